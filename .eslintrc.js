@@ -1,0 +1,34 @@
+// Imports point one way: a folder of lib/ may import only from those listed before it.
+const layers = ['errors', 'sources', 'binders', 'validation', 'decorators', 'planning', 'nest'];
+const entryPoints = ['xml', 'swagger'];
+
+const importsPointOneWay = layers.map((layer, position) => ({
+  files: [`lib/${layer}/**`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      { patterns: [...layers.slice(position + 1), ...entryPoints].map((later) => `../${later}/*`) },
+    ],
+  },
+}));
+
+module.exports = {
+  root: true,
+  env: { node: true, es2022: true },
+  parser: '@typescript-eslint/parser',
+  plugins: ['@typescript-eslint'],
+  extends: ['eslint:recommended', 'plugin:@typescript-eslint/recommended'],
+  ignorePatterns: ['dist', 'build', 'coverage'],
+  rules: {
+    eqeqeq: ['error', 'always', { null: 'ignore' }],
+    '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+  },
+  overrides: [
+    ...importsPointOneWay,
+    {
+      files: ['lib/**/*.ts', 'sample/**/*.ts'],
+      rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+    },
+    { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
+  ],
+};
