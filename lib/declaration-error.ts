@@ -1,0 +1,12 @@
+/** A mistake of the app's, found before any request. `where` names the class and member; `problem` ends in the fix. */
+export class DeclarationError extends Error {
+  constructor(where: string, problem: string, options?: ErrorOptions) {
+    super(`${where}: ${problem}.`, options);
+    this.name = 'ParamBindingError';
+  }
+}
+
+export function describeMember(owner: { name: string }, member: string | symbol, index?: number): string {
+  const path = `${owner.name || '(anonymous class)'}.${String(member)}`;
+  return index === undefined ? path : `${path}(), parameter ${index + 1}`;
+}

@@ -1,0 +1,28 @@
+import { STATUS_CODES } from 'node:http';
+import { HttpException } from '@nestjs/common';
+import type { ModelError } from './model-error.js';
+
+export function nestBody(errors: readonly ModelError[], status: number): object {
+  return { statusCode: status, message: errors.map((error) => error.message), error: STATUS_CODES[status] };
+}
+
+/**
+ * Thrown in place of calling a handler whose arguments have errors. Catch it in an exception filter to
+ * answer in your own way.
+ */
+export class ModelBindingException extends HttpException {
+  /** Every error of the request. */
+  readonly errors: readonly ModelError[];
+  /** @internal The status given to the constructor, if any. */
+  readonly requestedStatus: number | undefined;
+  /** @internal Whether the app's `translate` and `errorStatus` were applied already. */
+  configured = false;
+
+  /** Without a `status`, `RespondWithModelErrors` answers with the module's `errorStatus`. */
+  constructor(errors: readonly ModelError[], status?: number) {
+    super(nestBody(errors, status ?? 400), status ?? 400);
+    this.name = 'ModelBindingException';
+    this.errors = errors;
+    this.requestedStatus = status;
+  }
+}

@@ -1,0 +1,43 @@
+import type { Limits } from '../limits.js';
+
+/** Why a value cannot be read, from code that does not know the value's key. */
+export class Refusal {
+  constructor(
+    /** Follows the key in the message: "must be an integer". */
+    readonly reason: string,
+    readonly code: string = 'invalid_value',
+    /** The HTTP status that this refusal calls for, whatever else is wrong. */
+    readonly status?: number,
+  ) {}
+}
+
+export const CONFLICT: Refusal = new Refusal(
+  'was sent more than once, with different values',
+  'conflicting_values',
+);
+
+const LIMIT_UNITS: Record<keyof Limits, string> = {
+  maxKeys: 'keys',
+  maxItems: 'items',
+  maxDepth: 'levels of nesting',
+  maxErrors: 'errors',
+  maxNumberLength: 'characters',
+  maxBodyBytes: 'bytes',
+  maxSchemaElements: 'elements and attributes',
+};
+
+export function overLimit(limit: keyof Limits, limits: Limits): Refusal {
+  return new Refusal(
+    `has more than ${limits[limit]} ${LIMIT_UNITS[limit]} (limits.${limit})`,
+    'limit_exceeded',
+    limit === 'maxBodyBytes' ? 413 : undefined,
+  );
+}
+
+export function malformedBody(reason: string): Refusal {
+  return new Refusal(reason, 'malformed_body');
+}
+
+export function unsupportedBody(reason: string): Refusal {
+  return new Refusal(reason, 'malformed_body', 415);
+}
