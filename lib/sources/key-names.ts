@@ -1,0 +1,110 @@
+import { splitKey } from './key-syntax.js';
+import type { Matching } from './source.js';
+
+const isSeparator = (char: string): boolean => char === '_' || char === '-';
+
+/** The form in which loose matching compares names: lower case, and no `_` or `-` but at the ends. */
+export function foldName(name: string): string {
+  const lower = name.toLowerCase();
+  if (!lower.includes('_') && !lower.includes('-')) return lower;
+  let start = 0;
+  let end = lower.length;
+  while (start < end && isSeparator(lower[start])) start++;
+  while (end > start && isSeparator(lower[end - 1])) end--;
+  return lower.slice(0, start) + lower.slice(start, end).replace(/[_-]/g, '') + lower.slice(end);
+}
+
+/**
+ * A number that is equal for names that may match: all spellings of one name, with or without a `:suffix`.
+ * Comparing it first spares most string comparisons and nearly all folding.
+ */
+export function hashName(name: string): number {
+  let hash = 0;
+  for (let at = 0; at < name.length; at++) {
+    const char = name.charCodeAt(at);
+    if (char === 58) break;
+    if (char !== 95 && char !== 45 && char < 128) hash = (hash * 31 + (char | 32)) & 0xffffff;
+  }
+  return hash;
+}
+
+function alike(a: string, b: string, matching: Matching): boolean {
+  if (matching === 'exact') return a === b;
+  return matching === 'loose' ? foldName(a) === foldName(b) : a.toLowerCase() === b.toLowerCase();
+}
+
+/** The names under which one value may be sent: its declared name first, then its aliases. */
+export class KeyNames {
+  readonly name: string;
+  /** The names that are nested keys themselves, such as `page[size]`, segment by segment. */
+  readonly paths: readonly (readonly KeyNames[])[];
+  /** Only one key can match exactly: there are no aliases, paths or suffixes. */
+  readonly isSingle: boolean;
+  /** One bit for each hash that can match; see `mayMatch`. */
+  private readonly mask: number;
+  /** Other values' names that only spelling tells from these. */
+  private lookalikes: readonly string[] | undefined;
+
+  constructor(
+    readonly all: readonly string[],
+    /** Keys such as `name:gte` belong to this value too. */
+    readonly suffixed: boolean = false,
+    literal: boolean = false,
+  ) {
+    this.name = all[0];
+    const paths = literal ? [] : all.map((name) => splitKey(name)).filter((path) => path.length > 1);
+    // `ids[]` is how some clients' documents spell the list `ids`.
+    for (const path of paths) if (path.at(-1) === '') path.pop();
+    this.paths = paths.map((path) =>
+      path.map((segment, at) => new KeyNames([segment], suffixed && at === path.length - 1, true)),
+    );
+    this.isSingle = all.length === 1 && paths.length === 0 && !suffixed;
+    this.mask = [...all, ...paths.map(([first]) => first)].reduce(
+      (mask, name) => mask | (1 << (hashName(name) % 31)),
+      0,
+    );
+  }
+
+  /** For a name taken from a request, whose dots and brackets are data. */
+  static literal(name: string): KeyNames {
+    return new KeyNames([name], false, true);
+  }
+
+  /** Makes each of `siblings` leave the others' exact names to them. */
+  static keepApart(siblings: readonly KeyNames[]): void {
+    const byFold = new Map<string, string[]>();
+    for (const name of siblings.flatMap((names) => names.all)) {
+      byFold.set(foldName(name), [...(byFold.get(foldName(name)) ?? []), name]);
+    }
+    for (const names of siblings) {
+      const others = names.all
+        .flatMap((name) => byFold.get(foldName(name)) ?? [])
+        .filter((name) => !names.all.includes(name));
+      if (others.length > 0) names.lookalikes = others;
+    }
+  }
+
+  /** False if a key with this hash cannot be, or start with, one of these names. */
+  mayMatch(hash: number): boolean {
+    return (this.mask & (1 << (hash % 31))) !== 0;
+  }
+
+  matches(key: string, matching: Matching): boolean {
+    if (this.name === key || this.all.includes(key)) return true;
+    if (matching === 'exact' || this.lookalikes?.includes(key)) return false;
+    return this.all.some((name) => alike(name, key, matching));
+  }
+
+  /** The operator of a key such as `name:gte`, if the key is one of this value's. */
+  suffixOf(key: string, matching: Matching): string | undefined {
+    const colon = this.suffixed ? key.lastIndexOf(':') : -1;
+    return colon !== -1 && this.matches(key.slice(0, colon), matching) ? key.slice(colon + 1) : undefined;
+  }
+
+  /** The names that `key` could mean, if it is spelled like several and is exactly none. */
+  ambiguity(key: string, matching: Matching): string[] | undefined {
+    if (!this.lookalikes || this.all.includes(key)) return undefined;
+    const meanings = [...this.all, ...this.lookalikes].filter((name) => alike(name, key, matching));
+    return meanings.some((name) => !this.all.includes(name)) ? meanings.sort() : undefined;
+  }
+}

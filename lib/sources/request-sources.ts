@@ -1,0 +1,64 @@
+import { andThen, type MaybePromise } from '../maybe-async.js';
+import type { BindingRequest } from '../request.js';
+import { isObject } from '../values.js';
+import { openBody, type BodyNeeds } from './body.js';
+import { DataNode } from './data-node.js';
+import { openCookies, openFiles, openHeaders, openQuery, openRoute } from './roots.js';
+import type { SourceSettings, ValueSource } from './source-settings.js';
+import { objectSource } from './source.js';
+import type { ValueNode } from './value-node.js';
+
+function openObject(name: string, value: unknown): ValueNode | undefined {
+  return isObject(value) ? DataNode.root(objectSource(name), value) : undefined;
+}
+
+/** The sources of one request. Each is parsed when it is first asked for. */
+export class RequestSources {
+  /** The instances of the module's custom sources for this request. */
+  custom: ReadonlyMap<string, ValueSource> | undefined;
+  private body: ValueNode | undefined;
+  /** `null` until opened. The three default sources have fields, since a Map costs more than parsing them. */
+  private query: ValueNode | undefined | null = null;
+  private route: ValueNode | undefined | null = null;
+  private others: Map<string, ValueNode | undefined> | undefined;
+
+  constructor(
+    private readonly request: BindingRequest,
+    private readonly settings: SourceSettings,
+  ) {}
+
+  /** The body may still be in the stream, so it is read before binding starts. */
+  loadBody(needs: BodyNeeds): MaybePromise<void> {
+    return andThen(openBody(this.request, this.settings, needs), (root) => void (this.body = root));
+  }
+
+  root(name: string): ValueNode | undefined {
+    const { request, settings } = this;
+    if (name === 'body') return this.body;
+    if (name === 'query')
+      return this.query === null ? (this.query = openQuery(request, settings)) : this.query;
+    if (name === 'route')
+      return this.route === null ? (this.route = openRoute(request, settings)) : this.route;
+
+    this.others ??= new Map();
+    if (!this.others.has(name)) this.others.set(name, this.open(name));
+    return this.others.get(name);
+  }
+
+  private open(name: string): ValueNode | undefined {
+    const { request, settings } = this;
+    switch (name) {
+      case 'header':
+        return openHeaders(request, settings);
+      case 'cookie':
+        return openCookies(request, settings);
+      case 'file':
+        return openFiles(request, settings);
+      case 'session':
+      case 'user':
+        return openObject(name, request[name]);
+      default:
+        return openObject(name, this.custom?.get(name)?.read(request));
+    }
+  }
+}

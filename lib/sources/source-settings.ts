@@ -1,0 +1,22 @@
+import type { Limits } from '../limits.js';
+import type { BindingRequest } from '../request.js';
+import type { BodyFormat } from './body-format.js';
+import type { Sources } from './source.js';
+
+/**
+ * A source of your own, registered under a name in the module's `customSources`.
+ *
+ * @example
+ * const claims: ValueSource = { read: (request) => (request.user as Token | undefined)?.claims };
+ */
+export interface ValueSource {
+  /** The source's values for this request, read by property access. */
+  read(request: BindingRequest): object | undefined;
+}
+
+/** The module options that reading a request depends on. */
+export interface SourceSettings {
+  readonly sources: Sources;
+  readonly bodyFormats: readonly BodyFormat[];
+  readonly limits: Limits;
+}

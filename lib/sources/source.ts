@@ -1,0 +1,87 @@
+/** How a sent key is compared with a declared name. */
+export type Matching = 'exact' | 'ignoreCase' | 'loose';
+
+/** The kinds of input whose keys can match loosely. */
+export type LooseKeyKind = 'route' | 'query' | 'form' | 'xml' | 'json';
+
+/** What binders need to know of the place that a value came from. */
+export interface Source {
+  /** As in `from`, and in an error's `source`. */
+  readonly name: string;
+  /** `json` has types and must use them. In all others, a string is text that converts to any scalar. */
+  readonly syntax: 'json' | 'form' | 'xml' | 'header' | 'text';
+  readonly matching: Matching;
+  /** Added to a message about a wrong shape, where a parser before ours may have destroyed the right one. */
+  readonly shapeHint?: string;
+}
+
+export const BUILT_IN_SOURCES = [
+  'route',
+  'query',
+  'body',
+  'header',
+  'cookie',
+  'session',
+  'user',
+  'file',
+] as const;
+
+/** A built-in source, or the name of one of the module's `customSources`. */
+export type SourceName = (typeof BUILT_IN_SOURCES)[number] | (string & NonNullable<unknown>);
+
+/** Whether a key in this source starts with the names of the models around it. */
+export function takesPrefix(source: string): boolean {
+  return source === 'query' || source === 'body' || source === 'file';
+}
+
+/** Whether this source has no nested keys, so that a model read from it has bare ones. */
+export function isFlat(source: string): boolean {
+  return source === 'route' || source === 'header' || source === 'cookie';
+}
+
+export type Sources = Readonly<
+  Record<LooseKeyKind | 'parsedForm' | 'multipart' | 'plainText' | 'header' | 'cookie' | 'file', Source>
+>;
+
+export function describeSources(looseKeys: readonly LooseKeyKind[]): Sources {
+  const loosely = (kind: LooseKeyKind): Matching => (looseKeys.includes(kind) ? 'loose' : 'exact');
+  const source = (
+    name: string,
+    syntax: Source['syntax'],
+    matching: Matching,
+    shapeHint?: string,
+  ): Source => ({
+    name,
+    syntax,
+    matching,
+    shapeHint,
+  });
+  return {
+    route: source('route', 'text', loosely('route')),
+    query: source('query', 'text', loosely('query')),
+    json: source('body', 'json', loosely('json')),
+    xml: source('body', 'xml', loosely('xml')),
+    form: source('body', 'form', loosely('form')),
+    parsedForm: source(
+      'body',
+      'form',
+      loosely('form'),
+      "the server's form parser may have dropped part of the key, which rawBody: true in its Nest options prevents",
+    ),
+    multipart: source(
+      'body',
+      'form',
+      loosely('form'),
+      'in a multipart form, write a numeric dictionary key after a dot, as in name.5',
+    ),
+    plainText: source('body', 'text', 'exact'),
+    header: source('header', 'header', 'ignoreCase'),
+    cookie: source('cookie', 'text', 'exact'),
+    file: source('file', 'text', loosely('form')),
+  };
+}
+
+/** A source that is an object of the app's own: the session, the user or a custom one. */
+export function objectSource(name: string): Source {
+  return { name, syntax: 'text', matching: 'exact', shapeHint: undefined };
+}
