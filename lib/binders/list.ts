@@ -1,0 +1,164 @@
+import { Refusal } from '../errors/refusal.js';
+import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
+import type { Source } from '../sources/source.js';
+import type { ItemRules, ValueNode } from '../sources/value-node.js';
+import { isPlainObject } from '../values.js';
+import type { Binder, BinderLike, Bound } from './binder.js';
+import type { Field } from './field.js';
+import { Recipe } from './recipe.js';
+import { ScalarBinder } from './scalar.js';
+import { isModelLike, slotsIn, type PlannedBinder, type Shape, type Slot } from './slot.js';
+
+export interface CommaSeparatedOptions {
+  /** `,` by default. */
+  separator?: string;
+  /** Drop items that equal an earlier one. */
+  unique?: boolean;
+  /** An escaped separator (`%2C`) is part of its item. */
+  keepEscaped?: boolean;
+}
+
+interface ListOptions extends CommaSeparatedOptions {
+  /** `always` includes JSON strings; `text` also splits strings, but not in JSON; `safe` only where no item can hold a comma. */
+  splits: 'always' | 'text' | 'safe';
+}
+
+const NULL_ITEM = new Refusal('must not be null');
+const UNMATCHED_ITEM = new Refusal('does not match anything');
+
+function splitOutsideQuotes(text: string, separator: string): string[] {
+  const pieces: string[] = [];
+  let start = 0;
+  let quoted = false;
+  for (let at = 0; at < text.length; at++) {
+    if (text[at] === '"') quoted = !quoted;
+    else if (quoted && text[at] === '\\') at++;
+    else if (!quoted && text.startsWith(separator, at)) {
+      pieces.push(text.slice(start, at));
+      start = at + separator.length;
+      at = start - 1;
+    }
+  }
+  pieces.push(text.slice(start));
+  return pieces;
+}
+
+function withoutRepeats(values: unknown[]): unknown[] {
+  const seen = new Set<unknown>();
+  const identityOf = (value: unknown): unknown => {
+    if (value instanceof Date) return value.getTime();
+    return isPlainObject(value) && Object.values(value).every(Number.isFinite)
+      ? JSON.stringify(value)
+      : value;
+  };
+  return values.filter((value) => seen.size < seen.add(identityOf(value)).size);
+}
+
+export class ListBinder implements PlannedBinder, ItemRules {
+  readonly shape: Shape;
+  readonly typeName = 'list';
+  readonly keepEscaped: boolean;
+  readonly splitsJsonStrings: boolean;
+  readonly keepsBlank: boolean;
+  private readonly scalar: ScalarBinder<unknown> | undefined;
+  private readonly separator: string;
+  private readonly splitsAnyText: boolean;
+  private readonly unique: boolean;
+
+  constructor(
+    private readonly item: Slot,
+    { splits, separator = ',', unique = false, keepEscaped = false }: ListOptions,
+  ) {
+    const scalar = item.binder instanceof ScalarBinder ? item.binder : undefined;
+    this.scalar = scalar;
+    this.separator = separator;
+    this.unique = unique;
+    this.keepEscaped = keepEscaped;
+    this.splitsJsonStrings = splits === 'always';
+    this.splitsAnyText = splits === 'always' || (splits === 'text' && (scalar?.form.verbatim ?? true));
+    this.keepsBlank = scalar?.form.keepEmpty ?? false;
+    const mayBeSplit = this.splitsAnyText || scalar?.form.splitsOnCommas !== undefined;
+    this.shape = { kind: 'list', item, rules: this, separator: mayBeSplit ? separator : undefined };
+  }
+
+  split(text: string, source: Source): string[] | undefined {
+    const isHeader = source.syntax === 'header';
+    const ownVerdict = this.scalar?.form.splitsOnCommas?.(text);
+    if (!this.splitsAnyText && !(ownVerdict ?? isHeader)) return undefined;
+    const pieces = isHeader ? splitOutsideQuotes(text, this.separator) : text.split(this.separator);
+    for (let at = 0; at < pieces.length; at++) pieces[at] = pieces[at].trim();
+    return pieces;
+  }
+
+  isItemKey(name: string, source: Source): boolean {
+    const { shape } = this.item.binder;
+    return isModelLike(shape) && slotsIn(shape).some(({ names }) => names?.matches(name, source.matching));
+  }
+
+  bind(field: Field): MaybePromise<unknown> {
+    const { node } = field;
+    if (!node) return undefined;
+    if (node.isNull()) return null;
+    if (field.refuseIfTooDeep()) return undefined;
+    const nodes = node.items(this, field.run.limits);
+    if (nodes instanceof Refusal) return field.refuseShape(nodes);
+
+    const items = mapAll(nodes, (itemNode, position) => this.bindItem(field, itemNode, position));
+    return andThen(items, (values) => {
+      if (field.failed) return undefined;
+      const present = values.includes(undefined) ? values.filter((value) => value !== undefined) : values;
+      // Only JSON and XML can say "an empty list"; in text, nothing but blanks is absent.
+      const { syntax } = node.source;
+      if (
+        present.length === 0 &&
+        syntax !== 'json' &&
+        syntax !== 'xml' &&
+        node.values().every((sent) => !Array.isArray(sent))
+      )
+        return undefined;
+      return this.unique ? withoutRepeats(present) : present;
+    });
+  }
+
+  private bindItem(list: Field, node: ValueNode, position: number): MaybePromise<unknown> {
+    const field = list.child(this.item, position, node);
+    return andThen(node.isNull() ? field.refuse(NULL_ITEM) : field.read(), (value) => {
+      // A list that came back shorter than it was sent would be a misreading.
+      const isLost = value === undefined && !field.failed && this.item.binder.shape.kind === 'custom';
+      if (isLost) field.refuse(UNMATCHED_ITEM);
+      list.failed ||= field.failed;
+      return value;
+    });
+  }
+}
+
+export function listOf<B extends BinderLike>(item: B, options: ListOptions): Binder<Bound<B>[]> {
+  return new Recipe((planner) => {
+    if (options.separator === '')
+      planner.mistake('commaSeparated() has an empty separator. Give one, or leave it out');
+    return new ListBinder(planner.item(item), options);
+  });
+}
+
+/**
+ * Always an array, from one value or many. Items that cannot hold a comma also split on commas.
+ *
+ * @example
+ * list(int())  // ?id=1&id=2, ?id=1,2, ?id[]=1, ?id[0]=1 or a JSON array
+ */
+export function list<B extends BinderLike>(item: B): Binder<Bound<B>[]> {
+  return listOf(item, { splits: 'safe' });
+}
+
+/**
+ * A `list` that always splits, and trims its items.
+ *
+ * @example
+ * commaSeparated(String, { unique: true })  // ?tags=jazz, live,jazz
+ */
+export function commaSeparated<B extends BinderLike>(
+  item: B,
+  options?: CommaSeparatedOptions,
+): Binder<Bound<B>[]> {
+  return listOf(item, { ...options, splits: 'always' });
+}
