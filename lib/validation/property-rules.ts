@@ -1,0 +1,152 @@
+import { ValidationTypes, type ValidationArguments } from 'class-validator';
+import type { Field } from '../binders/field.js';
+import { clip } from '../errors/messages.js';
+import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
+import { isObject } from '../values.js';
+import { reportMissing } from './required.js';
+import type { Constraint, DeclaredRule, RuleMetadata } from './rule-metadata.js';
+import { shortcutFor, type Shortcut } from './rule-shortcuts.js';
+
+function membersOf(value: unknown): unknown[] | undefined {
+  if (Array.isArray(value)) return value;
+  return value instanceof Set || value instanceof Map ? [...value.values()] : undefined;
+}
+
+function isNestable(value: unknown): boolean {
+  return membersOf(value)?.every(isNestable) ?? (value === undefined || isObject(value));
+}
+
+/** `@ValidateNested` itself only asks for objects; nested models are validated as they are bound. */
+const NESTED: Constraint = {
+  name: ValidationTypes.NESTED_VALIDATION,
+  isInline: true,
+  instance: () => ({ validate: isNestable }),
+};
+
+/** One class-validator rule, called directly. */
+export class Rule {
+  readonly code: string;
+  readonly shortcut: Shortcut | undefined;
+
+  constructor(
+    private readonly constraint: Constraint,
+    readonly metadata: RuleMetadata,
+  ) {
+    this.code = constraint.name;
+    const shortcut = constraint === NESTED ? isNestable : shortcutFor(constraint, metadata);
+    this.shortcut =
+      shortcut && metadata.each
+        ? (value) => membersOf(value)?.every((item) => shortcut(item)) ?? false
+        : shortcut;
+  }
+
+  accepts(value: unknown, object: object): MaybePromise<boolean> {
+    const { metadata } = this;
+    if (this.shortcut?.(value) || (metadata.validateIf && !metadata.validateIf(object, value))) return true;
+    const validator = this.constraint.instance();
+    const args = this.argumentsFor(value, object);
+    const members = metadata.each ? membersOf(value) : undefined;
+    if (!members) return andThen(validator.validate(value, args), Boolean);
+    return andThen(
+      mapAll(members, (member) => validator.validate(member, args)),
+      (verdicts) => verdicts.every(Boolean),
+    );
+  }
+
+  /** class-validator's message, with the key as the client knows it for `$property`. */
+  message(value: unknown, object: object, subject: string): string {
+    const args = this.argumentsFor(value, object);
+    const template = this.metadata.message || this.constraint.instance().defaultMessage?.(args);
+    const text = (typeof template === 'function' ? template(args) : template) || '$property is not valid';
+    // In one pass, so that a `$` in the client's text stays text.
+    return String(text).replace(
+      /\$(?:constraint(\d+)|value|property|target)/g,
+      (token, position?: string) => {
+        if (token === '$property') return subject;
+        if (token === '$target') return args.targetName;
+        if (token === '$value') return isObject(value) || value == null ? token : clip(String(value));
+        const constraint: unknown = args.constraints?.[Number(position) - 1];
+        if (Number(position) > (args.constraints?.length ?? 0)) return token;
+        return Array.isArray(constraint) ? constraint.join(', ') : String(constraint);
+      },
+    );
+  }
+
+  private argumentsFor(value: unknown, object: object): ValidationArguments {
+    const { propertyName, constraints } = this.metadata;
+    return { targetName: object.constructor?.name, property: propertyName, object, value, constraints };
+  }
+}
+
+const NONE: readonly Rule[] = [];
+const ACCEPT_ABSENCE = [NESTED.name, 'isEmpty', 'notEquals', 'isNotIn'];
+
+/** The class-validator rules of one property, judged as `validate()` judges them. */
+export class PropertyRules {
+  readonly rules: readonly Rule[];
+  readonly isNested: boolean;
+  /** `@IsOptional` and `@ValidateIf`. */
+  private readonly conditions: readonly ((object: object, value: unknown) => unknown)[];
+
+  constructor(declared: readonly DeclaredRule[]) {
+    const ofType = (type: string): DeclaredRule[] =>
+      declared.filter(({ metadata }) => metadata.type === type);
+    const nested = ofType(ValidationTypes.NESTED_VALIDATION).map(
+      ({ metadata }) => new Rule(NESTED, metadata),
+    );
+    this.isNested = nested.length > 0;
+    this.conditions = ofType(ValidationTypes.CONDITIONAL_VALIDATION).map(
+      ({ metadata }) => metadata.constraints[0],
+    );
+    this.rules = [...ofType(ValidationTypes.IS_DEFINED), ...ofType(ValidationTypes.CUSTOM_VALIDATION)]
+      .flatMap(({ metadata, constraints }) => constraints.map((constraint) => new Rule(constraint, metadata)))
+      .concat(nested);
+  }
+
+  /** Whether a value must be sent, whatever the rest of the model holds. */
+  get demandsValue(): boolean {
+    return (
+      this.conditions.length === 0 &&
+      this.rules.some(({ code, metadata }) => !metadata.validateIf && !ACCEPT_ABSENCE.includes(code))
+    );
+  }
+
+  applyTo(value: unknown, object: object): boolean {
+    for (const condition of this.conditions) if (!condition(object, value)) return false;
+    return true;
+  }
+
+  /** The rules that reject `value`. */
+  failures(value: unknown, object: object): MaybePromise<readonly Rule[]> {
+    if (!this.applyTo(value, object)) return NONE;
+    const { rules } = this;
+    if (value == null) {
+      // One rejection settles it. Built-in rules go first, as an app's own may not expect a missing value.
+      const rejecting = rules.find((rule) => rule.shortcut && rule.accepts(value, object) === false);
+      if (rejecting) return [rejecting];
+    }
+    let failures = NONE;
+    for (let at = 0; at < rules.length; at++) {
+      const verdict = rules[at].accepts(value, object);
+      if (verdict === false) failures = [...failures, rules[at]];
+      else if (verdict !== true) {
+        const rest = rules.slice(at);
+        const verdicts = mapAll(rest, (rule, index) => (index === 0 ? verdict : rule.accepts(value, object)));
+        return andThen(verdicts, (accepted) => [...failures, ...rest.filter((_, index) => !accepted[index])]);
+      }
+    }
+    return failures;
+  }
+
+  report(failures: readonly Rule[], value: unknown, object: object, field: Field): void {
+    if (value != null) {
+      for (const rule of failures) field.record(rule.code, rule.message(value, object, field.subject));
+      return;
+    }
+    const worded = this.rules.find(
+      ({ code, metadata }) => metadata.message && (code === 'isDefined' || code === 'isNotEmpty'),
+    );
+    if (worded) field.record('required', worded.message(value, object, field.subject));
+    else reportMissing(field, {});
+  }
+}

@@ -1,0 +1,111 @@
+import type { Schema } from '../binders/slot.js';
+import { nameOf, type DeclaredRule } from './rule-metadata.js';
+
+/** The type of single value that some rules can accept. */
+export type ImpliedType =
+  | {
+      readonly kind:
+        'int' | 'number' | 'boolean' | 'date' | 'string' | 'dateString' | 'commaFreeString' | 'object';
+    }
+  | { readonly kind: 'enum'; readonly choices: object };
+
+const words = (text: string): Set<string> => new Set(text.trim().split(/\s+/));
+
+const LIST_RULES = words(
+  'isArray arrayContains arrayNotContains arrayNotEmpty arrayMinSize arrayMaxSize arrayUnique',
+);
+const STRING_RULES = words(`
+  isString contains notContains matches isLength minLength maxLength isByteLength isAlpha isAlphanumeric isAscii
+  isBase32 isBase58 isBase64 isBIC isBooleanString isBtcAddress isCreditCard isCurrency isDataURI isDecimal isEAN
+  isEmail isEthereumAddress IsFirebasePushId isFqdn isFullWidth isHalfWidth isHash isHexadecimal isHexColor isHSL
+  isIBAN isIdentityCard isIp isIsbn isIsin isISO31661Alpha2 isISO31661Alpha3 isISO31661Numeric isISO4217CurrencyCode
+  isISO6391 isISRC isISSN isJson isJwt isLatLong isLocale isLowercase isMacAddress isMagnetURI isMilitaryTime
+  isMimeType isMobilePhone isMultibyte isNumberString isOctal isPassportNumber isPhoneNumber isPort isPostalCode
+  isRgbColor isSemVer isStrongPassword isSurrogatePair isTaxId isTimeZone isUppercase isUrl isVariableWidth
+`);
+
+/** From the most telling to the least. */
+const TYPE_RULES: [kind: Exclude<ImpliedType['kind'], 'enum'>, rules: Set<string>][] = [
+  ['int', words('isInt')],
+  ['number', words('isNumber min max isPositive isNegative isDivisibleBy')],
+  ['boolean', words('isBoolean')],
+  ['date', words('isDate minDate maxDate')],
+  ['dateString', words('isDateString isIso8601 isRFC3339')],
+  ['commaFreeString', words('isUuid isMongoId')],
+  ['string', STRING_RULES],
+];
+
+export function impliesList(rules: readonly DeclaredRule[]): boolean {
+  return rules.some((rule) => rule.metadata.each || LIST_RULES.has(nameOf(rule)));
+}
+
+function typeOfChoices(choices: readonly unknown[]): ImpliedType | undefined {
+  const types = new Set(choices.filter((choice) => choice != null).map((choice) => typeof choice));
+  const [type] = types;
+  if (types.size !== 1) return undefined;
+  if (type === 'string') return { kind: choices.join('').includes(',') ? 'string' : 'commaFreeString' };
+  return type === 'number' || type === 'boolean' ? { kind: type } : undefined;
+}
+
+/** What `rules` say of a value, or of a list's items, and the rule that says it. */
+export function impliedType(
+  rules: readonly DeclaredRule[],
+): { type: ImpliedType; rule: DeclaredRule } | undefined {
+  const named = (name: string): DeclaredRule | undefined => rules.find((rule) => nameOf(rule) === name);
+  const isEnum = named('isEnum');
+  if (isEnum) return { type: { kind: 'enum', choices: isEnum.metadata.constraints[0] }, rule: isEnum };
+
+  for (const [kind, names] of TYPE_RULES) {
+    const rule = [...names].map(named).find(Boolean);
+    if (rule) return { type: { kind }, rule };
+  }
+  const choice = named('isIn') ?? named('equals');
+  const type = choice && typeOfChoices([choice.metadata.constraints[0]].flat());
+  if (choice && type) return { type, rule: choice };
+
+  const passThrough = named('isObject') ?? named('isNotEmptyObject') ?? named('whitelistValidation');
+  return passThrough && { type: { kind: 'object' }, rule: passThrough };
+}
+
+/** The class that `@IsInstance` names. */
+export function impliedClass(rules: readonly DeclaredRule[]): unknown {
+  return rules.find((rule) => nameOf(rule) === 'isInstance')?.metadata.constraints[0];
+}
+
+const KEYWORDS: Record<string, ((...constraints: never[]) => Schema) | undefined> = {
+  min: (minimum: number) => ({ minimum }),
+  max: (maximum: number) => ({ maximum }),
+  isPositive: () => ({ minimum: 0, exclusiveMinimum: true }),
+  isNegative: () => ({ maximum: 0, exclusiveMaximum: true }),
+  isDivisibleBy: (multipleOf: number) => ({ multipleOf }),
+  minLength: (minLength: number) => ({ minLength }),
+  maxLength: (maxLength: number) => ({ maxLength }),
+  isLength: (minLength: number, maxLength?: number) => ({ minLength, maxLength }),
+  // JSON Schema has no flags, and without its `i` a pattern would refuse what the rule accepts.
+  matches: (pattern: RegExp | string, flags?: string) => {
+    const { source, ignoreCase } = new RegExp(pattern, flags);
+    return ignoreCase ? {} : { pattern: source };
+  },
+  isIn: (choices: unknown[]) => ({ enum: choices }),
+  equals: (choice: unknown) => ({ enum: [choice] }),
+  isEmail: () => ({ format: 'email' }),
+  isUrl: () => ({ format: 'uri' }),
+  isUuid: () => ({ format: 'uuid' }),
+  arrayNotEmpty: () => ({ minItems: 1 }),
+  arrayMinSize: (minItems: number) => ({ minItems }),
+  arrayMaxSize: (maxItems: number) => ({ maxItems }),
+  arrayUnique: () => ({ uniqueItems: true }),
+};
+
+/** What `rules` say in OpenAPI's words: of the value, and of each of its items. */
+export function impliedSchemas(rules: readonly DeclaredRule[]): { schema: Schema; itemSchema: Schema } {
+  const schema: Schema = {};
+  const itemSchema: Schema = {};
+  for (const rule of rules) {
+    const { each, constraints = [], validateIf } = rule.metadata;
+    const keywords =
+      Object.hasOwn(KEYWORDS, nameOf(rule)) && !validateIf ? KEYWORDS[nameOf(rule)] : undefined;
+    Object.assign(each ? itemSchema : schema, keywords?.(...(constraints as never[])));
+  }
+  return { schema, itemSchema };
+}

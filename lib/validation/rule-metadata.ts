@@ -1,0 +1,80 @@
+import { getMetadataStorage, type MetadataStorage, type ValidatorConstraintInterface } from 'class-validator';
+import type { Class } from '../values.js';
+
+/** One use of a class-validator decorator. Only 0.15 has `validateIf`. */
+export type RuleMetadata = ReturnType<MetadataStorage['getTargetValidationMetadatas']>[number] & {
+  validateIf?: (object: unknown, value: unknown) => boolean;
+};
+
+/** The code behind a decorator. */
+export interface Constraint {
+  readonly name: string;
+  /** Made by `registerDecorator` from an object, as all built-in rules are. */
+  readonly isInline: boolean;
+  instance(): ValidatorConstraintInterface;
+}
+
+export interface DeclaredRule {
+  readonly metadata: RuleMetadata;
+  /** Empty for conditions, `@ValidateNested` and `@Allow`. */
+  readonly constraints: readonly Constraint[];
+}
+
+function withConstraints(metadata: RuleMetadata): DeclaredRule {
+  const registered = getMetadataStorage().getTargetValidatorConstraints(metadata.constraintCls);
+  const constraints = registered.map((constraint): Constraint => {
+    const isInline = constraint.target.name === 'CustomConstraint';
+    let instance: ValidatorConstraintInterface | undefined;
+    // Looked up on first use, since `useContainer` may be called after planning.
+    const create = (): ValidatorConstraintInterface =>
+      isInline ? new (constraint.target as new () => ValidatorConstraintInterface)() : constraint.instance;
+    return { name: constraint.name || metadata.type, isInline, instance: () => (instance ??= create()) };
+  });
+  return { metadata, constraints };
+}
+
+/** The rules that `validate()` would run, by property. This scans every decorated class, so it is done once. */
+export function rulesOf(type: Class, groups?: readonly string[]): Map<string, DeclaredRule[]> {
+  const byProperty = new Map<string, DeclaredRule[]>();
+  for (const metadata of getMetadataStorage().getTargetValidationMetadatas(
+    type,
+    '',
+    false,
+    false,
+    groups && [...groups],
+  )) {
+    byProperty.set(metadata.propertyName, [
+      ...(byProperty.get(metadata.propertyName) ?? []),
+      withConstraints(metadata),
+    ]);
+  }
+  return byProperty;
+}
+
+interface StorageMaps {
+  validationMetadatas: Map<unknown, RuleMetadata[]>;
+  constraintMetadatas: Map<unknown, unknown>;
+}
+
+const decoratorRules = new WeakMap<PropertyDecorator, DeclaredRule[]>();
+
+/** The rules that a decorator such as `Min(1)` stands for. Nothing is left in class-validator's storage. */
+export function rulesOfDecorator(decorator: PropertyDecorator): DeclaredRule[] {
+  const known = decoratorRules.get(decorator);
+  if (known) return known;
+
+  class Parameter {}
+  decorator(Parameter.prototype, 'value');
+  const storage = getMetadataStorage() as unknown as StorageMaps;
+  const rules = (storage.validationMetadatas.get(Parameter) ?? []).map(withConstraints);
+  storage.validationMetadatas.delete(Parameter);
+  for (const { metadata, constraints } of rules) {
+    if (constraints[0]?.isInline) storage.constraintMetadatas.delete(metadata.constraintCls);
+  }
+  decoratorRules.set(decorator, rules);
+  return rules;
+}
+
+export function nameOf({ metadata, constraints }: DeclaredRule): string {
+  return constraints[0]?.name ?? metadata.type;
+}
