@@ -1,0 +1,85 @@
+import type { BinderLike, BindOptions, Pipe, RequiredOptions } from '../binders/binder.js';
+import { createBinderDecorator, decoratorFor, type BinderDecorator } from './create-binder-decorator.js';
+
+type NameOrOptions = string | BindOptions;
+
+/** The type of `@FromQuery` and its kin. */
+type SourceDecorator = (nameOrOptions?: NameOrOptions | Pipe, ...pipes: Pipe[]) => BinderDecorator;
+
+function toOptions(nameOrOptions: NameOrOptions = {}): BindOptions {
+  return typeof nameOrOptions === 'string' ? { name: nameOrOptions } : nameOrOptions;
+}
+
+function sourceDecorator(from: string): SourceDecorator {
+  return createBinderDecorator((nameOrOptions?: NameOrOptions) => ({ ...toOptions(nameOrOptions), from }));
+}
+
+const bindWith = createBinderDecorator(
+  ({ binder }: { binder: BinderLike }, nameOrOptions?: NameOrOptions) => ({
+    ...toOptions(nameOrOptions),
+    // A circular import leaves the binder undefined, which must not read as "infer one".
+    binder: binder ?? (null as never),
+  }),
+);
+
+/**
+ * Binds a parameter or property with `binder`. On a class, sets that type's binder wherever it appears.
+ *
+ * @example
+ * find(@BindWith(commaSeparated(int()), 'ids', RequiredParam) ids: number[]) {}
+ */
+export function BindWith(
+  binder: BinderLike,
+  nameOrOptions?: NameOrOptions | Pipe,
+  ...pipes: Pipe[]
+): BinderDecorator {
+  // Boxed, so that a binder that also has a `transform` method is not taken for a pipe.
+  return bindWith({ binder }, nameOrOptions, ...pipes);
+}
+
+/** Reads the query string and no other source. */
+export const FromQuery: SourceDecorator = sourceDecorator('query');
+
+/** Reads the route's parameters and no other source. */
+export const FromRoute: SourceDecorator = sourceDecorator('route');
+
+/** Reads the headers and no other source. */
+export const FromHeader: SourceDecorator = sourceDecorator('header');
+
+/** Reads the cookies, with or without a cookie parser, and no other source. */
+export const FromCookie: SourceDecorator = sourceDecorator('cookie');
+
+/** Reads the body and no other source. With no name, a parameter is the whole body. */
+export const FromBody: SourceDecorator = sourceDecorator('body');
+
+/** Reads `request.session` and no other source. */
+export const FromSession: SourceDecorator = sourceDecorator('session');
+
+/** Reads the files that an upload interceptor stored. */
+export const FromFile: SourceDecorator = sourceDecorator('file');
+
+/** Reads the module's default sources, or on a property those of its model, unless `from` is given. */
+export const FromRequest: SourceDecorator = createBinderDecorator(toOptions);
+
+/** More names for a value. The declared name still works. */
+export function BindAlias(...names: string[]): ParameterDecorator & PropertyDecorator {
+  return decoratorFor({ aliases: names });
+}
+
+/** Makes a missing value a `required` error. */
+export function BindRequired(options?: RequiredOptions): ParameterDecorator & PropertyDecorator {
+  return decoratorFor({ required: options ?? true });
+}
+
+/** The property is never written from a request, and is not validated. */
+export function BindNever(): PropertyDecorator {
+  return decoratorFor({ never: true });
+}
+
+/**
+ * Passes the `ModelState`, and lets the handler run despite errors, to show a form again. It still does not run
+ * after `limit_exceeded`, or after an error in a route, session or user value.
+ */
+export function BindModelState(): ParameterDecorator {
+  return decoratorFor({ modelState: true });
+}

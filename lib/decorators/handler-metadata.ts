@@ -1,0 +1,28 @@
+import type { Class } from '../values.js';
+
+export const REJECT_UNKNOWN_KEYS: unique symbol = Symbol('RejectUnknownKeys');
+export const BODY_SCHEMA: unique symbol = Symbol('XmlSchema');
+export const ROUTE_TESTS: unique symbol = Symbol('MatchRoute');
+export const REQUIRED_KEYS: unique symbol = Symbol('RequireParams');
+
+/**
+ * Adds `value` to a controller's or a handler's list. A handler's is kept both by its name, which survives a
+ * decorator that wraps the method, and on its function, where a guard looks.
+ */
+export function addHandlerMetadata(key: symbol, value: unknown): ClassDecorator & MethodDecorator {
+  return (target: object, method?: string | symbol, descriptor?: PropertyDescriptor): void => {
+    const holder = (descriptor?.value as object | undefined) ?? target;
+    const values = [...((Reflect.getMetadata(key, holder) as unknown[] | undefined) ?? []), value];
+    Reflect.defineMetadata(key, values, holder);
+    if (method !== undefined) Reflect.defineMetadata(key, values, target, method);
+  };
+}
+
+/** The controller's values, then the handler's. */
+export function handlerMetadata<T>(key: symbol, controller: Class, handler: string | object): T[] {
+  const own: unknown =
+    typeof handler === 'string'
+      ? Reflect.getMetadata(key, controller.prototype as object, handler)
+      : Reflect.getMetadata(key, handler);
+  return [Reflect.getMetadata(key, controller), own].flatMap((values) => (values as T[] | undefined) ?? []);
+}

@@ -1,0 +1,78 @@
+import { createParamDecorator, UseFilters, type ExecutionContext } from '@nestjs/common';
+import { DeclarationError, describeMember } from '../declaration-error.js';
+import type { Class } from '../values.js';
+import { hostOf, MISSING_MODULE, ModuleImportCheck } from './binding-host.js';
+import type { Declaration } from './declaration.js';
+
+const PARAMETER_TYPES = 'design:paramtypes';
+
+/** Everything declared on one parameter. It is the `data` of that parameter in Nest's metadata. */
+export class DeclaredParameter {
+  /** In the order they are written. */
+  readonly declarations: Declaration[] = [];
+
+  constructor(
+    readonly owner: Class,
+    readonly method: string,
+    readonly index: number,
+    readonly type: unknown,
+  ) {}
+}
+
+const BoundArgument = createParamDecorator(
+  ({ owner, method, index }: DeclaredParameter, context: ExecutionContext) => {
+    const isHttp = context.getType() === 'http';
+    const host = isHttp ? hostOf(context) : undefined;
+    if (host) return host.argument(method, index, context);
+    if (isHttp) throw new Error(MISSING_MODULE);
+    throw new DeclarationError(
+      describeMember(owner, method, index),
+      "only HTTP handlers can be bound. Use the transport's own decorators",
+    );
+  },
+);
+
+const declared = new WeakMap<object, Map<string, DeclaredParameter>>();
+
+/**
+ * Takes a parameter's type out of Nest's sight. A global `ValidationPipe({ validateCustomDecorators: true })`
+ * would otherwise transform and strip the bound model a second time.
+ */
+function takeType(prototype: object, method: string, index: number): unknown {
+  const types = Reflect.getOwnMetadata(PARAMETER_TYPES, prototype, method) as unknown[] | undefined;
+  if (types)
+    Reflect.defineMetadata(
+      PARAMETER_TYPES,
+      types.map((type, at) => (at === index ? Object : type)),
+      prototype,
+      method,
+    );
+  return types?.[index];
+}
+
+export function checkModuleImport(controller: Class): void {
+  if (Reflect.hasMetadata(ModuleImportCheck, controller)) return;
+  Reflect.defineMetadata(ModuleImportCheck, true, controller);
+  UseFilters(ModuleImportCheck)(controller);
+}
+
+export function declareParameter(
+  prototype: object,
+  method: string,
+  index: number,
+  declaration: Declaration,
+): void {
+  const owner = prototype.constructor as Class;
+  const parameters = declared.get(prototype) ?? new Map<string, DeclaredParameter>();
+  declared.set(prototype, parameters);
+
+  let parameter = parameters.get(`${method}:${index}`);
+  if (!parameter) {
+    parameter = new DeclaredParameter(owner, method, index, takeType(prototype, method, index));
+    parameters.set(`${method}:${index}`, parameter);
+    BoundArgument(parameter)(prototype, method, index);
+    checkModuleImport(owner);
+  }
+  // Decorators are applied from the last to the first.
+  parameter.declarations.unshift(declaration);
+}

@@ -1,0 +1,193 @@
+import { AS_SENT, asSet } from '../binders/as-sent.js';
+import type { BinderLike } from '../binders/binder.js';
+import { DATE } from '../binders/date.js';
+import { map } from '../binders/dictionary.js';
+import { enumBinder } from '../binders/enum.js';
+import { file } from '../binders/file.js';
+import { repairOffset } from '../binders/iso-date.js';
+import { list } from '../binders/list.js';
+import { BIGINT, INT, NUMBER } from '../binders/numbers.js';
+import { oneOf } from '../binders/one-of.js';
+import { Recipe } from '../binders/recipe.js';
+import { ALWAYS, ScalarBinder } from '../binders/scalar.js';
+import { BOOLEAN, STRING, string } from '../binders/text.js';
+import type { TypeMetadata } from '../transformer-storage.js';
+import { impliedClass, impliedType, impliesList, type ImpliedType } from '../validation/rule-implications.js';
+import type { DeclaredRule } from '../validation/rule-metadata.js';
+import { isObject, isPlainObject, type Class } from '../values.js';
+
+/** Everything that tells a value's type. */
+export interface TypeClues {
+  readonly designType?: unknown;
+  readonly rules?: readonly DeclaredRule[];
+  readonly typeMetadata?: TypeMetadata;
+  /** The initial value or the default. */
+  readonly sample?: unknown;
+  readonly isFile?: boolean;
+}
+
+/** A type, and the binder it gets unless a module rule or its class names another. */
+export class Inferred {
+  constructor(
+    readonly type: unknown,
+    /** A model class, a binder, or why there is none and what to declare. */
+    readonly standard: BinderLike | string,
+    /** Narrower than `type`, as an enum is, so a `{ type }` rule does not apply. */
+    readonly isNarrowed: boolean = false,
+  ) {}
+
+  /** Planning accepts an `Inferred` wherever it accepts a binder, so that rules reach list items too. */
+  asBinder(): BinderLike {
+    return this as unknown as BinderLike;
+  }
+}
+
+const SCALARS = new Map<unknown, ScalarBinder<unknown>>([
+  [String, STRING],
+  [Number, NUMBER],
+  [Boolean, BOOLEAN],
+  [Date, DATE],
+  [BigInt, BIGINT],
+]);
+
+export const PASS_THROUGH: BinderLike = new Recipe(() => AS_SENT);
+
+const BY_RULE: Record<Exclude<ImpliedType['kind'], 'enum'>, Inferred> = {
+  int: new Inferred(Number, INT),
+  number: new Inferred(Number, NUMBER),
+  boolean: new Inferred(Boolean, BOOLEAN),
+  date: new Inferred(Date, DATE),
+  string: new Inferred(String, STRING),
+  commaFreeString: new Inferred(String, STRING.with({ splitsOnCommas: ALWAYS })),
+  dateString: new Inferred(
+    String,
+    STRING.with({ fromText: (text) => repairOffset(text), splitsOnCommas: ALWAYS }),
+    true,
+  ),
+  object: new Inferred(Object, PASS_THROUGH),
+};
+
+const DECLARE = 'Name a binder, as in @BindWith(int()) or @BindWith(MyModel)';
+const UNKNOWN_TYPE = `its type is not known at run time, as with an interface, a union, a generic, "import type", or no annotation. ${DECLARE}; on a property, a rule such as @IsInt() or @Type(() => MyModel) also tells`;
+const UNKNOWN_ITEMS =
+  'the type of its items is not known at run time. Name it, as in @BindWith(list(int())); on a property, @IsInt({ each: true }) or @Type(() => Item) also tells';
+const BARE_ENUM =
+  'its type is an enum, which compilers record in different ways. Add @BindWith(enumOf(MyEnum)), or on a property @IsEnum(MyEnum)';
+
+/** What a compiler writes for a type that does not exist at run time. */
+function isErased(type: unknown): boolean {
+  return (
+    type === undefined ||
+    type === Object ||
+    type === Function ||
+    type === Array ||
+    type === Set ||
+    type === Map
+  );
+}
+
+function typeOfValue(value: unknown): unknown {
+  return value == null || typeof value === 'function' || isPlainObject(value)
+    ? undefined
+    : Object(value).constructor;
+}
+
+/** The binder of a constructor given in place of one. */
+export function forType(type: unknown, problem: string = UNKNOWN_TYPE): Inferred {
+  // swc and Vitest record an imported enum as the enum itself, where tsc records String or Number.
+  if (isObject(type)) return new Inferred(type, BARE_ENUM);
+  if (type === Array || type === Set || type === Map) return new Inferred(type, UNKNOWN_ITEMS);
+  return new Inferred(type, isErased(type) ? problem : (SCALARS.get(type) ?? (type as Class)));
+}
+
+function namedByType({ typeFunction }: TypeMetadata): unknown {
+  try {
+    return typeFunction?.({ newObject: {}, object: {}, property: '' });
+  } catch {
+    return undefined;
+  }
+}
+
+function dependsOnValue({ typeFunction }: TypeMetadata): boolean {
+  return (typeFunction?.length ?? 0) > 0;
+}
+
+/** What `@Type` says, if it says anything. */
+export function inferFromType(metadata: TypeMetadata | undefined): Inferred | undefined {
+  const discriminator = metadata?.options?.discriminator;
+  if (!metadata?.typeFunction) return undefined;
+  const type = namedByType(metadata);
+  if (discriminator) {
+    const variants = Object.fromEntries(discriminator.subTypes.map(({ name, value }) => [name, value]));
+    return new Inferred(type, oneOf(discriminator.property, variants), true);
+  }
+  if (dependsOnValue(metadata)) {
+    return new Inferred(
+      undefined,
+      '@Type picks its class from each request, which cannot be planned. Use @BindWith(oneOf(...)) or a custom binder',
+    );
+  }
+  if (type === Object) return BY_RULE.object;
+  return type === Array ? undefined : takingJsonStrings(forType(type));
+}
+
+/** `@Type(() => Number)` asks for conversion, of JSON's strings too. */
+function takingJsonStrings(inferred: Inferred): Inferred {
+  const { type, standard, isNarrowed } = inferred;
+  return standard instanceof ScalarBinder
+    ? new Inferred(type, standard.with({ takesJsonStrings: true }), isNarrowed)
+    : inferred;
+}
+
+function inferFromRules(rules: readonly DeclaredRule[]): Inferred | undefined {
+  const implied = impliedType(rules)?.type;
+  if (implied?.kind !== 'enum') return implied && BY_RULE[implied.kind];
+  const binder = enumBinder(implied.choices);
+  return new Inferred(binder.schema.type === 'string' ? String : Number, binder, true);
+}
+
+/** A single value, or the items of a collection. Rules outrank the compiler, since the value must pass them. */
+function inferElement(clues: TypeClues, declaredType: unknown, problem: string): Inferred {
+  const rules = clues.rules ?? [];
+  const byType = inferFromType(clues.typeMetadata);
+  const byRules = inferFromRules(rules);
+  if (byType && byType !== BY_RULE.object) {
+    // `@Type(() => Number) @IsInt()` is an integer.
+    const isRefined = byRules?.type === byType.type && byType.standard instanceof ScalarBinder;
+    return byRules && isRefined ? takingJsonStrings(byRules) : byType;
+  }
+  if (byRules && byRules !== BY_RULE.object) return byRules;
+
+  const type = impliedClass(rules) ?? declaredType;
+  if (clues.isFile && (isErased(type) || SCALARS.has(type))) return new Inferred(type, file());
+  return (isErased(type) ? (byType ?? byRules) : undefined) ?? forType(type, problem);
+}
+
+export function infer(clues: TypeClues): Inferred {
+  const { designType, sample, rules = [] } = clues;
+  const isKnown = designType !== undefined && designType !== Object && designType !== Function;
+  const type = isKnown ? designType : typeOfValue(sample);
+  const isCollection = type === Array || type === Set || type === Map;
+  // `{ each: true }` also accepts a single value, so it does not outrank a declared type.
+  if (!isCollection && (type !== undefined || !impliesList(rules)))
+    return inferElement(clues, type, UNKNOWN_TYPE);
+
+  const [first] = Array.isArray(sample) ? (sample as unknown[]) : [];
+  const item = inferElement(clues, typeOfValue(first), UNKNOWN_ITEMS).asBinder();
+  if (type === Map) return new Inferred(Map, map(string({ keepEmpty: true }), item));
+  const items = list(item) as Recipe<unknown>;
+  return type === Set
+    ? new Inferred(Set, new Recipe((planner) => asSet(items.prepare(planner))))
+    : new Inferred(Array, items);
+}
+
+/** The user's own wording on the rule that told the type: a failed conversion now comes before that rule. */
+export function conversionMessage(rules: readonly DeclaredRule[]): string | undefined {
+  const rule = impliedType(rules)?.rule.metadata;
+  const isTypeRule = ['isInt', 'isNumber', 'isBoolean', 'isDate', 'isString', 'isEnum'].includes(
+    rule?.name ?? '',
+  );
+  if (!isTypeRule || typeof rule?.message !== 'string' || /\$(constraint|target)/.test(rule.message))
+    return undefined;
+  return rule.message.replaceAll('$property', '{key}').replaceAll('$value', '{value}');
+}

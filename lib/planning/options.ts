@@ -1,0 +1,42 @@
+import type { BinderLike, BindingTarget } from '../binders/binder.js';
+import type { ErrorFormat } from '../errors/error-formats.js';
+import type { ModelError } from '../errors/model-error.js';
+import type { Limits } from '../limits.js';
+import type { BindingRequest } from '../request.js';
+import type { BodyFormat } from '../sources/body-format.js';
+import type { ValueSource } from '../sources/source-settings.js';
+import type { LooseKeyKind, SourceName } from '../sources/source.js';
+import type { Class } from '../values.js';
+
+/**
+ * Replaces the inferred binder of a type, or of whatever `when` picks.
+ *
+ * @example
+ * { type: Date, use: date({ format: 'dd.MM.yyyy' }) }
+ */
+export type BinderRule =
+  | { type: Class | BigIntConstructor; use: BinderLike }
+  | { when(target: BindingTarget): boolean; use: BinderLike };
+
+/** The options of `ParamBindingModule`, and of a `ModelBinder` made without an app. */
+export interface ParamBindingOptions {
+  /** Where a value with no `from` is looked for. Default `['route', 'body', 'query']`. */
+  sources?: readonly SourceName[];
+  /** Sources of your own, as objects or injectable classes, by the name that `from` uses. */
+  customSources?: Readonly<Record<string, ValueSource | Class<ValueSource>>>;
+  /** Where keys ignore case, `_` and `-`. Default `['route', 'query', 'form', 'xml']`. */
+  looseKeys?: readonly LooseKeyKind[];
+  /** Whether a query or body key that no parameter reads is an error. Default `'ignore'`. */
+  unknownKeys?: 'ignore' | 'reject';
+  /** The first rule that matches replaces the inferred binder. */
+  binders?: readonly BinderRule[];
+  /** More types of body, such as `xmlBody()`. */
+  bodyFormats?: readonly BodyFormat[];
+  /** What `RespondWithModelErrors` writes. Default `'problem'`. */
+  errorFormat?: ErrorFormat;
+  /** Default 400. */
+  errorStatus?: number;
+  /** May return another message for an error. */
+  translate?(error: ModelError, request: BindingRequest): string | undefined;
+  limits?: Partial<Limits>;
+}

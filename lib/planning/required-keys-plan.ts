@@ -1,0 +1,50 @@
+import type { BindOptions } from '../binders/binder.js';
+import type { Field } from '../binders/field.js';
+import type { PlannedBinder } from '../binders/slot.js';
+import { describeMember } from '../declaration-error.js';
+import { handlerMetadata, REQUIRED_KEYS } from '../decorators/handler-metadata.js';
+import { BARE } from '../sources/value-node.js';
+import { isBlankText, type Class } from '../values.js';
+import type { Planner } from './planner.js';
+import { parameterSite, planParameter, planRequest, type RequestPlan } from './request-plan.js';
+
+interface RequiredKeys extends Pick<BindOptions, 'from'> {
+  readonly names: readonly string[];
+}
+
+function isNothing(value: unknown): boolean {
+  return (
+    value === null || value === BARE || isBlankText(value) || (Array.isArray(value) && value.length === 0)
+  );
+}
+
+/** Gives `true` for any value at all: converting it is the handler's business. */
+const PRESENCE: PlannedBinder = {
+  shape: { kind: 'scalar', schema: {} },
+  typeName: 'value',
+  bind: ({ node }: Field) =>
+    (node && !node.isBlank() && (node.keys().length > 0 || !node.values().every(isNothing))) || undefined,
+};
+
+/** The keys that `@RequireParams` lists for a handler, if it lists any. */
+export function planRequiredKeys(
+  planner: Planner,
+  controller: Class,
+  handler: string | { name: string },
+): RequestPlan | undefined {
+  const keys = handlerMetadata<RequiredKeys>(REQUIRED_KEYS, controller, handler).flatMap(({ names, from }) =>
+    names.map((name) => ({ name, from, required: true })),
+  );
+  if (keys.length === 0) return undefined;
+
+  const property = typeof handler === 'string' ? handler : handler.name;
+  const where = describeMember(controller, property);
+  const parameters = keys.map((options, index) =>
+    planParameter(
+      planner,
+      parameterSite(options, { type: undefined, owner: controller, property, index }, where),
+      PRESENCE,
+    ),
+  );
+  return planRequest(planner, parameters, { early: true });
+}

@@ -1,0 +1,111 @@
+import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
+import type { RunSettings } from '../binders/run.js';
+import { DeclarationError } from '../declaration-error.js';
+import { BUILT_IN_FORMATS, type ErrorFormat } from '../errors/error-formats.js';
+import { listChoices } from '../errors/messages.js';
+import { DEFAULT_LIMITS, type Limits } from '../limits.js';
+import { BUILT_IN_SOURCES, describeSources } from '../sources/source.js';
+import type { BinderRule, ParamBindingOptions } from './options.js';
+
+/** The module's options, checked and with their defaults. */
+export interface Settings extends RunSettings {
+  readonly sourceNames: readonly string[];
+  readonly customSources: NonNullable<ParamBindingOptions['customSources']>;
+  readonly rejectsUnknownKeys: boolean;
+  readonly binderRules: readonly BinderRule[];
+  readonly errorFormat: ErrorFormat;
+}
+
+const LOOSE_KEY_KINDS = ['route', 'query', 'form', 'xml', 'json'];
+
+function mistake(option: string, problem: string): never {
+  throw new DeclarationError(`ParamBindingModule option "${option}"`, problem);
+}
+
+function checkAmong(option: string, values: readonly unknown[], choices: readonly string[]): void {
+  const at = values.findIndex((value) => !choices.includes(value as string));
+  if (at !== -1) mistake(option, `"${String(values[at])}" is not known. Use ${listChoices(choices)}`);
+}
+
+/** Whether `value`, or an instance if it is a class, has this method. */
+export function offers(value: unknown, method: string): boolean {
+  const holder = (typeof value === 'function' ? value.prototype : value) as
+    Record<string, unknown> | undefined;
+  return typeof holder?.[method] === 'function';
+}
+
+export function checkErrorFormat(format: ErrorFormat): void {
+  if (typeof format === 'string') checkAmong('errorFormat', [format], Object.keys(BUILT_IN_FORMATS));
+  else if (!offers(format, 'format'))
+    mistake('errorFormat', 'it has no format method. Add one, or name a built-in format');
+}
+
+function limitsOf(given: Partial<Limits> = {}): Limits {
+  checkAmong('limits', Object.keys(given), Object.keys(DEFAULT_LIMITS));
+  const limits = { ...DEFAULT_LIMITS };
+  for (const [name, value] of Object.entries(given)) {
+    if (value === undefined) continue;
+    if (value !== Infinity && !(Number.isInteger(value) && value > 0))
+      mistake('limits', `${name} is ${value}. Give a positive integer`);
+    limits[name as keyof Limits] = value;
+  }
+  return limits;
+}
+
+function checkExtensions({ customSources = {}, binders = [], bodyFormats = [] }: ParamBindingOptions): void {
+  for (const [name, source] of Object.entries(customSources)) {
+    if (BUILT_IN_SOURCES.some((builtIn) => builtIn === name))
+      mistake('customSources', `"${name}" is built in. Pick another name`);
+    if (!offers(source, 'read')) mistake('customSources', `"${name}" has no read method. Add read(request)`);
+  }
+  binders.forEach((rule, at) => {
+    const selector: unknown = 'when' in rule ? rule.when : rule.type;
+    if (typeof selector !== 'function' || !rule.use)
+      mistake('binders', `rule ${at + 1} is incomplete. Write { type, use } or { when, use }`);
+  });
+  if (!bodyFormats.every((format) => Array.isArray(format?.mediaTypes))) {
+    mistake('bodyFormats', 'an entry has no mediaTypes. Call the function, as in xmlBody()');
+  }
+}
+
+export function toSettings(options: ParamBindingOptions = {}): Settings {
+  const {
+    sources = ['route', 'body', 'query'],
+    customSources = {},
+    looseKeys = ['route', 'query', 'form', 'xml'],
+    unknownKeys = 'ignore',
+    errorFormat = 'problem',
+    errorStatus = 400,
+  } = options;
+  const sourceNames = [...BUILT_IN_SOURCES, ...Object.keys(customSources)];
+  checkExtensions(options);
+  checkAmong('sources', sources.length > 0 ? sources : [''], sourceNames);
+  checkAmong('looseKeys', looseKeys, LOOSE_KEY_KINDS);
+  checkAmong('unknownKeys', [unknownKeys], ['ignore', 'reject']);
+  checkErrorFormat(errorFormat);
+  if (!Number.isInteger(errorStatus) || errorStatus < 400 || errorStatus > 599) {
+    mistake('errorStatus', `${errorStatus} is not an error status. Use one such as 400 or 422`);
+  }
+
+  return {
+    sourceNames,
+    customSources,
+    sources: describeSources(looseKeys),
+    // The route wins wherever it is listed.
+    defaultSources: {
+      names: [...new Set([...sources.filter((name) => name === 'route'), ...sources])],
+      isDefault: true,
+    },
+    rejectsUnknownKeys: unknownKeys === 'reject',
+    binderRules: options.binders ?? [],
+    bodyFormats: options.bodyFormats ?? [],
+    limits: limitsOf(options.limits),
+    errorFormat,
+    errorStatus,
+    translate(error, request) {
+      const message = options.translate?.(error, request);
+      return typeof message === 'string' ? { ...error, message } : error;
+    },
+    contextFor: (request) => new ExecutionContextHost([request, (request as { res?: unknown }).res]),
+  };
+}

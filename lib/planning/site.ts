@@ -1,0 +1,29 @@
+import type { BindingTarget, BindOptions } from '../binders/binder.js';
+import type { Provided, Slot } from '../binders/slot.js';
+import { DeclarationError } from '../declaration-error.js';
+import type { Class } from '../values.js';
+import type { Inferred } from './inference.js';
+
+/** Gives instances of the classes that declarations name. */
+export interface Injector {
+  provide<T>(type: Class<T>, where: string): Provided<T>;
+}
+
+/** One place for which a slot is being planned. */
+export interface Site {
+  /** Names it in a start-up error. */
+  readonly where: string;
+  readonly role: Slot['role'];
+  readonly target: BindingTarget;
+  readonly options: BindOptions;
+  /** What its type tells. */
+  readonly inferred: Inferred;
+  /** The module rules and class binders in use around it, which must not apply to their own parts. */
+  readonly applied: readonly object[];
+  /** A type that cannot be bound is passed through, since a `@Transform` deals with it. */
+  readonly isLenient?: boolean;
+}
+
+export function mistake({ where }: Pick<Site, 'where'>, problem: string): never {
+  throw new DeclarationError(where, problem);
+}

@@ -1,0 +1,37 @@
+import type { TransformFnParams, TransformOptions, TypeHelpOptions, TypeOptions } from 'class-transformer';
+// @ts-expect-error class-transformer exports its storage from this untyped file alone; mapped types use it too.
+import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
+import type { Class } from './values.js';
+
+export interface TransformMetadata {
+  readonly target: Class;
+  readonly propertyName: string;
+  readonly transformFn: (params: TransformFnParams) => unknown;
+  readonly options: TransformOptions | undefined;
+}
+
+export interface TypeMetadata {
+  readonly reflectedType: unknown;
+  readonly typeFunction: ((options: TypeHelpOptions) => unknown) | undefined;
+  readonly options: TypeOptions | undefined;
+}
+
+interface ExposeMetadata {
+  readonly options?: { name?: string; groups?: string[]; toPlainOnly?: boolean; toClassOnly?: boolean };
+}
+
+/** The part of class-transformer's metadata storage that this library reads and writes. */
+interface TransformerStorage {
+  readonly _transformMetadatas: Map<unknown, Map<string, TransformMetadata[]>>;
+  findTransformMetadatas(type: Class, property: string, direction: number): TransformMetadata[];
+  findTypeMetadata(type: Class, property: string): TypeMetadata | undefined;
+  findExposeMetadata(type: Class, property: string): ExposeMetadata | undefined;
+  getExposedProperties(type: Class, direction: number): string[];
+  getExcludedProperties(type: Class, direction: number): string[];
+  getStrategy(type: Class): 'excludeAll' | 'exposeAll' | 'none';
+}
+
+export const transformerStorage: TransformerStorage = defaultMetadataStorage as TransformerStorage;
+
+/** `TransformationType.PLAIN_TO_CLASS`. */
+export const PLAIN_TO_CLASS = 0;
