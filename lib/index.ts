@@ -1,0 +1,54 @@
+export type {
+  Binder,
+  BinderLike,
+  BindingContext,
+  BindingTarget,
+  BindOptions,
+  Bound,
+  ParamValidator,
+  RequiredOptions,
+  ValidationContext,
+} from './binders/binder.js';
+export { date } from './binders/date.js';
+export { map, record } from './binders/dictionary.js';
+export { enumOf } from './binders/enum.js';
+export { file, type BoundFile } from './binders/file.js';
+export { colonSuffixed, type Filter } from './binders/filter.js';
+export { json } from './binders/json.js';
+export { commaSeparated, list } from './binders/list.js';
+export { acceptLanguage } from './binders/locale.js';
+export { bigint, decimal, int, number } from './binders/numbers.js';
+export { oneOf } from './binders/one-of.js';
+export { boolean, string, uuid } from './binders/text.js';
+export { timeOfDay, type TimeOfDay } from './binders/time-of-day.js';
+export {
+  BindAlias,
+  BindModelState,
+  BindNever,
+  BindRequired,
+  BindWith,
+  FromBody,
+  FromCookie,
+  FromFile,
+  FromHeader,
+  FromQuery,
+  FromRequest,
+  FromRoute,
+  FromSession,
+} from './decorators/binding.decorators.js';
+export { createBinderDecorator, type BinderDecorator } from './decorators/create-binder-decorator.js';
+export type { ErrorFormatter } from './errors/error-formats.js';
+export { ModelBindingException } from './errors/model-binding.exception.js';
+export type { ModelError } from './errors/model-error.js';
+export { ModelState } from './errors/model-state.js';
+export { MatchRoute, MatchRouteGuard } from './nest/match-route.guard.js';
+export { ModelBinder, type BindingResult } from './nest/model-binder.service.js';
+export { ParamBindingModule, type ParamBindingOptionsFactory } from './nest/param-binding.module.js';
+export { RejectUnknownKeys } from './nest/reject-unknown-keys.decorator.js';
+export { RequiredParam } from './nest/required-param.pipe.js';
+export { RequiredParamsGuard, RequireParams } from './nest/required-params.guard.js';
+export { RespondWithModelErrors } from './nest/respond-with-model-errors.interceptor.js';
+export type { ParamBindingOptions } from './planning/options.js';
+export type { BindingRequest } from './request.js';
+export type { BodyFormat } from './sources/body-format.js';
+export type { ValueSource } from './sources/source-settings.js';

@@ -1,0 +1,47 @@
+import {
+  applyDecorators,
+  Injectable,
+  NotFoundException,
+  UseGuards,
+  type CanActivate,
+  type ExecutionContext,
+} from '@nestjs/common';
+import { addHandlerMetadata, handlerMetadata, ROUTE_TESTS } from '../decorators/handler-metadata.js';
+import type { BindingRequest } from '../request.js';
+import { sentUrl } from '../sources/platform.js';
+import { routeValues } from '../sources/roots.js';
+
+type RouteTest = (params: Record<string, string>) => boolean;
+
+/** Answers 404 where a route's parameters do not pass its `@MatchRoute`. That decorator applies it. */
+@Injectable()
+export class MatchRouteGuard implements CanActivate {
+  canActivate(context: ExecutionContext): boolean {
+    if (context.getType() !== 'http') return true;
+    const request = context.getArgByIndex<BindingRequest>(0);
+    const params = Object.fromEntries(routeValues(request));
+    const tests = handlerMetadata<RouteTest>(ROUTE_TESTS, context.getClass(), context.getHandler());
+    if (tests.every((test) => test(params))) return true;
+    throw new NotFoundException(`Cannot ${request.method} ${sentUrl(request)}`);
+  }
+}
+
+/**
+ * Makes a route answer 404 unless its parameters match. The router does not go on to other routes.
+ *
+ * @example
+ * `@MatchRoute({ id: /^\d+$/ })`
+ */
+export function MatchRoute(
+  test: Readonly<Record<string, RegExp>> | ((params: Record<string, string>) => boolean),
+): ClassDecorator & MethodDecorator {
+  // `search` ignores the state of a global pattern. A parameter that this route lacks has nothing to mismatch.
+  const matches: RouteTest =
+    typeof test === 'function'
+      ? test
+      : (params) =>
+          Object.entries(test).every(
+            ([name, pattern]) => !Object.hasOwn(params, name) || params[name].search(pattern) !== -1,
+          );
+  return applyDecorators(addHandlerMetadata(ROUTE_TESTS, matches), UseGuards(MatchRouteGuard));
+}

@@ -1,0 +1,81 @@
+import {
+  Module,
+  type DynamicModule,
+  type FactoryProvider,
+  type ModuleMetadata,
+  type Provider,
+  type Type,
+} from '@nestjs/common';
+import { DeclarationError } from '../declaration-error.js';
+import { BINDING_HOST } from '../decorators/binding-host.js';
+import type { ParamBindingOptions } from '../planning/options.js';
+import { offers } from '../planning/settings.js';
+import { AppBindings, OPTIONS } from './app-bindings.js';
+import { ModelBinder } from './model-binder.service.js';
+import { RespondWithModelErrors } from './respond-with-model-errors.interceptor.js';
+
+/** The class that `useClass` names. */
+export interface ParamBindingOptionsFactory {
+  create(): ParamBindingOptions | Promise<ParamBindingOptions>;
+}
+
+/** Give either `useFactory` or `useClass`. */
+export interface ParamBindingAsyncOptions {
+  imports?: ModuleMetadata['imports'];
+  inject?: FactoryProvider['inject'];
+  useFactory?: (...dependencies: never[]) => ParamBindingOptions | Promise<ParamBindingOptions>;
+  useClass?: Type<ParamBindingOptionsFactory>;
+}
+
+function optionProviders({ useFactory, useClass, inject }: ParamBindingAsyncOptions): Provider[] {
+  if (useFactory)
+    return [{ provide: OPTIONS, useFactory: useFactory as FactoryProvider['useFactory'], inject }];
+  if (!useClass || !offers(useClass, 'create')) {
+    throw new DeclarationError(
+      'ParamBindingModule.forRootAsync()',
+      'it has no options. Give useFactory, or useClass with a class that has a create() method',
+    );
+  }
+  return [
+    useClass,
+    {
+      provide: OPTIONS,
+      useFactory: (factory: ParamBindingOptionsFactory) => factory.create(),
+      inject: [useClass],
+    },
+  ];
+}
+
+function moduleWith(options: Provider[], imports?: ModuleMetadata['imports']): DynamicModule {
+  return {
+    module: ParamBindingModule,
+    global: true,
+    imports,
+    providers: [
+      ...options,
+      { provide: BINDING_HOST, useClass: AppBindings },
+      {
+        provide: ModelBinder,
+        useFactory: ({ engine }: AppBindings) => new ModelBinder(engine),
+        inject: [BINDING_HOST],
+      },
+      RespondWithModelErrors,
+    ],
+    exports: [BINDING_HOST, ModelBinder, RespondWithModelErrors],
+  };
+}
+
+/** Import it once, in the root module. It is global. */
+@Module({})
+export class ParamBindingModule {
+  /** With options that are known at import time. */
+  static forRoot(options: ParamBindingOptions = {}): DynamicModule {
+    // A factory, so that Nest 10 does not serialise the options to make the module's key.
+    return moduleWith([{ provide: OPTIONS, useFactory: () => options }]);
+  }
+
+  /** With options that come from other providers. */
+  static forRootAsync(options: ParamBindingAsyncOptions): DynamicModule {
+    return moduleWith(optionProviders(options), options.imports);
+  }
+}

@@ -1,0 +1,57 @@
+import {
+  applyDecorators,
+  Injectable,
+  UseGuards,
+  type CanActivate,
+  type ExecutionContext,
+} from '@nestjs/common';
+import type { BindOptions } from '../binders/binder.js';
+import { addHandlerMetadata, REQUIRED_KEYS } from '../decorators/handler-metadata.js';
+import { planRequiredKeys } from '../planning/required-keys-plan.js';
+import type { RequestPlan } from '../planning/request-plan.js';
+import type { BindingRequest } from '../request.js';
+import type { Engine } from './engine.js';
+import { engineOf, formatErrors } from './error-response.js';
+
+/** Answers, in the configured error format, for the keys of `@RequireParams` that are missing. That decorator applies it. */
+@Injectable()
+export class RequiredParamsGuard implements CanActivate {
+  private readonly plans = new WeakMap<object, WeakMap<object, RequestPlan | undefined>>();
+
+  async canActivate(context: ExecutionContext): Promise<boolean> {
+    if (context.getType() !== 'http') return true;
+    const engine = engineOf(context);
+    const plan = this.planOf(engine, context);
+    if (!plan) return true;
+    const run = engine.start(plan, context.getArgByIndex<BindingRequest>(0), context);
+    await engine.bind(run, plan);
+    // What a guard throws never reaches an interceptor.
+    if (!run.state.isValid) throw await formatErrors(run.state.toException(), context);
+    return true;
+  }
+
+  private planOf({ planner }: Engine, context: ExecutionContext): RequestPlan | undefined {
+    const [controller, handler] = [context.getClass(), context.getHandler()];
+    const byHandler = this.plans.get(controller) ?? new WeakMap<object, RequestPlan | undefined>();
+    const plan = byHandler.get(handler) ?? planRequiredKeys(planner, controller, handler);
+    this.plans.set(controller, byHandler.set(handler, plan));
+    return plan;
+  }
+}
+
+/**
+ * Refuses a request that lacks any of these keys before interceptors run, and so before an upload is stored.
+ * For that reason it cannot see multipart fields.
+ *
+ * @example
+ * `@RequireParams('from', 'to')` or `@RequireParams(['x-tenant'], { from: 'header' })`
+ */
+export function RequireParams(...names: string[]): ClassDecorator & MethodDecorator;
+export function RequireParams(
+  names: readonly string[],
+  options?: Pick<BindOptions, 'from'>,
+): ClassDecorator & MethodDecorator;
+export function RequireParams(...args: unknown[]): ClassDecorator & MethodDecorator {
+  const keys = Array.isArray(args[0]) ? { ...(args[1] as object), names: args[0] } : { names: args };
+  return applyDecorators(addHandlerMetadata(REQUIRED_KEYS, keys), UseGuards(RequiredParamsGuard));
+}

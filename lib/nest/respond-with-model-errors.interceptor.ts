@@ -1,0 +1,66 @@
+import {
+  Injectable,
+  Optional,
+  type CallHandler,
+  type ExecutionContext,
+  type NestInterceptor,
+} from '@nestjs/common';
+import { catchError, type Observable } from 'rxjs';
+import type { ErrorFormat } from '../errors/error-formats.js';
+import { ModelBindingException } from '../errors/model-binding.exception.js';
+import { checkErrorFormat } from '../planning/settings.js';
+import { AppBindings } from './app-bindings.js';
+import { formatErrors } from './error-response.js';
+import { FormattedException } from './formatted-errors.filter.js';
+import { bindHandler } from './handler-binding.js';
+import { RequiredParamException } from './required-param.pipe.js';
+
+/** Nest reports only the first pipe that throws. The handler's plan knows every error. */
+async function allErrors(
+  first: RequiredParamException,
+  context: ExecutionContext,
+): Promise<ModelBindingException> {
+  const app = AppBindings.of(context);
+  const plan = app?.planOf(context);
+  try {
+    if (app && plan) await bindHandler(app.engine, plan, context);
+    return first;
+  } catch (error) {
+    if (error instanceof ModelBindingException) return error;
+    throw error;
+  }
+}
+
+/**
+ * Answers a request that has binding errors with all of them, in the configured format.
+ *
+ * @example
+ * app.useGlobalInterceptors(app.get(RespondWithModelErrors));
+ */
+@Injectable()
+export class RespondWithModelErrors implements NestInterceptor {
+  /** @internal */
+  readonly errorFormat: ErrorFormat | undefined;
+
+  /** `errorFormat` replaces the module's for the routes that this instance is on. The innermost instance decides. */
+  constructor(@Optional() options?: { errorFormat?: ErrorFormat }) {
+    this.errorFormat = options?.errorFormat;
+    if (this.errorFormat !== undefined) checkErrorFormat(this.errorFormat);
+  }
+
+  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+    if (context.getType() !== 'http') return next.handle();
+    return next.handle().pipe(
+      catchError((error: unknown) => {
+        if (!(error instanceof ModelBindingException) || error instanceof FormattedException) throw error;
+        return this.answer(error, context);
+      }),
+    );
+  }
+
+  /** It throws: an error returned as a value would reach outer interceptors, caches and `@Redirect` as a result. */
+  private async answer(error: ModelBindingException, context: ExecutionContext): Promise<never> {
+    const complete = error instanceof RequiredParamException ? await allErrors(error, context) : error;
+    throw await formatErrors(complete, context, this.errorFormat);
+  }
+}

@@ -1,0 +1,72 @@
+import type { RequiredOptions } from '../binders/binder.js';
+import type { Audit, Run } from '../binders/run.js';
+import { fillMessage, subjectOf } from '../errors/messages.js';
+import type { ModelError } from '../errors/model-error.js';
+import type { StockParameter } from '../planning/handler-plan.js';
+import { KeyNames } from '../sources/key-names.js';
+import { isMissing, requiredMessage } from '../validation/required.js';
+import { isBlankText, isObject, type Properties } from '../values.js';
+
+const REQUEST_PROPERTIES = { query: 'query', route: 'params', body: 'body' } as const;
+
+/** `{}`, or the empty instance that `ValidationPipe({ transform: true })` makes of a missing body. */
+function hasNoKeys(value: unknown): boolean {
+  const isRecord = isObject(value) && Object.prototype.toString.call(value) === '[object Object]';
+  return isRecord && Object.values(value).every((member) => member === undefined);
+}
+
+/** The error for a value that one of Nest's own decorators gave, if it is missing. */
+export function missingStockValue(
+  value: unknown,
+  options: RequiredOptions,
+  { name, source, type }: { name: string | undefined; source: string; type: unknown },
+): ModelError | undefined {
+  const { missingValue, message } = options;
+  // Such values are still text, so `?n=-1` is the sentinel -1.
+  const isSentinelText =
+    typeof value === 'string' &&
+    !['undefined', 'function'].includes(typeof missingValue) &&
+    value.trim() === String(missingValue);
+  const isBlankList = Array.isArray(value) && source !== 'body' && value.every(isBlankText);
+  if (!isMissing(value, options) && !isSentinelText && !isBlankList && !hasNoKeys(value)) return undefined;
+
+  const key = name ?? '';
+  const typeName =
+    typeof type !== 'function'
+      ? 'value'
+      : [String, Number, Boolean, Object].some((builtIn) => builtIn === type)
+        ? type.name.toLowerCase()
+        : type.name;
+  const text =
+    message === undefined
+      ? requiredMessage(subjectOf(key, source))
+      : fillMessage(message, { key, type: typeName });
+  return { key, source, code: 'required', message: text };
+}
+
+/** Records the missing stock parameters, which Nest's pipes would report one at a time. Tells if there were any. */
+export function checkStockParameters(run: Run, parameters: readonly StockParameter[]): boolean {
+  let anyMissing = false;
+  for (const parameter of parameters) {
+    const { source, name, required, index } = parameter;
+    if (!required) continue;
+    const whole = run.request[REQUEST_PROPERTIES[source]];
+    const error = missingStockValue(
+      name === undefined ? whole : (whole as Properties | undefined)?.[name],
+      required,
+      parameter,
+    );
+    if (error) run.state.record(error, { position: [index], status: required.status });
+    anyMissing ||= error !== undefined;
+  }
+  return anyMissing;
+}
+
+/** What a stock decorator reads is not unknown. */
+export function markStockReads(run: Run, { reads }: Audit, parameters: readonly StockParameter[]): void {
+  for (const { source, name } of parameters) {
+    const root = run.sources.root(source);
+    if (name === undefined) root?.takeUnread(reads);
+    else root?.child(new KeyNames([name]), reads);
+  }
+}
