@@ -1,0 +1,1 @@
+export { xmlBody, XmlSchema } from './xml-body.js';
