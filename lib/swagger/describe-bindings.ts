@@ -1,0 +1,119 @@
+import { RequestMethod, type INestApplication } from '@nestjs/common';
+import { HTTP_CODE_METADATA, INTERCEPTORS_METADATA, METHOD_METADATA } from '@nestjs/common/constants.js';
+import { ModulesContainer } from '@nestjs/core';
+import { BINDING_HOST, MISSING_MODULE } from '../decorators/binding-host.js';
+import type { AppBindings } from '../nest/app-bindings.js';
+import { RespondWithModelErrors } from '../nest/respond-with-model-errors.interceptor.js';
+import type { HandlerPlan } from '../planning/handler-plan.js';
+import type { Settings } from '../planning/settings.js';
+import type { Properties } from '../values.js';
+import { API, pluginMetadata, userMetadata, type ApiParameter } from './api-metadata.js';
+import { Components } from './components.js';
+import { errorResponse } from './error-schemas.js';
+import { Operation } from './operation.js';
+import { Schemas } from './schemas.js';
+
+const isSame = (a: ApiParameter, b: ApiParameter): boolean =>
+  a.in === b.in &&
+  (a.in === 'body' ||
+    (a.in === 'header' ? a.name?.toLowerCase() === b.name?.toLowerCase() : a.name === b.name));
+
+/** The user's word wins. Where it leaves the type open, as `@ApiQuery({ name, description })` does, ours fills in. */
+function merged(ours: readonly ApiParameter[], users: readonly ApiParameter[]): ApiParameter[] {
+  const tellsType = ({ in: location, type, schema, content }: ApiParameter): boolean =>
+    // `@ApiBody` puts String there when it was given no type.
+    Boolean(schema ?? content ?? (location === 'body' && type === String ? undefined : type));
+  const completed = ours.map((parameter) => {
+    const own = users.find((user) => isSame(user, parameter));
+    if (!own) return parameter;
+    const { type, isArray, ...rest } = own;
+    return tellsType(own) ? own : { ...parameter, ...rest };
+  });
+  return [...completed, ...users.filter((user) => !ours.some((parameter) => isSame(user, parameter)))];
+}
+
+function responsesOf(
+  plan: HandlerPlan,
+  handler: object,
+  settings: Settings,
+  components: Components,
+): Properties {
+  const own = userMetadata<Properties>(API.responses, handler);
+  const inherited = (Reflect.getMetadata(API.responses, plan.controller) as Properties | undefined) ?? {};
+  const interceptors = [plan.controller, handler].flatMap(
+    (owner) => (Reflect.getMetadata(INTERCEPTORS_METADATA, owner) as unknown[] | undefined) ?? [],
+  );
+  const format =
+    interceptors.findLast((interceptor) => interceptor instanceof RespondWithModelErrors)?.errorFormat ??
+    settings.errorFormat;
+
+  const responses: Properties = {};
+  // `@nestjs/swagger` adds the success response only to a handler that has no other.
+  if (!own && !pluginMetadata(plan.controller, plan.method)?.type) {
+    const isPost = Reflect.getMetadata(METHOD_METADATA, handler) === RequestMethod.POST;
+    responses[
+      (Reflect.getMetadata(HTTP_CODE_METADATA, handler) as number | undefined) ?? (isPost ? 201 : 200)
+    ] = { description: '' };
+  }
+  const asked = [...plan.parameters, ...plan.stock].flatMap(({ required }) => required?.status ?? []);
+  for (const status of [...asked, settings.errorStatus]) {
+    const description =
+      status === settings.errorStatus
+        ? 'The request has errors.'
+        : 'A required value is missing or matches nothing.';
+    if (!inherited[status]) responses[status] = errorResponse(format, description, components);
+  }
+  return { ...responses, ...own };
+}
+
+/** `@nestjs/swagger` passes over a named `@Body('key')`; its other stock parameters it shows as required. */
+function stockBody({ stock }: HandlerPlan): ApiParameter | undefined {
+  const inBody = stock.filter(({ source }) => source === 'body');
+  const required = inBody.flatMap(({ name, required }) => (required && name) || []);
+  if (required.length === 0 || inBody.some(({ name }) => name === undefined)) return undefined;
+  const typeOf = (type: unknown): object =>
+    [String, Number, Boolean].some((scalar) => scalar === type)
+      ? { type: (type as StringConstructor).name.toLowerCase() }
+      : {};
+  const properties = Object.fromEntries(inBody.map(({ name, type }) => [name, typeOf(type)]));
+  return { in: 'body', required: true, schema: { type: 'object', properties, required } };
+}
+
+function describeHandler(plan: HandlerPlan, settings: Settings, components: Components): void {
+  const handler = (plan.controller.prototype as Properties)[plan.method] as object;
+  const operation = new Operation(plan, handler, new Schemas(components), settings);
+  const body = operation.body();
+  const bodyParameter = body?.parameter ?? stockBody(plan);
+  // As in `@ApiBody`, `String` is the type that stands for "see the schema".
+  const ours = [...operation.parameters(), ...(bodyParameter ? [{ ...bodyParameter, type: String }] : [])];
+
+  const parameters = merged(ours, userMetadata<ApiParameter[]>(API.parameters, handler) ?? []);
+  const consumes = userMetadata<string[]>(API.consumes, handler);
+  const hasOwnBody = body !== undefined && !parameters.some(({ schema }) => schema === body.parameter.schema);
+  const hasOwnTypes = consumes !== undefined || Reflect.hasMetadata(API.consumes, plan.controller);
+
+  Reflect.defineMetadata(API.parameters, parameters, handler);
+  Reflect.defineMetadata(API.consumes, hasOwnBody || hasOwnTypes ? consumes : body?.mediaTypes, handler);
+  Reflect.defineMetadata(API.responses, responsesOf(plan, handler, settings, components), handler);
+  Reflect.defineMetadata(
+    API.extraModels,
+    [...(userMetadata<unknown[]>(API.extraModels, handler) ?? []), ...components.takeUsed()],
+    handler,
+  );
+}
+
+/**
+ * Documents what each handler's bindings accept. Call it before `SwaggerModule.createDocument`. Whatever your
+ * own `@Api…` decorators say wins.
+ *
+ * @example
+ * describeBindings(app);
+ * SwaggerModule.setup('docs', app, SwaggerModule.createDocument(app, config));
+ */
+export function describeBindings(app: INestApplication): void {
+  if (![...app.get(ModulesContainer).values()].some((module) => module.hasProvider(BINDING_HOST)))
+    throw new Error(MISSING_MODULE);
+  const { handlers, engine } = app.get<AppBindings>(BINDING_HOST);
+  const components = new Components();
+  for (const plan of handlers) describeHandler(plan, engine.settings, components);
+}

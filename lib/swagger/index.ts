@@ -1,0 +1,1 @@
+export { describeBindings } from './describe-bindings.js';

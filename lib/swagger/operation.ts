@@ -1,0 +1,178 @@
+import { RequestMethod } from '@nestjs/common';
+import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
+import { isModelLike, type Schema } from '../binders/slot.js';
+import type { HandlerPlan } from '../planning/handler-plan.js';
+import type { Settings } from '../planning/settings.js';
+import { FORM_TYPE } from '../sources/body-format.js';
+import { impliedSchemas } from '../validation/rule-implications.js';
+import { decoratorRulesIn } from '../validation/validate-option.js';
+import type { ApiParameter } from './api-metadata.js';
+import { Keys, type Key } from './keys.js';
+import { isRequired, visibleShape, type Described, type Schemas } from './schemas.js';
+
+const LOCATIONS: Record<string, string | undefined> = {
+  route: 'path',
+  query: 'query',
+  header: 'header',
+  cookie: 'cookie',
+};
+const LIST_STYLES: Record<string, string | undefined> = {
+  ',': 'form',
+  ' ': 'spaceDelimited',
+  '|': 'pipeDelimited',
+};
+const WITHOUT_BODY = [RequestMethod.GET, RequestMethod.HEAD, RequestMethod.DELETE, RequestMethod.OPTIONS];
+
+function routeNamesOf(...owners: object[]): string[] {
+  const paths = owners.flatMap(
+    (owner) => (Reflect.getMetadata(PATH_METADATA, owner) as string | string[] | undefined) ?? [],
+  );
+  return paths.flatMap((path) => [...path.matchAll(/[:*](\w+)/g)].map(([, name]) => name));
+}
+
+/** How a value is written in its parameter. */
+function serialisation({ shape, schema, source }: Key): Partial<ApiParameter> {
+  if (shape.kind === 'json') return { content: { 'application/json': { schema } } };
+  if (shape.kind === 'dictionary' && source === 'query')
+    return { schema, style: 'deepObject', explode: true };
+  if (shape.kind !== 'list') return { schema };
+
+  const { separator } = shape;
+  const isQuery = source === 'query' || source === 'cookie';
+  if (separator === undefined)
+    return isQuery ? { schema, style: 'form', explode: true } : { schema, style: 'simple' };
+  const style = isQuery ? LIST_STYLES[separator] : separator === ',' ? 'simple' : undefined;
+  if (style && (source !== 'cookie' || style === 'form')) return { schema, style, explode: false };
+  return { schema: { type: 'string' }, description: `A list, separated by "${separator}".` };
+}
+
+function toParameter(key: Key): ApiParameter {
+  const { description, deprecated, ...schema } = key.schema;
+  const notes = [key.aliasOf && `An alias of ${key.aliasOf}.`, description].filter(Boolean).join(' ');
+  // Swagger UI fills a default in, and an alias sent beside its name would conflict with it.
+  if (key.aliasOf) delete schema.default;
+  return {
+    name: key.name,
+    in: LOCATIONS[key.source]!,
+    required: key.required || key.source === 'route',
+    ...(notes && { description: notes }),
+    ...(deprecated === true && { deprecated }),
+    ...serialisation({ ...key, schema }),
+  };
+}
+
+function withoutRepeats(keys: readonly Key[]): Key[] {
+  const byName = new Map<string, Key>();
+  for (const key of keys) {
+    const identity = `${key.source} ${key.name}`;
+    const earlier = byName.get(identity);
+    byName.set(identity, earlier ? { ...earlier, required: earlier.required || key.required } : key);
+  }
+  return [...byName.values()];
+}
+
+/** What one handler's plan accepts. */
+export class Operation {
+  private readonly routeNames: readonly string[];
+  private readonly hasBody: boolean;
+  private readonly values: readonly Described[];
+  private readonly keys: readonly Key[];
+
+  constructor(
+    plan: HandlerPlan,
+    handler: object,
+    private readonly schemas: Schemas,
+    private readonly settings: Settings,
+  ) {
+    const defaults = settings.defaultSources.names;
+    const named = routeNamesOf(plan.controller, handler);
+    this.routeNames = defaults.includes('route') ? named : [];
+    this.hasBody =
+      defaults.includes('body') &&
+      !WITHOUT_BODY.includes(Reflect.getMetadata(METHOD_METADATA, handler) as RequestMethod);
+    this.values = plan.bound.map(({ slot, options }) => ({
+      slot,
+      describe: () => ({ ...impliedSchemas(decoratorRulesIn(options.validate)), required: false }),
+    }));
+
+    const keys = new Keys(schemas, (value, among) => this.routeNameOf(value, among), named);
+    const scope = { prefix: '', required: true, routeNames: this.routeNames, within: [] };
+    this.keys = withoutRepeats(
+      this.values.flatMap((value) => keys.of(value, { ...scope, source: this.sourceOf(value) })),
+    );
+  }
+
+  parameters(): ApiParameter[] {
+    return this.keys.filter(({ source, name }) => LOCATIONS[source] && name).map(toParameter);
+  }
+
+  body(): { parameter: ApiParameter; mediaTypes: string[] } | undefined {
+    const keys = this.keys.filter(
+      ({ source, aliasOf }) => (source === 'body' || source === 'file') && !aliasOf,
+    );
+    if (keys.length === 0) return undefined;
+    const inBody = this.values.filter((value) => this.sourceOf(value) === 'body');
+    const required = keys.some((key) => key.required) || inBody.some(isRequired);
+
+    if (keys.some(({ source }) => source === 'file')) {
+      return {
+        parameter: { in: 'body', required, schema: formSchema(keys) },
+        mediaTypes: ['multipart/form-data'],
+      };
+    }
+    // Clients write a nested object in a form in ways of their own, so only a flat body is offered as one.
+    const isFlat = keys.every(
+      ({ name, shape }) => /^[^.[:]+$/.test(name) && ['scalar', 'list', 'custom'].includes(shape.kind),
+    );
+    const added = this.settings.bodyFormats.map(
+      ({ mediaTypes }) => mediaTypes.find((type) => !type.startsWith('+')) ?? [],
+    );
+    return {
+      parameter: { in: 'body', required, schema: this.jsonSchema() },
+      mediaTypes: ['application/json', isFlat ? FORM_TYPE : [], ...added].flat(),
+    };
+  }
+
+  private jsonSchema(): Schema {
+    const named: Described[] = [];
+    const wholes: Schema[] = [];
+    for (const value of this.values) {
+      const { slot } = value;
+      const shape = visibleShape(slot);
+      const inBody = this.sourceOf(value) === 'body';
+      if (shape.kind === 'model' && !slot.names) {
+        const fromRoute = shape.members.filter(
+          (member) => !slot.from && !member.slot.from && this.routeNameOf(member, this.routeNames),
+        );
+        if (inBody) wholes.push(this.schemas.model(shape, fromRoute));
+        else named.push(...shape.members.filter((member) => member.slot.from?.names[0] === 'body'));
+      } else if (inBody && slot.names) named.push(value);
+      else if (inBody) wholes.push(this.schemas.of(value));
+    }
+    const parts = named.length > 0 ? [...wholes, this.schemas.object(named)] : wholes;
+    return parts.length === 1 ? parts[0] : parts.length === 0 ? { type: 'object' } : { allOf: parts };
+  }
+
+  /** Where a parameter is documented, unless the route names it. */
+  private sourceOf({ slot }: Described): string {
+    const shape = visibleShape(slot);
+    const { names } = slot.from ?? this.settings.defaultSources;
+    const others = names.filter((name) => name !== 'route');
+    if (slot.from) return others[0] ?? 'route';
+    const holdsModels = isModelLike(shape.kind === 'list' ? visibleShape(shape.item) : shape);
+    if (this.hasBody && (holdsModels || (!slot.names && shape.kind !== 'custom'))) return 'body';
+    return others.includes('query') ? 'query' : (others[0] ?? 'route');
+  }
+
+  private routeNameOf({ slot }: Described, among: readonly string[]): string | undefined {
+    return among.find((name) => slot.names?.matches(name, this.settings.sources.route.matching));
+  }
+}
+
+function formSchema(keys: readonly Key[]): Schema {
+  // A file parameter with no name takes whichever field the upload interceptor names.
+  const nameOf = ({ name }: Key): string => name || 'file';
+  const required = keys.filter((key) => key.required).map(nameOf);
+  const properties = Object.fromEntries(keys.map((key) => [nameOf(key), key.schema]));
+  return { type: 'object', properties, ...(required.length > 0 && { required }) };
+}
