@@ -1,10 +1,12 @@
 import { Catch, Inject, Optional, type ExceptionFilter, type ExecutionContext } from '@nestjs/common';
+import type { Limits } from '../limits.js';
 import { serverOf } from '../sources/platform.js';
 
 /** The provider through which `ParamBindingModule` binds an app's handlers. */
 export const BINDING_HOST: unique symbol = Symbol('ParamBindingModule');
 
 export interface BindingHost {
+  readonly limits: Limits;
   /** The bound value of one argument of the handler that `context` is about to call. */
   argument(method: string, index: number, context: ExecutionContext): unknown;
 }

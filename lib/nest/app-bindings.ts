@@ -8,8 +8,9 @@ import {
 } from '@nestjs/core';
 import { DeclarationError, describeMember } from '../declaration-error.js';
 import { attachHost, BINDING_HOST, hostOf, type BindingHost } from '../decorators/binding-host.js';
+import type { Limits } from '../limits.js';
 import { isPromise } from '../maybe-async.js';
-import { planHandler, type HandlerPlan } from '../planning/handler-plan.js';
+import { hasBoundParameters, planHandler, type HandlerPlan } from '../planning/handler-plan.js';
 import type { ParamBindingOptions } from '../planning/options.js';
 import { Planner } from '../planning/planner.js';
 import { planRequiredKeys } from '../planning/required-keys-plan.js';
@@ -20,6 +21,7 @@ import { Engine } from './engine.js';
 import { FormattedErrorsFilter } from './formatted-errors.filter.js';
 import { bindHandler } from './handler-binding.js';
 import { ContainerInjector } from './injectors.js';
+import { listenForMultipart } from './multipart.guard.js';
 
 export const OPTIONS: unique symbol = Symbol('ParamBindingOptions');
 
@@ -27,11 +29,16 @@ type NestModule = ModulesContainer extends Map<string, infer Module> ? Module : 
 type ControllerPlans = ReadonlyMap<string, HandlerPlan>;
 
 const moduleRefOf = (module: NestModule): ModuleRef => module.getProviderByKey<ModuleRef>(ModuleRef).instance;
+const controllersOf = (module: NestModule): Class[] =>
+  [...module.controllers.values()].map(({ metatype }) => metatype as Class);
+const methodsOf = (controller: Class): string[] =>
+  new MetadataScanner().getAllMethodNames(controller.prototype as object);
 
 /** One app's plans, and their start-up. */
 @Injectable()
 export class AppBindings implements BindingHost, OnModuleInit {
   readonly engine: Engine;
+  readonly limits: Limits;
   private readonly injectors: ContainerInjector[];
   private planned: ReadonlyMap<unknown, ControllerPlans> | undefined;
 
@@ -45,8 +52,15 @@ export class AppBindings implements BindingHost, OnModuleInit {
     const injector = new ContainerInjector(() => [...modules.values()].map(moduleRefOf));
     this.injectors = [injector];
     this.engine = new Engine(toSettings(options), injector);
+    this.limits = this.engine.settings.limits;
     // Nest tries filters from the last to the first. Added now, ahead of every APP_FILTER, it yields to all of them.
     config.addGlobalFilter(new FormattedErrorsFilter(adapterHost));
+
+    for (const controller of [...modules.values()].flatMap(controllersOf)) {
+      for (const method of methodsOf(controller)) {
+        if (hasBoundParameters(controller, method)) listenForMultipart(controller, method);
+      }
+    }
   }
 
   /** The bindings of the app that serves `context`. */
@@ -112,9 +126,8 @@ export class AppBindings implements BindingHost, OnModuleInit {
     const planner = new Planner(this.engine.settings, injector);
     this.injectors.push(injector);
 
-    return [...module.controllers.values()].map(({ metatype }) => {
-      const controller = metatype as Class;
-      const methods = new MetadataScanner().getAllMethodNames(controller.prototype as object);
+    return controllersOf(module).map((controller) => {
+      const methods = methodsOf(controller);
       // The guard plans these again for itself; here, a mistake in them stops start-up.
       for (const method of methods) planRequiredKeys(planner, controller, method);
       const plans = methods.flatMap((method) => planHandler(planner, controller, method) ?? []);

@@ -74,6 +74,12 @@ function checkNotMixed(declared: DeclaredParameter, where: string): void {
   }
 }
 
+export function hasBoundParameters(controller: Class, method: string): boolean {
+  return Object.values(routeArguments(controller, method)).some(
+    ({ data }) => data instanceof DeclaredParameter,
+  );
+}
+
 /** `undefined` for a method that does not use this library. */
 export function planHandler(planner: Planner, controller: Class, method: string): HandlerPlan | undefined {
   const args = routeArguments(controller, method);

@@ -6,7 +6,7 @@ import { malformedBody, overLimit, Refusal, unsupportedBody } from '../errors/re
 import type { Limits } from '../limits.js';
 import type { MaybePromise } from '../maybe-async.js';
 import { headerOf, type BindingRequest } from '../request.js';
-import { FORM_TYPE, parseContentType } from './body-format.js';
+import { FORM_TYPE, JSON_TYPE, parseContentType } from './body-format.js';
 
 /** Collects chunks, and lets them go as soon as there are too many bytes. */
 class Collector {
@@ -23,12 +23,14 @@ class Collector {
   };
 
   bytes(limits: Limits): Buffer | Refusal {
-    return this.size > this.maxBytes ? overLimit('maxBodyBytes', limits) : Buffer.concat(this.chunks);
+    if (this.size > this.maxBytes) return overLimit('maxBodyBytes', limits);
+    return this.chunks.length === 1 ? this.chunks[0] : Buffer.concat(this.chunks);
   }
 }
 
-/** Copies of forms that the adapter's own parser consumed. */
-const overheard = new WeakMap<object, Collector>();
+const KEPT = Symbol('kept bytes');
+type Overheard = IncomingMessage & { [KEPT]?: Collector };
+
 /** Streams that a Fastify plugin put in the place of the request's, already decompressed. */
 const replacedStreams = new WeakMap<object, Readable>();
 /** A stream can be read once, but a guard and the handler may both bind from it. */
@@ -44,14 +46,23 @@ const DECOMPRESSORS = new Map([
   ['br', brotliDecompressSync],
 ]);
 
-/** Listens to a form as the adapter's parser reads it; that parser destroys keys such as `items[1].id`. */
-export function keepFormBytes(raw: IncomingMessage, maxBytes: number): void {
+/**
+ * Keeps a body's chunks as the adapter's parser reads them. That parser destroys form keys such as
+ * `items[1].id`, and turns JSON's invalid bytes into U+FFFD.
+ */
+export function keepBytes(raw: Overheard, maxBytes: number): void {
   const contentType = raw.headers['content-type'];
-  if (contentType === undefined || parseContentType(contentType).mediaType !== FORM_TYPE) return;
-  const collector = new Collector(maxBytes);
-  overheard.set(raw, collector);
+  const mediaType = contentType && parseContentType(contentType).mediaType;
+  if (mediaType !== FORM_TYPE && mediaType !== JSON_TYPE) return;
+  raw[KEPT] = new Collector(maxBytes);
   // Unlike `on`, `prependListener` does not start the stream.
-  raw.prependListener('data', collector.add);
+  raw.prependListener('data', raw[KEPT].add);
+}
+
+/** The decompressed bytes of a body that the adapter's parser consumed, if they were kept. */
+export function keptBytes(request: BindingRequest, limits: Limits): Buffer | Refusal | undefined {
+  const collector = (nodeRequestOf(request) as Overheard | undefined)?.[KEPT];
+  return collector && decompress(collector.bytes(limits), headerOf(request, 'content-encoding'), limits);
 }
 
 export function handOverStream(raw: IncomingMessage, payload: Readable): void {
@@ -85,16 +96,11 @@ export function bodyBytes(
   if (Buffer.isBuffer(body)) return within(body);
 
   const raw = nodeRequestOf(request);
-  if (!raw) return undefined;
+  if (!raw || !isUnread(request)) return keptBytes(request, limits);
   const encoding = replacedStreams.has(raw) ? undefined : headerOf(request, 'content-encoding');
-  if (isUnread(request)) {
-    const read =
-      reads.get(raw) ?? readStream(raw, limits).then((bytes) => decompress(bytes, encoding, limits));
-    reads.set(raw, read);
-    return read;
-  }
-  const collector = overheard.get(raw);
-  return collector && decompress(collector.bytes(limits), encoding, limits);
+  const read = reads.get(raw) ?? readStream(raw, limits).then((bytes) => decompress(bytes, encoding, limits));
+  reads.set(raw, read);
+  return read;
 }
 
 function readStream(raw: IncomingMessage, limits: Limits): Promise<Buffer | Refusal> {

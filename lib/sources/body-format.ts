@@ -28,7 +28,9 @@ export interface BodyFormat {
   prepare?(schema?: unknown, where?: string): Promise<void>;
 }
 
+export const JSON_TYPE = 'application/json';
 export const FORM_TYPE = 'application/x-www-form-urlencoded';
+export const MULTIPART_TYPE = 'multipart/form-data';
 
 export interface ContentType {
   readonly mediaType: string;

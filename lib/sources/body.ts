@@ -1,13 +1,23 @@
+import { isUtf8 } from 'node:buffer';
 import { clip, listChoices } from '../errors/messages.js';
 import { malformedBody, Refusal, unsupportedBody } from '../errors/refusal.js';
 import { andThen, type MaybePromise } from '../maybe-async.js';
 import { headerOf, type BindingRequest } from '../request.js';
 import { isObject, isPlainObject } from '../values.js';
-import { bodyBytes, isUnread, nodeRequestOf } from './body-bytes.js';
-import { FORM_TYPE, formatFor, parseContentType, type BodyFormat, type ContentType } from './body-format.js';
+import { bodyBytes, isUnread, keptBytes, nodeRequestOf } from './body-bytes.js';
+import {
+  FORM_TYPE,
+  formatFor,
+  JSON_TYPE,
+  MULTIPART_TYPE,
+  parseContentType,
+  type BodyFormat,
+  type ContentType,
+} from './body-format.js';
 import { decoderFor } from './charset.js';
 import { DataNode, UnreadableNode } from './data-node.js';
 import { Entry } from './entry.js';
+import { multipartFields } from './multipart-fields.js';
 import { parsedEntries } from './parsed-fields.js';
 import { percentDecoderFor, toByteString } from './percent-decoding.js';
 import { keysRoot } from './roots.js';
@@ -32,6 +42,7 @@ export class RefusedDocument {
 
 type Root = ValueNode | undefined;
 
+const NOT_UTF8 = malformedBody('has bytes that are not valid UTF-8; save the JSON as UTF-8');
 const UTF8_BOM = '\xEF\xBB\xBF';
 
 export function mayHaveBody({ method, body }: BindingRequest): boolean {
@@ -51,7 +62,7 @@ function unsupportedType({ mediaType }: ContentType, { bodyFormats }: SourceSett
   const sent = mediaType
     ? `has the Content-Type ${clip(mediaType)}, which is not read here`
     : 'has no Content-Type';
-  return unsupportedBody(`${sent}; use ${listChoices(['application/json', FORM_TYPE, ...added])}`);
+  return unsupportedBody(`${sent}; use ${listChoices([JSON_TYPE, FORM_TYPE, ...added])}`);
 }
 
 /** The root of a request's body, by its type and by what the adapter's parsers left. */
@@ -75,18 +86,14 @@ export function openBody(
   const type = parseContentType(headerOf(request, 'content-type'));
   if (type.mediaType === FORM_TYPE) return openForm(request, type, settings);
   const format =
-    type.mediaType === 'application/json' && !unread
-      ? undefined
-      : formatFor(settings.bodyFormats, type.mediaType);
+    type.mediaType === JSON_TYPE && !unread ? undefined : formatFor(settings.bodyFormats, type.mediaType);
   if (format) return openFormatted(request, type, format, settings, needs);
   if (type.mediaType === 'text/plain' && needs.wholeBody) return openText(request, type, settings);
 
   if (!unread) {
-    if (type.mediaType === 'multipart/form-data' && isObject(body)) {
-      return keysRoot(settings.sources.multipart, parsedEntries(body, settings.limits));
-    }
+    if (type.mediaType === MULTIPART_TYPE && isObject(body)) return openMultipart(request, body, settings);
     const isOpaque = Buffer.isBuffer(body) || (typeof body === 'string' && !type.mediaType.endsWith('json'));
-    if (!isOpaque) return body === null ? undefined : DataNode.root(settings.sources.json, body);
+    if (!isOpaque) return openJson(request, type, settings);
     if (needs.wholeBody) return DataNode.root(settings.sources.plainText, body);
   }
   return needs.early ? undefined : refused(settings, unsupportedType(type, settings));
@@ -106,6 +113,20 @@ function openForm(request: BindingRequest, type: ContentType, settings: SourceSe
     const fields = text.startsWith(UTF8_BOM) ? text.slice(UTF8_BOM.length) : text;
     return keysRoot(sources.form, parseUrlencoded(fields, decode, limits));
   });
+}
+
+function openJson(request: BindingRequest, { charset }: ContentType, settings: SourceSettings): Root {
+  const bytes =
+    charset?.startsWith('utf-') && charset !== 'utf-8' ? undefined : keptBytes(request, settings.limits);
+  if (Buffer.isBuffer(bytes) && !isUtf8(bytes)) return refused(settings, NOT_UTF8);
+  return request.body === null ? undefined : DataNode.root(settings.sources.json, request.body);
+}
+
+function openMultipart(request: BindingRequest, parsed: object, { sources, limits }: SourceSettings): Root {
+  const sent = multipartFields(request);
+  return sent
+    ? keysRoot(sources.form, sent)
+    : keysRoot(sources.parsedMultipart, parsedEntries(parsed, limits));
 }
 
 /** Fastify parses `text/plain` and Express does not; reading it here gives the same on both. */

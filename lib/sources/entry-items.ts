@@ -10,6 +10,7 @@ export interface EntryItem {
 }
 
 const NOT_NUMBERED = new Refusal('must be a list whose items are numbered: [0], [1] and so on');
+const MIXED_STYLES = new Refusal('must be a list whose keys all have one style, [0].name or [0][name]');
 
 export function isIndexEntry({ name, children }: Entry): boolean {
   return children === undefined && name.length === 5 && name.toLowerCase() === 'index';
@@ -25,6 +26,9 @@ export function listedLabels(entries: readonly Entry[]): Set<string> | undefined
 }
 
 function labelledItems(children: readonly Entry[]): EntryItem[] | Refusal {
+  const renumbered = children.filter(({ kind }) => kind === 'renumbered').length;
+  if (renumbered > 0 && renumbered < children.length) return MIXED_STYLES;
+
   const labels = listedLabels(children);
   const groups = groupByName(
     children.filter((child) => child.name !== '' && !(labels && isIndexEntry(child))),

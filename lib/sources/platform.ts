@@ -2,7 +2,7 @@ import type { IncomingMessage, Server } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { BindingRequest } from '../request.js';
 import { isObject } from '../values.js';
-import { handOverStream, keepFormBytes } from './body-bytes.js';
+import { handOverStream, keepBytes } from './body-bytes.js';
 import { mediaTypePattern, type BodyFormat } from './body-format.js';
 
 /** The part of Nest's HTTP adapter that is needed here. */
@@ -30,17 +30,17 @@ export function serverOf(request: object): object | undefined {
   return raw !== undefined && server !== undefined ? server : app;
 }
 
-/** Arranges for the bytes of forms and of `formats` to reach us, without changing `request.body`. */
+/** Arranges for the bytes of forms, JSON and `formats` to reach us, without changing `request.body`. */
 export function prepareAdapter(adapter: Adapter, formats: readonly BodyFormat[], maxBodyBytes: number): void {
   if (adapter.getType() !== 'fastify') {
-    adapter.getHttpServer()?.prependListener('request', (raw) => keepFormBytes(raw, maxBodyBytes));
+    adapter.getHttpServer()?.prependListener('request', (raw) => keepBytes(raw, maxBodyBytes));
     return;
   }
 
   const fastify = adapter.getInstance() as Fastify;
   // A hook, unlike a server listener, also sees the requests of `inject()`.
   fastify.addHook('preParsing', ({ raw }, _reply, _payload, done) => {
-    keepFormBytes(raw, maxBodyBytes);
+    keepBytes(raw, maxBodyBytes);
     done();
   });
   // Fastify answers 415 for a type with no parser. This one leaves the stream to be read after the guards.

@@ -40,7 +40,7 @@ export function isFlat(source: string): boolean {
 }
 
 export type Sources = Readonly<
-  Record<LooseKeyKind | 'parsedForm' | 'multipart' | 'plainText' | 'header' | 'cookie' | 'file', Source>
+  Record<LooseKeyKind | 'parsedForm' | 'parsedMultipart' | 'plainText' | 'header' | 'cookie' | 'file', Source>
 >;
 
 export function describeSources(looseKeys: readonly LooseKeyKind[]): Sources {
@@ -68,11 +68,11 @@ export function describeSources(looseKeys: readonly LooseKeyKind[]): Sources {
       loosely('form'),
       "the server's form parser may have dropped part of the key, which rawBody: true in its Nest options prevents",
     ),
-    multipart: source(
+    parsedMultipart: source(
       'body',
       'form',
       loosely('form'),
-      'in a multipart form, write a numeric dictionary key after a dot, as in name.5',
+      "the server's upload parser may have dropped an index in brackets; write it after a dot, as in name.5",
     ),
     plainText: source('body', 'text', 'exact'),
     header: source('header', 'header', 'ignoreCase'),

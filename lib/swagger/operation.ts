@@ -3,7 +3,7 @@ import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
 import { isModelLike, type Schema } from '../binders/slot.js';
 import type { HandlerPlan } from '../planning/handler-plan.js';
 import type { Settings } from '../planning/settings.js';
-import { FORM_TYPE } from '../sources/body-format.js';
+import { FORM_TYPE, JSON_TYPE, MULTIPART_TYPE } from '../sources/body-format.js';
 import { impliedSchemas } from '../validation/rule-implications.js';
 import { decoratorRulesIn } from '../validation/validate-option.js';
 import type { ApiParameter } from './api-metadata.js';
@@ -117,7 +117,7 @@ export class Operation {
     if (keys.some(({ source }) => source === 'file')) {
       return {
         parameter: { in: 'body', required, schema: formSchema(keys) },
-        mediaTypes: ['multipart/form-data'],
+        mediaTypes: [MULTIPART_TYPE],
       };
     }
     // Clients write a nested object in a form in ways of their own, so only a flat body is offered as one.
@@ -129,7 +129,7 @@ export class Operation {
     );
     return {
       parameter: { in: 'body', required, schema: this.jsonSchema() },
-      mediaTypes: ['application/json', isFlat ? FORM_TYPE : [], ...added].flat(),
+      mediaTypes: [JSON_TYPE, isFlat ? FORM_TYPE : [], ...added].flat(),
     };
   }
 

@@ -1,0 +1,26 @@
+import type { CanActivate, ExecutionContext } from '@nestjs/common';
+import { GUARDS_METADATA, INTERCEPTORS_METADATA } from '@nestjs/common/constants.js';
+import { hostOf } from '../decorators/binding-host.js';
+import { keepMultipartFields } from '../sources/multipart-fields.js';
+import type { Class, Properties } from '../values.js';
+
+/** Not a real guard: it is the one hook that knows the route and runs before the route's upload interceptor. */
+const MULTIPART_LISTENER: CanActivate = {
+  canActivate(context: ExecutionContext): boolean {
+    const host = context.getType() === 'http' ? hostOf(context) : undefined;
+    if (host) keepMultipartFields(context.getArgByIndex(0), host.limits);
+    return true;
+  },
+};
+
+/** Has a handler's multipart fields kept, if it has interceptors and so may take uploads. Call it before routes are made. */
+export function listenForMultipart(controller: Class, method: string): void {
+  const handler = (controller.prototype as Properties)[method] as object;
+  const guards = (Reflect.getMetadata(GUARDS_METADATA, handler) as unknown[] | undefined) ?? [];
+  const mayTakeUploads = [controller, handler].some((owner) =>
+    Reflect.hasMetadata(INTERCEPTORS_METADATA, owner),
+  );
+  if (mayTakeUploads && !guards.includes(MULTIPART_LISTENER)) {
+    Reflect.defineMetadata(GUARDS_METADATA, [...guards, MULTIPART_LISTENER], handler);
+  }
+}
