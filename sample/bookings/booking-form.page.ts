@@ -1,0 +1,70 @@
+import type { ModelState } from 'nestjs-param-binding';
+import type { Event } from '../events/event.model.js';
+import type { Confirmation } from './bookings.service.js';
+
+const STYLE = `
+  body { font: 16px system-ui, sans-serif; max-width: 34rem; margin: 2rem auto; padding: 0 1rem }
+  label { display: block; margin-top: 1rem; font-weight: 600 }
+  input[type=text], select { display: block; width: 100%; box-sizing: border-box; margin-top: .25rem; padding: .5rem; font: inherit }
+  [aria-invalid=true] { border: 2px solid #b3261e }
+  .error { margin: .25rem 0 0; color: #b3261e }
+  button { margin-top: 1.5rem; padding: .5rem 1.5rem; font: inherit }`;
+
+function escape(value: unknown): string {
+  return String(value ?? '').replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
+}
+
+function page(title: string, content: string): string {
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<title>${title}</title><style>${STYLE}</style>
+<h1>${title}</h1>
+${content}
+</html>`;
+}
+
+/** Messages name the key, as in `lines[0].seats`; beside a labelled field, its label reads better. */
+function errorsOf(modelState: ModelState, name: string, label: string): string {
+  return modelState
+    .errorsFor(name)
+    .map(({ key, message }) => (message.startsWith(key) ? label + message.slice(key.length) : message))
+    .map((message) => `<p class="error">${escape(message)}</p>`)
+    .join('');
+}
+
+export function formPage(events: readonly Event[], modelState: ModelState, newsletter: boolean): string {
+  const field = (name: string, label: string, control: (attributes: string) => string): string => {
+    const errors = errorsOf(modelState, name, label);
+    return `<label>${label}${control(`name="${name}" aria-invalid="${errors !== ''}"`)}</label>${errors}`;
+  };
+  const textField = (name: string, label: string): string =>
+    field(
+      name,
+      label,
+      (attributes) => `<input type="text" ${attributes} value="${escape(modelState.attemptedValue(name))}">`,
+    );
+
+  const chosen = modelState.attemptedValue('lines[0].eventId');
+  const options = events.map(
+    ({ id, title }) =>
+      `<option value="${id}"${String(id) === chosen ? ' selected' : ''}>${escape(title)}</option>`,
+  );
+  return page(
+    'Book seats',
+    `<form method="post">
+  ${textField('name', 'Name')}
+  ${textField('email', 'Email')}
+  ${field('lines[0].eventId', 'Event', (attributes) => `<select ${attributes}>${options.join('')}</select>`)}
+  ${textField('lines[0].seats', 'Seats')}
+  ${errorsOf(modelState, 'lines', 'An event')}
+  <label><input type="checkbox" name="newsletter" value="true"${newsletter ? ' checked' : ''}> Send me the newsletter</label>
+  <input type="hidden" name="newsletter" value="false">
+  <button>Book</button>
+</form>`,
+  );
+}
+
+export function confirmationPage({ id, name }: Confirmation): string {
+  return page('Booked', `<p>Thank you, ${escape(name)}. Your booking number is ${id}.</p>`);
+}

@@ -1,0 +1,24 @@
+import { Injectable } from '@nestjs/common';
+import { createBinderDecorator, int, type Binder, type BindingContext } from 'nestjs-param-binding';
+import type { Event } from './event.model.js';
+import { EventsService } from './events.service.js';
+
+@Injectable()
+class EventBinder implements Binder<Event> {
+  readonly schema: object = { type: 'integer', example: 1 };
+
+  constructor(private readonly events: EventsService) {}
+
+  async bind(context: BindingContext): Promise<Event | undefined> {
+    const id = await context.bind(int());
+    return id === undefined ? undefined : this.events.find(id);
+  }
+}
+
+/** The event that a route parameter names, or 404. */
+export const EventById = createBinderDecorator((name: string) => ({
+  name,
+  from: 'route',
+  binder: EventBinder,
+  required: { status: 404, message: 'There is no event with this {key}' },
+}));
