@@ -40,7 +40,7 @@ class FilterBinder implements PlannedBinder {
     const filter: Properties = {};
     const bound = mapAll(operands, (operand, position) => {
       const operator = this.operatorOf(operand === bare ? 'eq' : String(operand.name));
-      if (operator === undefined) return this.refuseOperator(field, operand, operand === bare);
+      if (operator === undefined) return this.refuseOperator(field, operand, position, operand === bare);
       const part = field.child(this.operators.get(operator)!, position, operand);
       return andThen(part.read(), (value) => ({ operator, part, value }));
     });
@@ -67,14 +67,16 @@ class FilterBinder implements PlannedBinder {
     return this.operators.has(sent) ? sent : this.byFoldedName.get(foldName(sent));
   }
 
-  private refuseOperator(field: Field, operand: ValueNode, isBare: boolean): undefined {
+  private refuseOperator(field: Field, operand: ValueNode, position: number, isBare: boolean): undefined {
     if (isBare && operand.isBlank()) return undefined;
     const problem = isBare ? 'needs an operator' : 'has an operator that is not known';
     const refusal = new Refusal(
       `${problem}; use ${listChoices([...this.operators.keys()])}`,
       'unknown_operator',
     );
-    return field.refuse(refusal, operand);
+    const [anySlot] = this.operators.values();
+    field.failed = true;
+    return field.child(anySlot, position, operand).refuse(refusal);
   }
 }
 

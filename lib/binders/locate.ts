@@ -77,6 +77,7 @@ function nodeAt(
   shape: Shape | undefined,
   run: Run,
 ): ValueNode | undefined {
+  if (shape?.kind === 'dictionary') return parent?.children('item').find(({ name }) => name === label);
   if (shape?.kind !== 'list') return parent?.child(KeyNames.literal(label));
   const items = parent?.items(shape.rules, run.limits);
   return items instanceof Refusal ? undefined : items?.find(({ name }) => String(name) === label);

@@ -82,8 +82,8 @@ const KEYWORDS: Record<string, ((...constraints: never[]) => Schema) | undefined
   maxLength: (maxLength: number) => ({ maxLength }),
   isLength: (minLength: number, maxLength?: number) => ({ minLength, maxLength }),
   // JSON Schema has no flags, and without its `i` a pattern would refuse what the rule accepts.
-  matches: (pattern: RegExp | string, flags?: string) => {
-    const { source, ignoreCase } = new RegExp(pattern, flags);
+  matches: (pattern: RegExp | string, flags?: unknown) => {
+    const { source, ignoreCase } = new RegExp(pattern, typeof flags === 'string' ? flags : undefined);
     return ignoreCase ? {} : { pattern: source };
   },
   isIn: (choices: unknown[]) => ({ enum: choices }),
