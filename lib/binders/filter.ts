@@ -8,6 +8,7 @@ import type { Binder, BinderLike, Bound } from './binder.js';
 import type { Field } from './field.js';
 import { listOf } from './list.js';
 import { Recipe } from './recipe.js';
+import { ScalarBinder } from './scalar.js';
 import type { PlannedBinder, Shape, Slot } from './slot.js';
 
 const DEFAULT_OPERATORS = ['eq', 'gt', 'gte', 'lt', 'lte'] as const;
@@ -23,57 +24,90 @@ export type Filter<T, Operator extends string = DefaultOperator> = {
 class FilterBinder implements PlannedBinder {
   readonly shape: Shape;
   readonly typeName = 'filter';
-  private readonly byFoldedName: ReadonlyMap<string, string>;
+  private readonly bySpelling: ReadonlyMap<string, string>;
 
   constructor(private readonly operators: ReadonlyMap<string, Slot>) {
     this.shape = { kind: 'filter', operators };
-    this.byFoldedName = new Map([...operators.keys()].map((name) => [foldName(name), name]));
+    const names = [...operators.keys()];
+    this.bySpelling = new Map([
+      ...names.map((name) => [foldName(name), name] as const),
+      ...names.map((name) => [name, name] as const),
+    ]);
   }
 
   bind(field: Field): MaybePromise<unknown> {
     const { node } = field;
     if (!node) return undefined;
     if (node.isNull()) return null;
+    return this.bindQuickly(node, field) ?? this.bindOperands(node, field);
+  }
 
+  /** Different operators with one good scalar each; else `undefined`. */
+  private bindQuickly(node: ValueNode, field: Field): Properties | undefined {
+    let filter: Properties | undefined;
+    for (const { name, value: sent } of node.leaves() ?? []) {
+      const binder = this.operators.get(name)?.binder;
+      const value = binder instanceof ScalarBinder ? binder.quick(sent, node.source, field) : undefined;
+      if (value === undefined || filter?.[name] !== undefined) return undefined;
+      (filter ??= {})[name] = value;
+    }
+    return filter;
+  }
+
+  private bindOperands(node: ValueNode, field: Field): MaybePromise<unknown> {
     const bare = node.withoutKeys();
-    const operands = bare ? [bare, ...node.children('name')] : node.children('name');
-    const filter: Properties = {};
-    const bound = mapAll(operands, (operand, position) => {
-      const operator = this.operatorOf(operand === bare ? 'eq' : String(operand.name));
-      if (operator === undefined) return this.refuseOperator(field, operand, position, operand === bare);
-      const part = field.child(this.operators.get(operator)!, position, operand);
-      return andThen(part.read(), (value) => ({ operator, part, value }));
-    });
-
-    return andThen(bound, (results) => {
-      let isEmpty = true;
-      for (const result of results) {
-        if (!result) continue;
-        const { operator, part, value } = result;
-        if (value !== undefined) {
-          const earlier = Object.hasOwn(filter, operator) ? filter[operator] : undefined;
-          if (Array.isArray(earlier) && Array.isArray(value)) filter[operator] = earlier.concat(value);
-          else if (earlier === undefined || sameValue(earlier, value)) filter[operator] = value;
-          else part.refuse(CONFLICT);
-          isEmpty = false;
-        }
-        field.failed ||= part.failed;
-      }
-      return field.failed || isEmpty ? undefined : filter;
-    });
-  }
-
-  private operatorOf(sent: string): string | undefined {
-    return this.operators.has(sent) ? sent : this.byFoldedName.get(foldName(sent));
-  }
-
-  private refuseOperator(field: Field, operand: ValueNode, position: number, isBare: boolean): undefined {
-    if (isBare && operand.isBlank()) return undefined;
-    const problem = isBare ? 'needs an operator' : 'has an operator that is not known';
-    const refusal = new Refusal(
-      `${problem}; use ${listChoices([...this.operators.keys()])}`,
-      'unknown_operator',
+    const operands = node.children('name');
+    if (bare) operands.unshift(bare);
+    const values = mapAll(operands, (operand, position) =>
+      this.bindOperand(field, operand, position, operand === bare),
     );
+    return andThen(values, (all) => {
+      let filter: Properties | undefined;
+      for (let at = 0; at < all.length; at++) {
+        if (all[at] === undefined) continue;
+        const operator = this.operatorOf(operands[at], operands[at] === bare)!;
+        const [earlier, value] = [
+          filter && Object.hasOwn(filter, operator) ? filter[operator] : undefined,
+          all[at],
+        ];
+        filter ??= {};
+        if (earlier === undefined || sameValue(earlier, value)) filter[operator] = value;
+        else if (Array.isArray(earlier) && Array.isArray(value)) filter[operator] = earlier.concat(value);
+        else this.refuseOperand(field, operands[at], at, CONFLICT);
+      }
+      return field.failed ? undefined : filter;
+    });
+  }
+
+  private bindOperand(
+    field: Field,
+    operand: ValueNode,
+    position: number,
+    isBare: boolean,
+  ): MaybePromise<unknown> {
+    const operator = this.operatorOf(operand, isBare);
+    if (operator === undefined) {
+      if (isBare && operand.isBlank()) return undefined;
+      const problem = isBare ? 'needs an operator' : 'has an operator that is not known';
+      const refusal = new Refusal(
+        `${problem}; use ${listChoices([...this.operators.keys()])}`,
+        'unknown_operator',
+      );
+      return this.refuseOperand(field, operand, position, refusal);
+    }
+    const part = field.child(this.operators.get(operator)!, position, operand);
+    return andThen(part.read(), (value) => {
+      field.failed ||= part.failed;
+      return value;
+    });
+  }
+
+  private operatorOf(operand: ValueNode, isBare: boolean): string | undefined {
+    const sent = isBare ? 'eq' : String(operand.name);
+    return this.bySpelling.get(sent) ?? this.bySpelling.get(foldName(sent));
+  }
+
+  private refuseOperand(field: Field, operand: ValueNode, position: number, refusal: Refusal): undefined {
     const [anySlot] = this.operators.values();
     field.failed = true;
     return field.child(anySlot, position, operand).refuse(refusal);

@@ -1,5 +1,5 @@
 import { Refusal } from '../errors/refusal.js';
-import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
+import { andThen, isPromise, mapAll, type MaybePromise } from '../maybe-async.js';
 import type { Source } from '../sources/source.js';
 import type { ItemRules, ValueNode } from '../sources/value-node.js';
 import { isPlainObject } from '../values.js';
@@ -26,6 +26,18 @@ interface ListOptions extends CommaSeparatedOptions {
 const NULL_ITEM = new Refusal('must not be null');
 const UNMATCHED_ITEM = new Refusal('does not match anything');
 
+/** Several times faster than `split` and `map`. */
+function splitAndTrim(text: string, separator: string): string[] {
+  const pieces: string[] = [];
+  let start = 0;
+  for (let at = text.indexOf(separator); at !== -1; at = text.indexOf(separator, start)) {
+    pieces.push(text.slice(start, at).trim());
+    start = at + separator.length;
+  }
+  pieces.push(text.slice(start).trim());
+  return pieces;
+}
+
 function splitOutsideQuotes(text: string, separator: string): string[] {
   const pieces: string[] = [];
   let start = 0;
@@ -34,12 +46,12 @@ function splitOutsideQuotes(text: string, separator: string): string[] {
     if (text[at] === '"') quoted = !quoted;
     else if (quoted && text[at] === '\\') at++;
     else if (!quoted && text.startsWith(separator, at)) {
-      pieces.push(text.slice(start, at));
+      pieces.push(text.slice(start, at).trim());
       start = at + separator.length;
       at = start - 1;
     }
   }
-  pieces.push(text.slice(start));
+  pieces.push(text.slice(start).trim());
   return pieces;
 }
 
@@ -85,9 +97,7 @@ export class ListBinder implements PlannedBinder, ItemRules {
     const isHeader = source.syntax === 'header';
     const ownVerdict = this.scalar?.form.splitsOnCommas?.(text);
     if (!this.splitsAnyText && !(ownVerdict ?? isHeader)) return undefined;
-    const pieces = isHeader ? splitOutsideQuotes(text, this.separator) : text.split(this.separator);
-    for (let at = 0; at < pieces.length; at++) pieces[at] = pieces[at].trim();
-    return pieces;
+    return isHeader ? splitOutsideQuotes(text, this.separator) : splitAndTrim(text, this.separator);
   }
 
   isItemKey(name: string, source: Source): boolean {
@@ -100,35 +110,58 @@ export class ListBinder implements PlannedBinder, ItemRules {
     if (!node) return undefined;
     if (node.isNull()) return null;
     if (field.refuseIfTooDeep()) return undefined;
+    const quick = this.bindQuickly(node, field);
+    if (quick) return this.finish(field, node, quick);
+
     const nodes = node.items(this, field.run.limits);
     if (nodes instanceof Refusal) return field.refuseShape(nodes);
-
     const items = mapAll(nodes, (itemNode, position) => this.bindItem(field, itemNode, position));
-    return andThen(items, (values) => {
-      if (field.failed) return undefined;
-      const present = values.includes(undefined) ? values.filter((value) => value !== undefined) : values;
-      // Only JSON and XML can say "an empty list"; in text, nothing but blanks is absent.
-      const { syntax } = node.source;
-      if (
-        present.length === 0 &&
-        syntax !== 'json' &&
-        syntax !== 'xml' &&
-        node.values().every((sent) => !Array.isArray(sent))
-      )
-        return undefined;
-      return this.unique ? withoutRepeats(present) : present;
-    });
+    return andThen(items, (values) => this.finish(field, node, values));
+  }
+
+  /** One text or one JSON array of good scalars, with no node or field for each; else `undefined`. */
+  private bindQuickly(node: ValueNode, list: Field): unknown[] | undefined {
+    const { scalar } = this;
+    const { source } = node;
+    if (!scalar || this.keepEscaped) return undefined;
+    const sent = node.sole();
+    let items: unknown;
+    if (source.syntax === 'json') items = this.splitsJsonStrings ? undefined : sent;
+    else if (typeof sent === 'string') items = this.split(sent, source);
+    if (!Array.isArray(items) || items.length > list.run.limits.maxItems) return undefined;
+
+    const values: unknown[] = [];
+    for (const item of items) {
+      const value = scalar.quick(item, source, list);
+      if (value === undefined) return undefined;
+      values.push(value);
+    }
+    return values;
   }
 
   private bindItem(list: Field, node: ValueNode, position: number): MaybePromise<unknown> {
     const field = list.child(this.item, position, node);
-    return andThen(node.isNull() ? field.refuse(NULL_ITEM) : field.read(), (value) => {
-      // A list that came back shorter than it was sent would be a misreading.
-      const isLost = value === undefined && !field.failed && this.item.binder.shape.kind === 'custom';
-      if (isLost) field.refuse(UNMATCHED_ITEM);
-      list.failed ||= field.failed;
-      return value;
-    });
+    const value = node.isNull() ? field.refuse(NULL_ITEM) : field.read();
+    return isPromise(value)
+      ? value.then((bound) => this.settle(list, field, bound))
+      : this.settle(list, field, value);
+  }
+
+  private settle(list: Field, field: Field, value: unknown): unknown {
+    // A list that came back shorter than it was sent would be a misreading.
+    if (value === undefined && !field.failed && this.item.binder.shape.kind === 'custom')
+      field.refuse(UNMATCHED_ITEM);
+    list.failed ||= field.failed;
+    return value;
+  }
+
+  private finish(list: Field, node: ValueNode, values: unknown[]): unknown[] | undefined {
+    if (list.failed) return undefined;
+    const present = values.includes(undefined) ? values.filter((value) => value !== undefined) : values;
+    // Only an array or an XML element can say "an empty list"; nothing but blank text is absent.
+    const { syntax } = node.source;
+    if (present.length === 0 && syntax !== 'xml' && !node.values().some(Array.isArray)) return undefined;
+    return this.unique ? withoutRepeats(present) : present;
   }
 }
 

@@ -1,16 +1,17 @@
-import { CONFLICT, Refusal } from '../errors/refusal.js';
-import { andThen, isPromise, track, type MaybePromise, type Pending } from '../maybe-async.js';
-import { isIndex } from '../sources/key-syntax.js';
+import { isPromise, track, type MaybePromise, type Pending } from '../maybe-async.js';
+import type { KeyNames } from '../sources/key-names.js';
 import { INTRICATE, type ValueNode } from '../sources/value-node.js';
 import { isObject, type Class, type Properties } from '../values.js';
 import type { Field, Gaps, ModelValidator } from './field.js';
+import { acceptShape, isWanted } from './model-presence.js';
 import { ScalarBinder } from './scalar.js';
 import { isModelLike, type Member, type ModelShape, type PlannedBinder } from './slot.js';
 
-const NOT_AN_OBJECT = new Refusal('must be an object');
-
 /** A member, and what lets it skip the general path. */
-interface Step extends Member {
+interface Step {
+  readonly member: Member;
+  readonly property: string;
+  readonly names: KeyNames;
   /** Converts a plain value found in the model's own scope. */
   readonly scalar: ScalarBinder<unknown> | undefined;
   /** When it is not sent, there is nothing at all to do. */
@@ -18,10 +19,44 @@ interface Step extends Member {
 }
 
 /** The instance being bound, and what has happened to it so far. */
-class Progress {
-  gaps: Gaps | undefined = undefined;
+interface Progress {
+  readonly instance: Properties;
+  /** The number of members that have their value. */
+  filled: number;
+  gaps: Gaps | undefined;
+}
 
-  constructor(readonly instance: Properties) {}
+function toStep(member: Member, validator: ModelValidator): Step {
+  const { property, slot } = member;
+  const { binder, from, makeDefault, flatten } = slot;
+  const needsNode = !['custom', 'transformed', 'union', 'model'].includes(binder.shape.kind);
+  return {
+    member,
+    property,
+    names: slot.names!,
+    scalar: binder instanceof ScalarBinder && !from ? binder : undefined,
+    isSkippable: needsNode && !from && !flatten && !makeDefault && !validator.watchesAbsence.has(property),
+  };
+}
+
+/** Settles a member that was not sent, or was sent as one good scalar, without making a field for it. */
+function bindQuickly(step: Step, scope: readonly ValueNode[], model: Field, progress: Progress): boolean {
+  if (step.scalar === undefined && !step.isSkippable) return false;
+  let sent: unknown;
+  let sender: ValueNode | undefined;
+  for (let at = 0; at < scope.length; at++) {
+    const found = scope[at].peek(step.names);
+    if (found === undefined) continue;
+    if (sender || found === INTRICATE) return false;
+    sent = found;
+    sender = scope[at];
+  }
+  if (sender === undefined) return step.isSkippable;
+  const value = step.scalar?.quick(sent, sender.source, model);
+  if (value === undefined) return false;
+  progress.instance[step.property] = value;
+  progress.filled++;
+  return true;
 }
 
 /** Binds a class property by property, then has it validated. */
@@ -29,11 +64,12 @@ export class ModelPlan implements PlannedBinder, ModelShape {
   readonly kind = 'model';
   readonly shape: ModelShape = this;
   readonly typeName: string;
-  members: readonly Step[] = [];
+  members: readonly Member[] = [];
+  private steps: readonly Step[] = [];
   private validator!: ModelValidator;
-  /** Keys that a new instance owns only because its class declares them. */
+  /** Keys that a new instance owns only because its class declares them: all, and those that are not members. */
   private emptyFields: readonly string[] = [];
-  private namesOwnSource = false;
+  private unboundFields: readonly string[] = [];
 
   constructor(readonly type: Class) {
     this.typeName = type.name;
@@ -41,88 +77,36 @@ export class ModelPlan implements PlannedBinder, ModelShape {
 
   /** Apart from the constructor, since the members of a recursive model refer to its plan. */
   define(members: readonly Member[], validator: ModelValidator, emptyFields: readonly string[]): void {
-    this.members = members.map((member) => {
-      const { binder, from, makeDefault, flatten } = member.slot;
-      const scalar = binder instanceof ScalarBinder && !from ? binder : undefined;
-      const needsNode = !['custom', 'transformed', 'union', 'model'].includes(binder.shape.kind);
-      const isSkippable =
-        needsNode && !from && !flatten && !makeDefault && !validator.watchesAbsence.has(member.property);
-      return { ...member, scalar, isSkippable };
-    });
+    this.members = members;
+    this.steps = members.map((member) => toStep(member, validator));
     this.validator = validator;
     this.emptyFields = emptyFields;
-    this.namesOwnSource = members.some(({ slot }) => slot.from);
+    this.unboundFields = emptyFields.filter((key) => !members.some(({ property }) => property === key));
   }
 
   bind(field: Field): MaybePromise<unknown> {
-    if (!acceptShape(field)) return field.failed ? undefined : null;
-    if (
-      field.node?.hasKeys() &&
-      field.node.isList() &&
-      !this.members.some(({ slot }) => slot.names?.all.some(isIndex))
-    ) {
-      return field.refuse(NOT_AN_OBJECT);
-    }
-    return this.isWanted(field) ? this.bindInstance(field) : undefined;
+    const isPlainItem = field.slot.role === 'item' && field.node?.record !== undefined;
+    if (isPlainItem) return this.bindInstance(field);
+    if (!acceptShape(field, this)) return field.failed ? undefined : null;
+    return isWanted(this, field) ? this.bindInstance(field) : undefined;
   }
 
   bindInstance(field: Field): MaybePromise<unknown> {
     if (field.refuseIfTooDeep()) return undefined;
-    const { run } = field;
+    const { steps } = this;
+    const { audit } = field.run;
     const scope = field.scope();
-    for (const node of run.audit ? scope : [])
-      run.audit?.opened.push({ node, slots: this.members.map(({ slot }) => slot) });
+    if (audit)
+      for (const node of scope) audit.opened.push({ node, slots: this.members.map(({ slot }) => slot) });
 
-    const progress = new Progress(this.instantiate(field));
-    const mayPeek = !run.audit && !field.existing;
+    const progress: Progress = { instance: this.instantiate(field), filled: 0, gaps: undefined };
+    const mayPeek = audit === undefined && field.existing === undefined;
     let pending: Pending;
-    for (const member of this.members) {
-      if (mayPeek && this.bindQuickly(member, scope, field, progress.instance)) continue;
-      pending = track(pending, this.bindMember(member, field, progress));
+    for (let at = 0; at < steps.length; at++) {
+      if (mayPeek && bindQuickly(steps[at], scope, field, progress)) continue;
+      pending = track(pending, this.bindMember(steps[at].member, field, progress));
     }
-    return pending
-      ? Promise.all(pending).then(() => this.finish(field, progress))
-      : this.finish(field, progress);
-  }
-
-  /** Whether any of this model's own keys was sent. */
-  hasSentKey(field: Field): boolean {
-    return this.members.some(({ slot, position }) => {
-      const child = field.child(slot, position);
-      if (child.unreadable || (child.node && !child.node.isBlank())) return true;
-      return slot.binder instanceof ModelPlan && (slot.flatten || slot.from) && !slot.binder.encloses(child)
-        ? slot.binder.hasSentKey(child)
-        : false;
-    });
-  }
-
-  /** Whether to make an instance at all. */
-  private isWanted(field: Field): boolean {
-    const { node, slot } = field;
-    if (field.existing) return slot.role === 'parameter' || (node?.hasKeys() ?? this.hasSentKey(field));
-    if (slot.makeDefault) return this.hasSentKey(field);
-    if (slot.required) {
-      const ownsBody = field.isBare && slot.from?.names.join() === 'body';
-      const sent = ownsBody
-        ? field.scope()[0]
-        : node?.isBlank() && slot.role !== 'parameter'
-          ? undefined
-          : node;
-      return (sent?.keys().length ?? 0) > 0 || this.hasSentKey(field);
-    }
-    if (slot.role === 'parameter' || (node?.hasKeys() && !node.isBlank())) return true;
-    // Without a key to use up, a recursive model would go on for ever.
-    if (slot.role === 'item' || this.encloses(field)) return false;
-    return this.namesOwnSource || (field.scope().length > 0 && this.hasSentKey(field));
-  }
-
-  private encloses(field: Field): boolean {
-    for (let outer = field.parent; outer; outer = outer.parent) {
-      const { shape } = outer.slot.binder;
-      if (shape === this || (shape.kind === 'union' && [...shape.variants.values()].includes(this)))
-        return true;
-    }
-    return false;
+    return pending ? this.finishLater(pending, field, progress) : this.finish(field, progress);
   }
 
   private instantiate({ existing, run }: Field): Properties {
@@ -131,74 +115,48 @@ export class ModelPlan implements PlannedBinder, ModelShape {
     return run.drafts?.draftOf(existing, properties) ?? (existing as Properties);
   }
 
-  /** Settles a member that was not sent, or was sent as one good scalar, without a field of its own. */
-  private bindQuickly(
-    member: Step,
-    scope: readonly ValueNode[],
-    field: Field,
-    instance: Properties,
-  ): boolean {
-    if (!member.scalar && !member.isSkippable) return false;
-    let sent: unknown;
-    let sender: ValueNode | undefined;
-    for (const node of scope) {
-      const found = node.peek(member.slot.names!);
-      if (found === undefined) continue;
-      if (sender || found === INTRICATE) return false;
-      sent = found;
-      sender = node;
-    }
-    if (!sender) return member.isSkippable;
-    const value = member.scalar?.quick(sent, sender.source, field);
-    if (value !== undefined) instance[member.property] = value;
-    return value !== undefined;
-  }
-
-  private bindMember(member: Step, field: Field, progress: Progress): MaybePromise<void> {
-    const child = field.child(member.slot, member.position);
-    const current = field.existing && progress.instance[member.property];
-    if (isObject(current) && isModelLike(member.slot.binder.shape)) child.existing = current;
-    const value = child.read();
+  private bindMember(member: Member, model: Field, progress: Progress): MaybePromise<void> {
+    const field = model.child(member.slot, member.position);
+    const current = model.existing && progress.instance[member.property];
+    if (isObject(current) && isModelLike(member.slot.binder.shape)) field.existing = current;
+    const value = field.read();
     return isPromise(value)
-      ? value.then((bound) => this.store(member, child, bound, progress))
-      : this.store(member, child, value, progress);
+      ? value.then((bound) => this.store(member, field, bound, progress))
+      : this.store(member, field, value, progress);
   }
 
-  private store({ property, slot }: Step, child: Field, bound: unknown, progress: Progress): void {
+  private store({ property, slot }: Member, field: Field, bound: unknown, progress: Progress): void {
     const { instance } = progress;
-    const isUpdate = child.run.drafts !== undefined && child.parent?.existing !== undefined;
-    if (child.failed) (progress.gaps ??= new Map()).set(property, 'failed');
-    else if (bound !== undefined) instance[property] = bound;
-    else if (isUpdate && child.node) instance[property] = null;
-    else {
-      const keepsExisting = child.parent?.existing !== undefined && instance[property] !== undefined;
-      if (slot.makeDefault && !keepsExisting) instance[property] = slot.makeDefault();
+    const hasExisting = field.parent?.existing !== undefined;
+    if (field.failed) (progress.gaps ??= new Map()).set(property, 'failed');
+    else if (bound !== undefined) {
+      instance[property] = bound;
+      progress.filled++;
+    } else if (hasExisting && field.run.drafts && field.node) {
+      // In an update, a field that was sent blank is being cleared.
+      instance[property] = null;
+    } else {
+      if (slot.makeDefault && !(hasExisting && instance[property] !== undefined))
+        instance[property] = slot.makeDefault();
       if (this.validator.watchesAbsence.has(property)) (progress.gaps ??= new Map()).set(property, 'absent');
     }
   }
 
-  private finish(field: Field, { instance, gaps }: Progress): MaybePromise<unknown> {
+  private async finishLater(pending: Promise<unknown>[], field: Field, progress: Progress): Promise<unknown> {
+    await Promise.all(pending);
+    return this.finish(field, progress);
+  }
+
+  private finish(field: Field, { instance, filled, gaps }: Progress): MaybePromise<unknown> {
     const { validator } = this;
     field.postponed?.set(instance, { validator, field, gaps });
     const validation = field.postponed ? undefined : validator.validate(instance, field, gaps);
-    if (!field.existing) {
+    if (field.existing === undefined) {
       // Left there, they would overwrite stored values in a spread or an ORM's merge.
-      for (const key of this.emptyFields) if (instance[key] === undefined) delete instance[key];
+      const keys = filled === this.steps.length ? this.unboundFields : this.emptyFields;
+      for (let at = 0; at < keys.length; at++)
+        if (instance[keys[at]] === undefined) delete instance[keys[at]];
     }
-    return validation ? andThen(validation, () => instance) : instance;
+    return validation ? validation.then(() => instance) : instance;
   }
-}
-
-/** False for `null`, and for a node that cannot be a model, which is then refused. */
-export function acceptShape(field: Field): boolean {
-  const { node } = field;
-  if (node?.isNull()) {
-    if (field.slot.role !== 'parameter') return false;
-    field.node = undefined;
-  } else if (node && !node.isObject()) {
-    field.refuseShape(node.source.syntax === 'xml' && node.isList() ? CONFLICT : NOT_AN_OBJECT);
-    return false;
-  }
-  if (field.isBare) field.requireObjects(NOT_AN_OBJECT);
-  return true;
 }

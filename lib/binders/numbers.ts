@@ -20,6 +20,17 @@ function safeInteger(value: number): number | Refusal {
   return Number.isSafeInteger(value) ? value + 0 : UNSAFE;
 }
 
+function integerFromText(text: string): number | Refusal | undefined {
+  const start = text[0] === '-' || text[0] === '+' ? 1 : 0;
+  let value = 0;
+  for (let at = start; at < text.length; at++) {
+    const digit = text.charCodeAt(at) - 48;
+    if (digit < 0 || digit > 9) return undefined;
+    value = value * 10 + digit;
+  }
+  return text.length === start ? undefined : safeInteger(text[0] === '-' ? -value : value);
+}
+
 function finite(value: unknown): number | undefined {
   return Number.isFinite(value) ? (value as number) : undefined;
 }
@@ -28,7 +39,7 @@ export const INT: ScalarBinder<number> = new ScalarBinder<number>({
   typeName: 'integer',
   expected: 'an integer',
   schema: { type: 'integer' },
-  fromText: (text) => (INTEGER_PATTERN.test(text) ? safeInteger(Number(text)) : undefined),
+  fromText: integerFromText,
   fromData: (value) => (Number.isInteger(value) ? safeInteger(value as number) : undefined),
   numeric: true,
   splitsOnCommas: ALWAYS,

@@ -3,7 +3,8 @@ import { andThen, type MaybePromise } from '../maybe-async.js';
 import type { Class } from '../values.js';
 import type { Binder } from './binder.js';
 import type { Field } from './field.js';
-import { acceptShape, type ModelPlan } from './model.js';
+import { acceptShape, hasSentKey } from './model-presence.js';
+import type { ModelPlan } from './model.js';
 import { Recipe } from './recipe.js';
 import { ScalarBinder } from './scalar.js';
 import { isModelLike, type PlannedBinder, type Shape, type Slot } from './slot.js';
@@ -65,7 +66,7 @@ class UnionBinder implements PlannedBinder {
     if (tag.unreadable || (tag.node && !tag.node.isBlank()) || (node?.hasKeys() && !node.isBlank()))
       return true;
     if (slot.role === 'parameter' && !slot.required && !slot.makeDefault) return true;
-    return field.isBare && [...this.variants.values()].some((variant) => variant.hasSentKey(field));
+    return field.isBare && [...this.variants.values()].some((variant) => hasSentKey(variant, field));
   }
 }
 

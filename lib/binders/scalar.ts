@@ -72,8 +72,9 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
   bind(field: Field): T | undefined {
     const { node } = field;
     if (!node) return undefined;
-    const value = this.readNode(node, field);
-    for (const rival of field.rivals ?? []) {
+    const value = this.quick(node.sole(), node.source, field) ?? this.readNode(node, field);
+    if (!field.rivals) return value;
+    for (const rival of field.rivals) {
       const other = this.readNode(rival, field);
       if (!field.failed && !sameValue(value, other)) field.refuse(CONFLICT);
     }

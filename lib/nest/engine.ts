@@ -32,6 +32,10 @@ function resolveParameter(
       : value;
 }
 
+function resolveAll(run: Run, { bound }: RequestPlan, existing: object | undefined): MaybePromise<unknown[]> {
+  return mapAll(bound, (parameter) => resolveParameter(run, parameter, existing));
+}
+
 /** Runs plans under one set of options. It knows nothing of handlers, so it also works with no app. */
 export class Engine {
   /** For what is bound outside a controller. */
@@ -59,16 +63,13 @@ export class Engine {
 
   /** The value of each of the plan's parameters, or `FAILED`. The first is bound onto `existing` if given. */
   bind(run: Run, plan: RequestPlan, existing?: object): MaybePromise<unknown[]> {
-    const resolveAll = (): MaybePromise<unknown[]> =>
-      mapAll(plan.bound, (parameter) => resolveParameter(run, parameter, existing));
-    const opening = this.customSources.length > 0 ? this.openCustomSources(run, plan) : undefined;
-    return andThen(opening, () =>
-      andThen(plan.readsBody ? run.sources.loadBody(plan) : undefined, resolveAll),
-    );
+    const opening = this.open(run, plan);
+    if (isPromise(opening)) return opening.then(() => resolveAll(run, plan, existing));
+    return resolveAll(run, plan, existing);
   }
 
   /** To be called once all is bound. */
-  audit(run: Run, stock: readonly StockParameter[]): void {
+  audit(run: Run, stock: readonly StockParameter[] = []): void {
     if (!run.audit) return;
     markStockReads(run, run.audit, stock);
     rejectUnknownKeys(
@@ -88,6 +89,12 @@ export class Engine {
         ),
       bound,
     );
+  }
+
+  /** Gets the sources ready that cannot be opened in the middle of binding, which is synchronous. */
+  private open(run: Run, plan: RequestPlan): MaybePromise<unknown> {
+    const body = plan.readsBody ? run.sources.loadBody(plan) : undefined;
+    return this.customSources.length === 0 ? body : andThen(body, () => this.openCustomSources(run, plan));
   }
 
   private openCustomSources(run: Run, plan: RequestPlan): MaybePromise<unknown> {

@@ -80,10 +80,10 @@ export class ModelBinder {
     const plan = this.bindPlans.get(binder, options);
     const run = engine.start(plan, asRequest(request));
     const values = engine.bind(run, plan);
-    let [value] = isPromise(values) ? await values : values;
-    engine.audit(run, []);
+    let value = (isPromise(values) ? await values : values)[0];
+    engine.audit(run);
 
-    const [parameter] = plan.bound;
+    const parameter = plan.bound[0];
     if (value === FAILED) value = undefined;
     else if (parameter.pipes.length > 0 && run.state.isValid)
       value = await engine.applyPipes(parameter, value, request);
@@ -100,7 +100,7 @@ export class ModelBinder {
     const run = engine.start(plan, asRequest(request));
     run.drafts = new Drafts();
     await engine.bind(run, plan, instance);
-    engine.audit(run, []);
+    engine.audit(run);
     if (run.state.isValid) run.drafts.commit();
     return run.state;
   }

@@ -34,9 +34,10 @@ export class PlanCache<Plan> {
   get(binder: object, options: BindOptions = NO_OPTIONS): Plan {
     const variants = this.plans.get(binder) ?? [];
     for (const variant of variants) {
-      if (sameOptions(variant.options as Properties, options as Properties)) return variant.plan;
+      if (variant.options === options || sameOptions(variant.options as Properties, options as Properties))
+        return variant.plan;
     }
-    const own = snapshot(options);
+    const own = options === NO_OPTIONS ? options : snapshot(options);
     const plan = this.create(binder as never, own);
     this.plans.set(binder, [{ options: own, plan }, ...variants.slice(0, MAX_VARIANTS - 1)]);
     return plan;

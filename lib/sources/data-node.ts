@@ -1,6 +1,7 @@
 import { overLimit, Refusal } from '../errors/refusal.js';
 import type { Limits } from '../limits.js';
-import { isBlankText, isObject, setClientKey, type Properties } from '../values.js';
+import { isBlankText, isObject, type Properties } from '../values.js';
+import { boundedCopy } from './bounded-copy.js';
 import type { KeyNames } from './key-names.js';
 import type { Joint } from './key-syntax.js';
 import type { ReadLog } from './read-log.js';
@@ -13,29 +14,18 @@ function isRecord(value: unknown): value is Properties {
   return isObject(value) && !Array.isArray(value) && !(value instanceof Date) && !ArrayBuffer.isView(value);
 }
 
+/** By property access, so that getters work; but never a method, nor what every object inherits. */
+function read(holder: Properties, name: string): unknown {
+  const value = holder[name];
+  return typeof value === 'function' || (typeof value === 'object' && name === '__proto__')
+    ? undefined
+    : value;
+}
+
 function isPair(value: unknown): boolean {
   if (!isRecord(value)) return false;
   const names = Object.keys(value).map((name) => name.toLowerCase());
   return names.length === 2 && names.includes('key') && names.includes('value');
-}
-
-/** A copy of JSON that is within the limits, and so safe to hand to code that recurses. */
-function boundedCopy(
-  value: unknown,
-  depth: number,
-  limits: Limits,
-  onFlaw?: (flaw: Refusal) => void,
-): unknown {
-  if (!isRecord(value) && !Array.isArray(value)) return value;
-  const keys = Object.keys(value);
-  if (depth >= limits.maxDepth || keys.length > limits.maxItems) {
-    onFlaw?.(overLimit(depth >= limits.maxDepth ? 'maxDepth' : 'maxItems', limits));
-    return undefined;
-  }
-  if (Array.isArray(value)) return value.map((item) => boundedCopy(item, depth + 1, limits, onFlaw));
-  const copy: Properties = {};
-  for (const key of keys) setClientKey(copy, key, boundedCopy(value[key], depth + 1, limits, onFlaw));
-  return copy;
 }
 
 /** A key of a source that is JavaScript data: parsed JSON, the session, the user or a custom source. */
@@ -52,7 +42,7 @@ export class DataNode extends ValueNode {
     value: unknown,
     several?: readonly unknown[],
   ) {
-    super(source, parent, name, joint);
+    super(source, parent, name, joint, !several && isRecord(value) ? value : undefined);
     this.value = value;
     this.several = several;
   }
@@ -69,6 +59,10 @@ export class DataNode extends ValueNode {
     return this.all.filter((value) => !isRecord(value));
   }
 
+  sole(): unknown {
+    return this.several || this.record ? INTRICATE : this.value;
+  }
+
   isNull(): boolean {
     return this.value === null && (this.several?.every((value) => value === null) ?? true);
   }
@@ -78,11 +72,11 @@ export class DataNode extends ValueNode {
   }
 
   hasKeys(): boolean {
-    return this.several?.some(isRecord) ?? isRecord(this.value);
+    return this.record !== undefined || (this.several?.some(isRecord) ?? false);
   }
 
   isObject(): boolean {
-    return (this.several?.every(isRecord) ?? isRecord(this.value)) || this.isBlank();
+    return this.record !== undefined || this.several?.every(isRecord) || this.isBlank();
   }
 
   isList(): boolean {
@@ -94,9 +88,9 @@ export class DataNode extends ValueNode {
   }
 
   child(names: KeyNames, reads?: ReadLog): ValueNode | undefined {
-    const { source, value } = this;
-    if (this.isDirect(names) && !reads) {
-      const sent = isRecord(value) ? this.read(value, names.name) : undefined;
+    const { source } = this;
+    const sent = names.isSingle && !reads ? this.peek(names) : INTRICATE;
+    if (sent !== INTRICATE) {
       return sent === undefined ? undefined : new DataNode(source, this, names.name, 'name', sent);
     }
     const found = this.all.filter(isRecord).flatMap((holder) => this.find(holder, names, reads));
@@ -106,8 +100,21 @@ export class DataNode extends ValueNode {
   }
 
   peek(names: KeyNames): unknown {
-    if (!this.isDirect(names)) return INTRICATE;
-    return isRecord(this.value) ? this.read(this.value, names.name) : undefined;
+    const { record } = this;
+    if (record === undefined || this.source.matching !== 'exact') return INTRICATE;
+    if (names.isSingle) return read(record, names.name);
+    if (names.suffixed || names.paths.length > 0) return INTRICATE;
+    let value: unknown;
+    for (const name of names.all) {
+      const sent = read(record, name);
+      if (sent !== undefined && value !== undefined) return INTRICATE;
+      if (sent !== undefined) value = sent;
+    }
+    return value;
+  }
+
+  leaves(): { name: string; value: unknown }[] | undefined {
+    return this.record && Object.entries(this.record).map(([name, value]) => ({ name, value }));
   }
 
   children(joint: Joint): ValueNode[] {
@@ -175,23 +182,12 @@ export class DataNode extends ValueNode {
       .flatMap((holder) => Object.keys(holder).filter((key) => reads.mark(holder, key)));
   }
 
-  /** Whether one property access finds all there is. */
-  private isDirect(names: KeyNames): boolean {
-    return names.isSingle && this.several === undefined && this.source.matching === 'exact';
-  }
-
-  /** By property access, so that getters work; but never a method, nor what every object inherits. */
-  private read(holder: Properties, name: string): unknown {
-    const value = holder[name];
-    return typeof value === 'function' || name === '__proto__' ? undefined : value;
-  }
-
   private find(holder: Properties, names: KeyNames, reads?: ReadLog): [name: string, value: unknown][] {
     const { matching, syntax } = this.source;
     const found: [string, unknown][] = [];
     const scans = matching !== 'exact' || (names.suffixed && syntax === 'json');
     for (const key of scans ? Object.keys(holder) : names.all) {
-      const value = this.read(holder, key);
+      const value = read(holder, key);
       if (value === undefined) continue;
       const suffix = names.suffixOf(key, matching);
       if (names.matches(key, matching)) found.push([key, value]);

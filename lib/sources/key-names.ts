@@ -40,8 +40,9 @@ export class KeyNames {
   readonly paths: readonly (readonly KeyNames[])[];
   /** Only one key can match exactly: there are no aliases, paths or suffixes. */
   readonly isSingle: boolean;
-  /** One bit for each hash that can match; see `mayMatch`. */
-  private readonly mask: number;
+  private readonly hash: number;
+  /** Of the aliases, and of the paths' first segments. */
+  private readonly otherHashes: readonly number[] | undefined;
   /** Other values' names that only spelling tells from these. */
   private lookalikes: readonly string[] | undefined;
 
@@ -59,10 +60,9 @@ export class KeyNames {
       path.map((segment, at) => new KeyNames([segment], suffixed && at === path.length - 1, true)),
     );
     this.isSingle = all.length === 1 && paths.length === 0 && !suffixed;
-    this.mask = [...all, ...paths.map(([first]) => first)].reduce(
-      (mask, name) => mask | (1 << (hashName(name) % 31)),
-      0,
-    );
+    this.hash = hashName(this.name);
+    const others = [...all.slice(1), ...paths.map(([first]) => first)];
+    this.otherHashes = others.length > 0 ? others.map(hashName) : undefined;
   }
 
   /** For a name taken from a request, whose dots and brackets are data. */
@@ -72,6 +72,11 @@ export class KeyNames {
 
   /** Makes each of `siblings` leave the others' exact names to them. */
   static keepApart(siblings: readonly KeyNames[]): void {
+    if (
+      new Set(siblings.map(({ hash }) => hash)).size === siblings.length &&
+      siblings.every(({ isSingle }) => isSingle)
+    )
+      return;
     const byFold = new Map<string, string[]>();
     for (const name of siblings.flatMap((names) => names.all)) {
       byFold.set(foldName(name), [...(byFold.get(foldName(name)) ?? []), name]);
@@ -86,7 +91,7 @@ export class KeyNames {
 
   /** False if a key with this hash cannot be, or start with, one of these names. */
   mayMatch(hash: number): boolean {
-    return (this.mask & (1 << (hash % 31))) !== 0;
+    return hash === this.hash || (this.otherHashes !== undefined && this.otherHashes.includes(hash));
   }
 
   matches(key: string, matching: Matching): boolean {
@@ -97,7 +102,7 @@ export class KeyNames {
 
   /** The operator of a key such as `name:gte`, if the key is one of this value's. */
   suffixOf(key: string, matching: Matching): string | undefined {
-    const colon = this.suffixed ? key.lastIndexOf(':') : -1;
+    const colon = this.suffixed ? key.indexOf(':') : -1;
     return colon !== -1 && this.matches(key.slice(0, colon), matching) ? key.slice(colon + 1) : undefined;
   }
 

@@ -54,13 +54,16 @@ export function prepareAdapter(adapter: Adapter, formats: readonly BodyFormat[],
   }
 }
 
+function hasLowerCaseNames(headers: object): boolean {
+  for (const name in headers) if (name !== name.toLowerCase()) return false;
+  return true;
+}
+
 /** Fills in what a hand-made request of a unit test leaves out. */
 export function asRequest(request: object): BindingRequest {
   const { headers, socket } = request as { headers?: unknown; socket?: unknown };
   if (!isObject(headers)) return Object.create(request, { headers: { value: {} } }) as BindingRequest;
-  if (socket || Object.keys(headers).every((name) => name === name.toLowerCase())) {
-    return request as BindingRequest;
-  }
+  if (socket || hasLowerCaseNames(headers)) return request as BindingRequest;
   const lowered = Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]);
   return Object.create(request, { headers: { value: Object.fromEntries(lowered) } }) as BindingRequest;
 }

@@ -1,4 +1,4 @@
-import { andThen, type MaybePromise } from '../maybe-async.js';
+import { isPromise, type MaybePromise } from '../maybe-async.js';
 import type { BindingRequest } from '../request.js';
 import { isObject } from '../values.js';
 import { openBody, type BodyNeeds } from './body.js';
@@ -29,7 +29,9 @@ export class RequestSources {
 
   /** The body may still be in the stream, so it is read before binding starts. */
   loadBody(needs: BodyNeeds): MaybePromise<void> {
-    return andThen(openBody(this.request, this.settings, needs), (root) => void (this.body = root));
+    const root = openBody(this.request, this.settings, needs);
+    if (isPromise(root)) return root.then((read) => void (this.body = read));
+    this.body = root;
   }
 
   root(name: string): ValueNode | undefined {

@@ -53,6 +53,7 @@ export function routeValues({ params }: BindingRequest): [name: string, text: st
 }
 
 export function openRoute(request: BindingRequest, { sources }: SourceSettings): Root {
+  if (request.params === undefined) return undefined;
   const entries = routeValues(request).map(
     ([name, text]) => new Entry(name, text, undefined, 'key', escapedSegment(sentUrl(request), text)),
   );

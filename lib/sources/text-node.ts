@@ -65,8 +65,12 @@ export class TextNode extends ValueNode {
     return values;
   }
 
+  sole(): unknown {
+    return this.mentions.length === 1 && this.inside.length === 0 ? this.mentions[0].value : INTRICATE;
+  }
+
   isNull(): boolean {
-    return this.mentions.every(({ value }) => value === null);
+    return this.mentions[0].value === null && this.mentions.every(({ value }) => value === null);
   }
 
   isBlank(): boolean {
@@ -97,9 +101,8 @@ export class TextNode extends ValueNode {
       if (!names.mayMatch(entry.hash)) continue;
       const mention = this.mentionOf(names, entry);
       if (mention) (found ??= []).push(mention);
-      const nested =
-        names.paths.length > 0 ? names.paths.flatMap((path) => this.follow(path, entry)) : undefined;
-      for (const deeper of nested ?? []) (found ??= []).push(deeper);
+      const nested = names.paths.length > 0 ? this.followAll(names, entry) : undefined;
+      if (nested) for (const deeper of nested) (found ??= []).push(deeper);
       if (mention || nested?.length) reads?.mark(entry);
     }
     return found && new TextNode(this.source, this, found[0].name, 'name', found);
@@ -109,12 +112,18 @@ export class TextNode extends ValueNode {
     let value: unknown;
     for (const entry of this.inside) {
       if (!names.mayMatch(entry.hash)) continue;
-      if (entry.name === names.name || names.all.includes(entry.name)) {
+      if (entry.name === names.name || (!names.isSingle && names.all.includes(entry.name))) {
         if (value !== undefined || entry.children) return INTRICATE;
         value = entry.value;
-      } else if (names.paths.length > 0 || this.mentionOf(names, entry)) return INTRICATE;
+      } else if (names.suffixed || names.paths.length > 0 || this.mentionOf(names, entry)) return INTRICATE;
     }
     return value;
+  }
+
+  leaves(): readonly Entry[] | undefined {
+    for (const mention of this.mentions) if (mention.value !== undefined) return undefined;
+    for (const entry of this.inside) if (entry.children !== undefined) return undefined;
+    return this.inside;
   }
 
   children(joint: Joint): ValueNode[] {
@@ -201,11 +210,14 @@ export class TextNode extends ValueNode {
 
   /** `entry` if it has one of `names`. `name:gte=1` is given as `name` with the child `gte`. */
   private mentionOf(names: KeyNames, entry: Entry): Entry | undefined {
-    if (names.matches(entry.name, this.source.matching)) return entry;
     const suffix = names.suffixOf(entry.name, this.source.matching);
-    if (suffix === undefined) return undefined;
+    if (suffix === undefined) return names.matches(entry.name, this.source.matching) ? entry : undefined;
     const operand = new Entry(suffix, entry.value, entry.children, 'suffix', entry.escaped);
     return new Entry(entry.name.slice(0, -suffix.length - 1), undefined, [operand]);
+  }
+
+  private followAll({ paths }: KeyNames, entry: Entry): Entry[] {
+    return paths.flatMap((path) => this.follow(path, entry));
   }
 
   /** The entries at the end of a nested name, each named by the whole way there. */

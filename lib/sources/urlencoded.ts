@@ -4,76 +4,65 @@ import { Entry } from './entry.js';
 import type { PercentDecoder } from './percent-decoding.js';
 import { BARE } from './value-node.js';
 
-const AMPERSAND = 38;
-const EQUALS = 61;
-const PLUS = 43;
-const PERCENT = 37;
+const ENCODED = /[%\x80-\xff]/;
 
-const HAS_PLUS = 1;
-const NEEDS_DECODING = 2;
-
-function spaced(text: string, traits: number): string {
-  return traits & HAS_PLUS ? text.replaceAll('+', ' ') : text;
-}
-
-/** Reads a query string or a form, given as a string of bytes, in one pass. */
-export function parseUrlencoded(text: string, decode: PercentDecoder, limits: Limits): Entry[] | Refusal {
-  const entries: Entry[] = [];
+/** Several times faster than `replaceAll`. */
+function plusToSpace(text: string): string {
+  let spaced = '';
   let start = 0;
-  let equals = -1;
-  let keyTraits = 0;
-  let traits = 0;
-
-  for (let at = 0; at <= text.length; at++) {
-    const char = at < text.length ? text.charCodeAt(at) : AMPERSAND;
-    if (char > EQUALS && char < 128) continue;
-    if (char === PLUS) traits |= HAS_PLUS;
-    else if (char === PERCENT || char >= 128) traits |= NEEDS_DECODING;
-    else if (char === EQUALS && equals === -1) {
-      equals = at;
-      keyTraits = traits;
-      traits = 0;
-    } else if (char === AMPERSAND) {
-      if (at > start) {
-        if (entries.length === limits.maxKeys) return overLimit('maxKeys', limits);
-        const entry =
-          equals === -1
-            ? toEntry(text.slice(start, at), traits, undefined, 0, decode, limits)
-            : toEntry(
-                text.slice(start, equals),
-                keyTraits,
-                text.slice(equals + 1, at),
-                traits,
-                decode,
-                limits,
-              );
-        if (!entry) return overLimit('maxDepth', limits);
-        entries.push(entry);
-      }
-      start = at + 1;
-      equals = -1;
-      traits = 0;
-    }
+  for (let plus = text.indexOf('+'); plus !== -1; plus = text.indexOf('+', start)) {
+    spaced += `${text.slice(start, plus)} `;
+    start = plus + 1;
   }
-  return entries;
+  return start === 0 ? text : spaced + text.slice(start);
 }
 
-function toEntry(
+function decodedEntry(
   sentKey: string,
-  keyTraits: number,
-  sentValue: string | undefined,
-  valueTraits: number,
+  value: string | typeof BARE,
   decode: PercentDecoder,
-  { maxDepth }: Limits,
+  maxDepth: number,
 ): Entry | undefined {
-  const key = keyTraits & NEEDS_DECODING ? decode(spaced(sentKey, keyTraits)) : spaced(sentKey, keyTraits);
+  const key = ENCODED.test(sentKey) ? decode(sentKey) : sentKey;
   if (typeof key !== 'string') {
     // The key keeps its escapes but not those of its brackets, so that whatever reads it meets the refusal.
     return Entry.forKey(sentKey.replace(/%5b|%5d/gi, decodeURIComponent), maxDepth, key);
   }
-  if (sentValue === undefined) return Entry.forKey(key, maxDepth, BARE);
-  const text = spaced(sentValue, valueTraits);
-  return valueTraits & NEEDS_DECODING
-    ? Entry.forKey(key, maxDepth, decode(text), undefined, { text, decode })
-    : Entry.forKey(key, maxDepth, text);
+  return value !== BARE && ENCODED.test(value)
+    ? Entry.forKey(key, maxDepth, decode(value), undefined, { text: value, decode })
+    : Entry.forKey(key, maxDepth, value);
+}
+
+/** Reads a query string or a form, given as a string of bytes. */
+export function parseUrlencoded(text: string, decode: PercentDecoder, limits: Limits): Entry[] | Refusal {
+  const entries: Entry[] = [];
+  const isEncoded = ENCODED.test(text);
+  const find = (char: string, from: number): number => {
+    const at = text.indexOf(char, from);
+    return at === -1 ? text.length : at;
+  };
+  // Each is searched for again only once it is passed, which keeps the whole linear.
+  let equals = -1;
+  let plus = -1;
+
+  for (let start = 0, end = 0; start < text.length; start = end + 1) {
+    end = find('&', start);
+    if (end === start) continue;
+    if (entries.length === limits.maxKeys) return overLimit('maxKeys', limits);
+    if (equals < start) equals = find('=', start);
+    if (plus < start) plus = find('+', start);
+
+    let key = text.slice(start, Math.min(equals, end));
+    let value: string | typeof BARE = equals < end ? text.slice(equals + 1, end) : BARE;
+    if (plus < end) {
+      if (plus < equals) key = plusToSpace(key);
+      if (value !== BARE) value = plusToSpace(value);
+    }
+    const entry = isEncoded
+      ? decodedEntry(key, value, decode, limits.maxDepth)
+      : Entry.forKey(key, limits.maxDepth, value);
+    if (!entry) return overLimit('maxDepth', limits);
+    entries.push(entry);
+  }
+  return entries;
 }

@@ -1,5 +1,6 @@
 import type { Refusal } from '../errors/refusal.js';
 import type { Limits } from '../limits.js';
+import type { Properties } from '../values.js';
 import type { KeyNames } from './key-names.js';
 import { joinKey, type Joint } from './key-syntax.js';
 import type { ReadLog } from './read-log.js';
@@ -27,19 +28,32 @@ export interface ItemRules {
 /** What a parameter with no name wants of a source. */
 export type Whole = 'value' | 'items' | 'keys';
 
-/** What was sent under one key. Every source is a tree of these, and binders see nothing else. */
+/**
+ * What was sent under one key. Every source is a tree of these, and binders see nothing else.
+ *
+ * Classes that a request makes many of `declare` their fields, so that each is written once and not twice.
+ */
 export abstract class ValueNode {
   declare readonly source: Source;
   declare readonly parent: ValueNode | undefined;
   /** As the client spelled it. */
   declare readonly name: string | number;
   declare readonly joint: Joint;
+  /** Set if what was sent is just one JavaScript object. */
+  declare readonly record: Properties | undefined;
 
-  protected constructor(source: Source, parent: ValueNode | undefined, name: string | number, joint: Joint) {
+  protected constructor(
+    source: Source,
+    parent: ValueNode | undefined,
+    name: string | number,
+    joint: Joint,
+    record?: Properties,
+  ) {
     this.source = source;
     this.parent = parent;
     this.name = name;
     this.joint = joint;
+    this.record = record;
   }
 
   /** The whole key. It is only built for an error. */
@@ -49,6 +63,9 @@ export abstract class ValueNode {
 
   /** The scalars sent at this very key: text, JSON values, files, `BARE`, or a `Refusal` for undecodable text. */
   abstract values(): readonly unknown[];
+
+  /** The one scalar or array sent at this key, if nothing else was sent at or beneath it; or `INTRICATE`. */
+  abstract sole(): unknown;
 
   abstract isNull(): boolean;
 
@@ -71,6 +88,9 @@ export abstract class ValueNode {
 
   /** The one plain value under `names`, without making a node; `undefined` if there is none; or `INTRICATE`. */
   abstract peek(names: KeyNames): unknown;
+
+  /** The keys beneath this one, if each has just a value and there is nothing else, without making nodes. */
+  abstract leaves(): readonly { readonly name: string; readonly value: unknown }[] | undefined;
 
   /** A node for each name beneath this key. */
   abstract children(joint: Joint): ValueNode[];

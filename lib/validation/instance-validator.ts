@@ -34,9 +34,12 @@ export class InstanceValidator implements ModelValidator {
   validate(instance: object, field: Field, gaps: Gaps | undefined): Promise<unknown> | undefined {
     if (field.run.state.isFull) return undefined;
     let pending: Pending;
-    for (const checks of this.properties) {
+    for (let at = 0; at < this.properties.length; at++) {
+      const checks = this.properties[at];
       const gap = gaps?.get(checks.property);
       if (gap === 'failed' || (checks.isComputed && gaps && [...gaps.values()].includes('failed'))) continue;
+      const value = (instance as Properties)[checks.property];
+      if (gap === undefined && checks.options === undefined && checks.rules.safeValues.has(value)) continue;
       pending = track(
         pending,
         this.validateProperty(checks, instance as Properties, field, gap === 'absent'),

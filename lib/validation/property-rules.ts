@@ -5,7 +5,7 @@ import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
 import { isObject } from '../values.js';
 import { reportMissing } from './required.js';
 import type { Constraint, DeclaredRule, RuleMetadata } from './rule-metadata.js';
-import { shortcutFor, type Shortcut } from './rule-shortcuts.js';
+import { SafeValues, safeValuesOf } from './safe-values.js';
 
 function membersOf(value: unknown): unknown[] | undefined {
   if (Array.isArray(value)) return value;
@@ -26,23 +26,21 @@ const NESTED: Constraint = {
 /** One class-validator rule, called directly. */
 export class Rule {
   readonly code: string;
-  readonly shortcut: Shortcut | undefined;
+  /** `undefined` for a rule that only its own code can judge. */
+  readonly safeValues: SafeValues | undefined;
 
   constructor(
     private readonly constraint: Constraint,
     readonly metadata: RuleMetadata,
   ) {
     this.code = constraint.name;
-    const shortcut = constraint === NESTED ? isNestable : shortcutFor(constraint, metadata);
-    this.shortcut =
-      shortcut && metadata.each
-        ? (value) => membersOf(value)?.every((item) => shortcut(item)) ?? false
-        : shortcut;
+    this.safeValues = constraint === NESTED ? SafeValues.NESTABLE : safeValuesOf(constraint, metadata);
   }
 
   accepts(value: unknown, object: object): MaybePromise<boolean> {
     const { metadata } = this;
-    if (this.shortcut?.(value) || (metadata.validateIf && !metadata.validateIf(object, value))) return true;
+    if (this.safeValues?.has(value) || (metadata.validateIf && !metadata.validateIf(object, value)))
+      return true;
     const validator = this.constraint.instance();
     const args = this.argumentsFor(value, object);
     const members = metadata.each ? membersOf(value) : undefined;
@@ -85,6 +83,7 @@ const ACCEPT_ABSENCE = [NESTED.name, 'isEmpty', 'notEquals', 'isNotIn'];
 export class PropertyRules {
   readonly rules: readonly Rule[];
   readonly isNested: boolean;
+  readonly safeValues: SafeValues;
   /** `@IsOptional` and `@ValidateIf`. */
   private readonly conditions: readonly ((object: object, value: unknown) => unknown)[];
 
@@ -101,6 +100,15 @@ export class PropertyRules {
     this.rules = [...ofType(ValidationTypes.IS_DEFINED), ...ofType(ValidationTypes.CUSTOM_VALIDATION)]
       .flatMap(({ metadata, constraints }) => constraints.map((constraint) => new Rule(constraint, metadata)))
       .concat(nested);
+    const common = this.rules.reduce(
+      (safe, rule) => safe.and(rule.safeValues ?? SafeValues.NONE),
+      SafeValues.ALL,
+    );
+    const isOptional = declared.some(
+      ({ metadata }) =>
+        metadata.type === ValidationTypes.CONDITIONAL_VALIDATION && metadata.name === 'isOptional',
+    );
+    this.safeValues = isOptional ? common.withAbsence() : common;
   }
 
   /** Whether a value must be sent, whatever the rest of the model holds. */
@@ -122,7 +130,7 @@ export class PropertyRules {
     const { rules } = this;
     if (value == null) {
       // One rejection settles it. Built-in rules go first, as an app's own may not expect a missing value.
-      const rejecting = rules.find((rule) => rule.shortcut && rule.accepts(value, object) === false);
+      const rejecting = rules.find((rule) => rule.safeValues && rule.accepts(value, object) === false);
       if (rejecting) return [rejecting];
     }
     let failures = NONE;

@@ -81,7 +81,8 @@ const scalar = fc.constantFrom(
   '127.0.0.1',
   {},
 );
-const value = fc.oneof(scalar, fc.array(scalar, { maxLength: 3 }));
+const email = fc.stringMatching(/^[aZ1._+-]{0,5}@[aZ1._-]{0,5}\.[aZ1]{1,3}$/);
+const value = fc.oneof(scalar, email, fc.array(scalar, { maxLength: 3 }));
 const options = fc.record(
   {
     each: fc.boolean(),
@@ -140,3 +141,21 @@ it('accepts and rejects what validate() does, with its codes and messages', asyn
     { ...FUZZ, numRuns: Math.min(FUZZ.numRuns * 5, 10_000) },
   );
 }, 300_000);
+
+it('takes no address for an email that isEmail refuses', () => {
+  class Contact {
+    @cv.IsEmail() email!: string;
+  }
+  const binder = new ModelBinder();
+  const long = fc
+    .tuple(fc.nat(70), fc.nat(70))
+    .map(([user, host]) => `${'a'.repeat(user)}@${'b'.repeat(host)}.co`);
+  return fc.assert(
+    fc.asyncProperty(fc.oneof(email, long, fc.emailAddress()), async (address) => {
+      expect((await binder.bind(jsonBody({ email: address }), Contact)).modelState.isValid).toBe(
+        cv.isEmail(address),
+      );
+    }),
+    FUZZ,
+  );
+});
