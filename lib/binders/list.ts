@@ -1,5 +1,6 @@
-import { Refusal } from '../errors/refusal.js';
+import { overLimit, Refusal } from '../errors/refusal.js';
 import { andThen, isPromise, mapAll, type MaybePromise } from '../maybe-async.js';
+import { DataNode } from '../sources/data-node.js';
 import type { Source } from '../sources/source.js';
 import type { ItemRules, ValueNode } from '../sources/value-node.js';
 import { isPlainObject } from '../values.js';
@@ -26,8 +27,13 @@ interface ListOptions extends CommaSeparatedOptions {
 const NULL_ITEM = new Refusal('must not be null');
 const UNMATCHED_ITEM = new Refusal('does not match anything');
 
-/** Several times faster than `split` and `map`. */
 function splitAndTrim(text: string, separator: string): string[] {
+  // `split` is slow to call, but sizes its array once, which is what counts for a long text.
+  if (text.length > 100) {
+    const all = text.split(separator);
+    for (let at = 0; at < all.length; at++) all[at] = all[at].trim();
+    return all;
+  }
   const pieces: string[] = [];
   let start = 0;
   for (let at = text.indexOf(separator); at !== -1; at = text.indexOf(separator, start)) {
@@ -110,8 +116,8 @@ export class ListBinder implements PlannedBinder, ItemRules {
     if (!node) return undefined;
     if (node.isNull()) return null;
     if (field.refuseIfTooDeep()) return undefined;
-    const quick = this.bindQuickly(node, field);
-    if (quick) return this.finish(field, node, quick);
+    const scalars = this.plainScalars(node);
+    if (scalars) return this.bindScalars(field, node, scalars);
 
     const nodes = node.items(this, field.run.limits);
     if (nodes instanceof Refusal) return field.refuseShape(nodes);
@@ -119,27 +125,38 @@ export class ListBinder implements PlannedBinder, ItemRules {
     return andThen(items, (values) => this.finish(field, node, values));
   }
 
-  /** One text or one JSON array of good scalars, with no node or field for each; else `undefined`. */
-  private bindQuickly(node: ValueNode, list: Field): unknown[] | undefined {
-    const { scalar } = this;
-    const { source } = node;
-    if (!scalar || this.keepEscaped) return undefined;
+  /** The items of the commonest lists, one text or one JSON array of scalars, which need no node each. */
+  private plainScalars(node: ValueNode): readonly unknown[] | undefined {
+    if (!this.scalar || this.keepEscaped) return undefined;
     const sent = node.sole();
-    let items: unknown;
-    if (source.syntax === 'json') items = this.splitsJsonStrings ? undefined : sent;
-    else if (typeof sent === 'string') items = this.split(sent, source);
-    if (!Array.isArray(items) || items.length > list.run.limits.maxItems) return undefined;
+    if (node.source.syntax !== 'json')
+      return typeof sent === 'string' ? this.split(sent, node.source) : undefined;
+    return Array.isArray(sent) && !this.splitsJsonStrings ? sent : undefined;
+  }
 
-    const values: unknown[] = [];
-    for (const item of items) {
-      const value = scalar.quick(item, source, list);
-      if (value === undefined) return undefined;
-      values.push(value);
+  private bindScalars(list: Field, node: ValueNode, items: readonly unknown[]): unknown[] | undefined {
+    const { source } = node;
+    const { limits, state } = list.run;
+    const counts = (item: unknown): boolean => item !== '' || this.keepsBlank || source.syntax === 'json';
+    if (
+      items.length > limits.maxItems &&
+      items.reduce<number>((sum, item) => sum + Number(counts(item)), 0) > limits.maxItems
+    ) {
+      return list.refuse(overLimit('maxItems', limits));
     }
-    return values;
+    // The pieces of a text are ours to overwrite; a JSON array is the request's.
+    const values = source.syntax === 'json' ? items.slice() : (items as unknown[]);
+    for (let at = 0; at < items.length && !state.isFull; at++) {
+      const item = items[at];
+      values[at] =
+        this.scalar!.quick(item, source, list) ??
+        (counts(item) ? this.bindItem(list, new DataNode(source, node, at, 'item', item), at) : undefined);
+    }
+    return this.finish(list, node, values);
   }
 
   private bindItem(list: Field, node: ValueNode, position: number): MaybePromise<unknown> {
+    if (list.run.state.isFull) return undefined;
     const field = list.child(this.item, position, node);
     const value = node.isNull() ? field.refuse(NULL_ITEM) : field.read();
     return isPromise(value)
@@ -156,6 +173,7 @@ export class ListBinder implements PlannedBinder, ItemRules {
   }
 
   private finish(list: Field, node: ValueNode, values: unknown[]): unknown[] | undefined {
+    list.failed ||= list.run.state.isFull;
     if (list.failed) return undefined;
     const present = values.includes(undefined) ? values.filter((value) => value !== undefined) : values;
     // Only an array or an XML element can say "an empty list"; nothing but blank text is absent.

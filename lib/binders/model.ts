@@ -154,7 +154,8 @@ export class ModelPlan implements PlannedBinder, ModelShape {
     if (field.existing === undefined) {
       // Left there, they would overwrite stored values in a spread or an ORM's merge.
       const keys = filled === this.steps.length ? this.unboundFields : this.emptyFields;
-      for (let at = 0; at < keys.length; at++)
+      // From the last, since V8 can take back the latest key without giving up the object's fast layout.
+      for (let at = keys.length - 1; at >= 0; at--)
         if (instance[keys[at]] === undefined) delete instance[keys[at]];
     }
     return validation ? validation.then(() => instance) : instance;

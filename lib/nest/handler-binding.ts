@@ -1,6 +1,6 @@
 import type { ExecutionContext } from '@nestjs/common';
 import type { Run } from '../binders/run.js';
-import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
+import { andThen, track, type MaybePromise, type Pending } from '../maybe-async.js';
 import type { HandlerPlan } from '../planning/handler-plan.js';
 import type { BindingRequest } from '../request.js';
 import { FAILED, type Engine } from './engine.js';
@@ -41,15 +41,19 @@ function toArguments(
 
   const args: unknown[] = [];
   for (const index of plan.stateIndices) args[index] = run.state;
-  const filled = mapAll(plan.bound, (parameter, at) => {
-    if (values[at] === FAILED) return undefined;
-    if (parameter.pipes.length === 0) return void (args[parameter.position] = values[at]);
-    return andThen(
-      engine.applyPipes(parameter, values[at], run.request),
-      (value) => void (args[parameter.position] = value),
+  let piping: Pending;
+  for (let at = 0; at < values.length; at++) {
+    const parameter = plan.bound[at];
+    if (values[at] === FAILED) continue;
+    args[parameter.position] = values[at];
+    if (parameter.pipes.length === 0) continue;
+    const piped = engine.applyPipes(parameter, values[at], run.request);
+    piping = track(
+      piping,
+      andThen(piped, (value) => void (args[parameter.position] = value)),
     );
-  });
-  return andThen(filled, () => args);
+  }
+  return piping ? Promise.all(piping).then(() => args) : args;
 }
 
 /** Binds a handler's arguments, once for each request, or throws what keeps the handler from running. */

@@ -98,8 +98,9 @@ export function planHandler(planner: Planner, controller: Class, method: string)
   for (const parameter of declared) {
     const { index, declarations } = parameter;
     const where = describeMember(controller, method, index);
-    const { modelState, ...options } = stack(declarations, where);
-    checkNotMixed(parameter, where);
+    const options = stack(declarations, where);
+    const { modelState } = options;
+    if (Object.keys(args).length > declared.length) checkNotMixed(parameter, where);
     if (modelState && declarations.length > 1)
       mistake({ where }, '@BindModelState() takes no other decorator. Remove the others');
     if (modelState) stateIndices.push(index);
@@ -119,5 +120,6 @@ export function planHandler(planner: Planner, controller: Class, method: string)
   }
   const rejectsUnknownKeys = isStrict || (settings.rejectsUnknownKeys && declared.length > 0);
   const request = planRequest(planner, bound, { rejectsUnknownKeys, schema, early: bound.length === 0 });
-  return { ...request, controller, method, stock, stateIndices };
+  // A spread would give each plan a hidden class of its own, and slow down every read of one.
+  return Object.assign(request, { controller, method, stock, stateIndices });
 }

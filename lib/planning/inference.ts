@@ -13,7 +13,7 @@ import { ALWAYS, ScalarBinder } from '../binders/scalar.js';
 import { BOOLEAN, STRING, string } from '../binders/text.js';
 import type { TypeMetadata } from '../transformer-storage.js';
 import { impliedClass, impliedType, impliesList, type ImpliedType } from '../validation/rule-implications.js';
-import type { DeclaredRule } from '../validation/rule-metadata.js';
+import { nameOf, type DeclaredRule } from '../validation/rule-metadata.js';
 import { isObject, isPlainObject, type Class } from '../values.js';
 
 /** Everything that tells a value's type. */
@@ -181,13 +181,11 @@ export function infer(clues: TypeClues): Inferred {
     : new Inferred(Array, items);
 }
 
+const TYPE_RULES = ['isInt', 'isNumber', 'isBoolean', 'isDate', 'isString', 'isEnum'];
+
 /** The user's own wording on the rule that told the type: a failed conversion now comes before that rule. */
 export function conversionMessage(rules: readonly DeclaredRule[]): string | undefined {
-  const rule = impliedType(rules)?.rule.metadata;
-  const isTypeRule = ['isInt', 'isNumber', 'isBoolean', 'isDate', 'isString', 'isEnum'].includes(
-    rule?.name ?? '',
-  );
-  if (!isTypeRule || typeof rule?.message !== 'string' || /\$(constraint|target)/.test(rule.message))
-    return undefined;
+  const rule = impliedType(rules.filter((declared) => TYPE_RULES.includes(nameOf(declared))))?.rule.metadata;
+  if (typeof rule?.message !== 'string' || /\$(constraint|target)/.test(rule.message)) return undefined;
   return rule.message.replaceAll('$property', '{key}').replaceAll('$value', '{value}');
 }

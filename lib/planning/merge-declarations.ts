@@ -32,7 +32,9 @@ function withoutRequiredParam(declaration: Declaration): Declaration {
 /** Decorators that are stacked on one parameter or property, which must not contradict each other. */
 export function stack(declarations: readonly Declaration[], where: string): Declaration {
   const merged: Record<string, unknown> = {};
-  for (const [option, value] of declarations.map(withoutRequiredParam).flatMap(Object.entries)) {
+  for (const [option, value] of declarations.flatMap((declaration) =>
+    Object.entries(withoutRequiredParam(declaration)),
+  )) {
     if (!PUBLIC_OPTIONS.includes(option) && option !== 'never' && option !== 'modelState') {
       throw new DeclarationError(where, `"${option}" is not an option. Use ${listChoices(PUBLIC_OPTIONS)}`);
     }

@@ -220,7 +220,7 @@ export class ModelPlanner {
   }
 
   private factsOf(type: Class, groups: Selection['groups']): PropertyFacts[] {
-    return cached(variantsOf(this.facts, type), JSON.stringify(groups ?? []), () =>
+    return cached(variantsOf(this.facts, type), groups?.length ? JSON.stringify(groups) : '', () =>
       describeProperties(type, groups),
     );
   }

@@ -45,7 +45,8 @@ export class Planner implements SlotFactory {
     const wanted = options.binder === undefined ? declared.inferred : options.binder;
     const { binder, site } = given ? { binder: given, site: declared } : this.resolve(wanted, declared);
     const { shape } = binder;
-    if (role !== 'item') this.checkSelection(site, binder);
+    if (role !== 'item' && (options.include || options.exclude || options.flatten))
+      this.checkSelection(site, binder);
     return {
       role,
       names: namesOf(site, shape),

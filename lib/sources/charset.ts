@@ -1,7 +1,7 @@
 import { TextDecoder } from 'node:util';
 
 /** Gives `undefined` for bytes that are not valid in its charset. */
-export type Decoder = (bytes: Uint8Array) => string | undefined;
+export type Decoder = (bytes: Buffer) => string | undefined;
 
 /** A strict decoder for a charset's name, or `undefined` if Node does not know it. */
 export function decoderFor(charset: string): { encoding: string; decode: Decoder } | undefined {

@@ -143,6 +143,7 @@ export class DataNode extends ValueNode {
     for (const sent of this.all) {
       const standsForList = !isJson || (splitsStrings && typeof sent === 'string' && sent !== '');
       if (!Array.isArray(sent) && !standsForList) return NOT_A_LIST;
+      if (Array.isArray(sent) && sent.length > limits.maxItems) return overLimit('maxItems', limits);
       for (const item of Array.isArray(sent) ? sent : [sent]) {
         if (typeof item !== 'string' || !splitsStrings) {
           nodes.push(new DataNode(source, this, position++, 'item', item));

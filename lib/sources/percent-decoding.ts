@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { Refusal } from '../errors/refusal.js';
-import { decoderFor } from './charset.js';
+import { decoderFor, type Decoder } from './charset.js';
 
 /** Takes a string of bytes, one per character. A `%` that starts no escape is text. */
 export type PercentDecoder = (bytes: string) => string | Refusal;
@@ -18,40 +18,40 @@ function escapedByte(text: string, at: number): number {
   return high === -1 || low === -1 ? -1 : high * 16 + low;
 }
 
-function unescapeBytes(text: string): string {
-  let bytes = '';
-  let start = 0;
-  for (let at = text.indexOf('%'); at !== -1; at = text.indexOf('%', at + 1)) {
-    const byte = escapedByte(text, at);
-    if (byte === -1) continue;
-    bytes += text.slice(start, at) + String.fromCharCode(byte);
-    start = at + 3;
-  }
-  return bytes + text.slice(start);
+/** Most texts are short, and need no buffer of their own. */
+const scratch = Buffer.allocUnsafeSlow(1024);
+
+function percentDecoder(encoding: string, decode: Decoder): PercentDecoder {
+  const refusal = new Refusal(`has bytes that are not valid ${encoding.toUpperCase()}`);
+  // The one supported charset in which ASCII bytes may stand for something else.
+  const extendsAscii = encoding !== 'iso-2022-jp';
+  return (text) => {
+    const bytes = text.length <= scratch.length ? scratch : Buffer.allocUnsafe(text.length);
+    let length = 0;
+    let allBits = 0;
+    for (let at = 0; at < text.length; at++) {
+      const escaped = escapedByte(text, at);
+      allBits |= bytes[length++] = escaped === -1 ? text.charCodeAt(at) : escaped;
+      if (escaped !== -1) at += 2;
+    }
+    if (allBits < 128 && extendsAscii) return bytes.toString('latin1', 0, length);
+    return decode(bytes.subarray(0, length)) ?? refusal;
+  };
 }
 
-const NOT_ASCII = /[\x80-\uffff]/;
-const notValid = (encoding: string): Refusal =>
-  new Refusal(`has bytes that are not valid ${encoding.toUpperCase()}`);
-const NOT_UTF8 = notValid('utf-8');
-
-export const decodeUtf8: PercentDecoder = (text) => {
-  const unescaped = unescapeBytes(text);
-  if (!NOT_ASCII.test(unescaped)) return unescaped;
-  const bytes = Buffer.from(unescaped, 'latin1');
-  return isUtf8(bytes) ? bytes.toString() : NOT_UTF8;
-};
+export const decodeUtf8: PercentDecoder = percentDecoder('utf-8', (bytes) =>
+  isUtf8(bytes) ? bytes.toString() : undefined,
+);
 
 /** `undefined` for a charset that is unknown, or in which `&` and `=` are not single bytes. */
 export function percentDecoderFor(charset: string | undefined): PercentDecoder | undefined {
   if (charset === undefined || charset === 'utf-8') return decodeUtf8;
   const decoder = decoderFor(charset);
   if (!decoder || decoder.encoding.startsWith('utf-16')) return undefined;
-  const refusal = notValid(decoder.encoding);
-  return (text) => decoder.decode(Buffer.from(unescapeBytes(text), 'latin1')) ?? refusal;
+  return percentDecoder(decoder.encoding, decoder.decode);
 }
 
 /** Text as the string of bytes that it would be on the wire. */
 export function toByteString(text: string): string {
-  return NOT_ASCII.test(text) ? Buffer.from(text).toString('latin1') : text;
+  return /[\x80-\uffff]/.test(text) ? Buffer.from(text).toString('latin1') : text;
 }

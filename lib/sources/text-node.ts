@@ -122,7 +122,8 @@ export class TextNode extends ValueNode {
 
   leaves(): readonly Entry[] | undefined {
     for (const mention of this.mentions) if (mention.value !== undefined) return undefined;
-    for (const entry of this.inside) if (entry.children !== undefined) return undefined;
+    for (const entry of this.inside)
+      if (entry.children !== undefined || entry.kind === 'renumbered') return undefined;
     return this.inside;
   }
 

@@ -6,8 +6,9 @@ import { BARE } from './value-node.js';
 
 const ENCODED = /[%\x80-\xff]/;
 
-/** Several times faster than `replaceAll`. */
+/** On a short text, joining the pieces is several times faster than `replaceAll`. */
 function plusToSpace(text: string): string {
+  if (text.length > 100) return text.replaceAll('+', ' ');
   let spaced = '';
   let start = 0;
   for (let plus = text.indexOf('+'); plus !== -1; plus = text.indexOf('+', start)) {

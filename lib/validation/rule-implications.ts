@@ -51,12 +51,13 @@ function typeOfChoices(choices: readonly unknown[]): ImpliedType | undefined {
 export function impliedType(
   rules: readonly DeclaredRule[],
 ): { type: ImpliedType; rule: DeclaredRule } | undefined {
+  if (rules.length === 0) return undefined;
   const named = (name: string): DeclaredRule | undefined => rules.find((rule) => nameOf(rule) === name);
   const isEnum = named('isEnum');
   if (isEnum) return { type: { kind: 'enum', choices: isEnum.metadata.constraints[0] }, rule: isEnum };
 
   for (const [kind, names] of TYPE_RULES) {
-    const rule = [...names].map(named).find(Boolean);
+    const rule = rules.find((candidate) => names.has(nameOf(candidate)));
     if (rule) return { type: { kind }, rule };
   }
   const choice = named('isIn') ?? named('equals');

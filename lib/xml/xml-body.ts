@@ -85,13 +85,14 @@ function readDocument(libxml: Libxml, text: string, xsd: Xsd | undefined, limits
 
   try {
     if (document.dtd) return [DOCTYPE];
+    // Validation blocks the event loop, for a time that is quadratic in the number of invalid siblings.
+    if (xsd && Number(document.eval('count(//*) + count(//@*)')) > limits.maxSchemaElements) {
+      return [overLimit('maxSchemaElements', limits)];
+    }
     const reader = new DocumentReader(libxml, limits);
     const root = reader.read(document.root);
     if (reader.refusal) return [reader.refusal];
-    if (!xsd) return root;
-    // Validation blocks the event loop, for a time that is quadratic in the number of invalid siblings.
-    if (reader.size > limits.maxSchemaElements) return [overLimit('maxSchemaElements', limits)];
-    const refusals = violations(compiled.get(xsd)!.validator, document, limits);
+    const refusals = xsd ? violations(compiled.get(xsd)!.validator, document, limits) : [];
     return refusals.length > 0 ? refusals : root;
   } finally {
     document.dispose();

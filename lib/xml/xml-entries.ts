@@ -1,4 +1,4 @@
-import type { XmlElement, XmlNode } from 'libxml2-wasm';
+import type { XmlElement, XmlNode, XmlTreeNode } from 'libxml2-wasm';
 import { overLimit, type Refusal } from '../errors/refusal.js';
 import type { Limits } from '../limits.js';
 import { Entry } from '../sources/entry.js';
@@ -9,8 +9,6 @@ const XML_NAMESPACE = 'http://www.w3.org/XML/1998/namespace';
 
 /** Copies a document out of WebAssembly memory, as entries. */
 export class DocumentReader {
-  /** Elements and attributes so far. */
-  size = 0;
   refusal: Refusal | undefined;
 
   constructor(
@@ -23,10 +21,8 @@ export class DocumentReader {
     const children: Entry[] = [];
     let text = '';
     let isNil = false;
-    this.size++;
 
     for (const { name, value, namespaceUri } of element.attrs) {
-      this.size++;
       // These speak to XML tools, and are not the client's data.
       if (namespaceUri === SCHEMA_INSTANCE) isNil ||= name === 'nil' && ['true', '1'].includes(value.trim());
       else if (namespaceUri !== XML_NAMESPACE) children.push(new Entry(name, value, undefined, 'attribute'));
@@ -46,11 +42,9 @@ export class DocumentReader {
 
   private nodesIn(element: XmlElement): XmlNode[] {
     const nodes: XmlNode[] = [];
-    for (let node = element.firstChild; node !== null; node = node.next) {
-      // A processing instruction has no `next`. XPath gets past it, but is slower; `*|text()` is even quadratic.
-      if (node.next === undefined) return element.find('node()');
-      nodes.push(node);
-    }
-    return nodes;
+    let node: XmlTreeNode | null | undefined = element.firstChild;
+    for (; node; node = node.next) nodes.push(node);
+    // A processing instruction has no `next`. XPath gets past it, but is slower; `*|text()` is even quadratic.
+    return node === null ? nodes : element.find('node()');
   }
 }
