@@ -28,6 +28,7 @@ export class EventsController {
     return this.events.create(details);
   }
 
+  // #region update
   @Patch(':id')
   @ApiBody({ schema: { type: 'object', example: { seatsLeft: 25 } } })
   async update(@EventById('id') event: Event, @Req() request: object): Promise<Event> {
@@ -35,4 +36,5 @@ export class EventsController {
     modelState.throwIfInvalid();
     return event;
   }
+  // #endregion
 }

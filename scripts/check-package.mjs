@@ -1,0 +1,154 @@
+// Installs the packed library into apps outside the checkout, and runs test/package in each supported set-up.
+import { execFileSync } from 'node:child_process';
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+
+const SETUPS = [
+  { nest: '10', swagger: '8', mappedTypes: '2', validator: '0.14', typescript: '5.1' },
+  { nest: '11', swagger: '11', mappedTypes: '2', validator: '0.14', typescript: '5.9' },
+  { nest: '12', swagger: '12', mappedTypes: '12', validator: '0.15', typescript: '6.0' },
+];
+const OPTIONAL_PEERS = ['@nestjs/swagger', 'libxml2-wasm'];
+
+const root = resolve(import.meta.dirname, '..');
+const workspace = mkdtempSync(join(tmpdir(), 'nestjs-param-binding-'));
+
+function run(cwd, command, ...args) {
+  try {
+    return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe', timeout: 900_000 });
+  } catch (error) {
+    // eslint-disable-next-line preserve-caught-error -- the cause would print the same output twice more
+    throw new Error(`${[command, ...args].join(' ')} failed:\n${error.stdout}${error.stderr}`);
+  }
+}
+const node = (cwd, ...args) => run(cwd, process.execPath, ...args);
+const writeJson = (file, value) => writeFileSync(file, JSON.stringify(value));
+
+function step(name, work) {
+  const result = work();
+  console.log(`ok  ${name}`);
+  return result;
+}
+
+function createApp(name, dependencies) {
+  const app = join(workspace, name);
+  mkdirSync(app);
+  writeJson(join(app, 'package.json'), { private: true, dependencies, scarfSettings: { enabled: false } });
+  run(app, 'npm', 'install', '--no-audit', '--no-fund');
+  return app;
+}
+
+function dependenciesFor({ nest, swagger, mappedTypes, validator, typescript }) {
+  const packages = ['common', 'core', 'platform-express', 'platform-fastify', 'testing'];
+  return {
+    ...Object.fromEntries(packages.map((name) => [`@nestjs/${name}`, nest])),
+    '@nestjs/mapped-types': mappedTypes,
+    '@nestjs/swagger': swagger,
+    '@swc/core': '1',
+    '@types/node': '20',
+    'class-transformer': '0.5',
+    'class-validator': validator,
+    jest: '29',
+    'libxml2-wasm': '0.7.2',
+    'reflect-metadata': '0.2',
+    rxjs: '7',
+    typescript,
+    zod: '4',
+  };
+}
+
+/** Compiles the app, and with it the type tests and the manual's examples. */
+function buildWithTsc(app, type, module) {
+  const folder = join(app, type);
+  for (const source of ['package', 'types', 'examples']) {
+    cpSync(join(root, 'test', source), join(folder, source), {
+      recursive: true,
+      filter: (file) => !file.endsWith('.test.ts'),
+    });
+  }
+  writeJson(join(folder, 'package.json'), { type });
+  const decorators = { experimentalDecorators: true, emitDecoratorMetadata: true };
+  const compilerOptions = {
+    ...decorators,
+    module,
+    target: 'es2022',
+    strict: true,
+    esModuleInterop: true,
+    skipLibCheck: true,
+    types: ['node'],
+  };
+  writeJson(join(folder, 'tsconfig.json'), { compilerOptions });
+  node(folder, '../node_modules/typescript/bin/tsc');
+  return folder;
+}
+
+function buildWithSwc(app) {
+  const { transformSync } = createRequire(join(app, 'package.json'))('@swc/core');
+  const transform = { legacyDecorator: true, decoratorMetadata: true };
+  const jsc = { parser: { syntax: 'typescript', decorators: true }, transform, target: 'es2022' };
+  mkdirSync(join(app, 'swc'));
+  for (const file of readdirSync(join(root, 'test/package'))) {
+    const { code } = transformSync(readFileSync(join(root, 'test/package', file), 'utf8'), {
+      jsc,
+      module: { type: 'commonjs' },
+    });
+    writeFileSync(join(app, 'swc', file.replace(/ts$/, 'js')), code);
+  }
+}
+
+/** A process whose promise never settles also exits with 0. */
+function runToEnd(folder, file) {
+  if (!node(folder, file).includes('finished')) throw new Error(`${file} stopped before its end`);
+}
+
+function runJest(folder, ...nodeFlags) {
+  const config = JSON.stringify({ transform: {}, testRegex: 'spec\\.js$' });
+  node(folder, ...nodeFlags, '../node_modules/jest/bin/jest.js', '--runInBand', '--config', config);
+}
+
+function checkSetup(setup, tarball) {
+  const label = `Nest ${setup.nest}, class-validator ${setup.validator}, TypeScript ${setup.typescript}`;
+  const app = createApp(`nest${setup.nest}`, {
+    ...dependenciesFor(setup),
+    'nestjs-param-binding': `file:${tarball}`,
+  });
+  // A Nest 10 app resolves types the old way, without the exports map.
+  const commonjs = buildWithTsc(app, 'commonjs', setup.nest === '10' ? 'commonjs' : 'nodenext');
+  const esm = buildWithTsc(app, 'module', 'nodenext');
+  buildWithSwc(app);
+
+  step(`${label}: CommonJS`, () => runToEnd(commonjs, 'package/main.js'));
+  step(`${label}: ES modules`, () => runToEnd(esm, 'package/main.js'));
+  step(`${label}: swc`, () => runToEnd(app, 'swc/main.js'));
+  // Nest 12 is ES modules only, which Jest cannot require.
+  if (setup.nest !== '12') step(`${label}: Jest, CommonJS`, () => runJest(commonjs));
+  step(`${label}: Jest, ES modules`, () => runJest(esm, '--experimental-vm-modules'));
+
+  for (const peer of OPTIONAL_PEERS) rmSync(join(app, 'node_modules', peer), { recursive: true });
+  step(`${label}: without the optional peers`, () => runToEnd(commonjs, 'package/without-peers.js'));
+}
+
+function checkGitInstall() {
+  const app = createApp('git', { 'nestjs-param-binding': `git+${pathToFileURL(root)}` });
+  node(
+    app,
+    '-e',
+    "require('reflect-metadata'); require('nestjs-param-binding').ParamBindingModule.forRoot()",
+  );
+}
+
+try {
+  const tarball = join(
+    workspace,
+    run(root, 'npm', 'pack', '--silent', '--pack-destination', workspace).trim().split('\n').at(-1),
+  );
+  step('publint', () => run(root, 'npx', 'publint', '--strict', tarball));
+  step('attw', () => run(root, 'npx', 'attw', tarball));
+  for (const setup of SETUPS) checkSetup(setup, tarball);
+  step('installs from a git URL (the last commit)', checkGitInstall);
+} finally {
+  rmSync(workspace, { recursive: true, force: true });
+}

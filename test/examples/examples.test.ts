@@ -1,0 +1,153 @@
+import { readFileSync } from 'node:fs';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { answered, asForm, asJson, asXml, onBothAdapters, rejected, TestApp } from '../support/app.js';
+import { bind, messages, query, refused } from '../support/bind.js';
+import { createApp } from './main.js';
+import * as recipes from './recipes.js';
+import * as reference from './reference.js';
+
+const controllersIn = (examples: object) =>
+  Object.entries(examples).flatMap(([name, value]) => (name.endsWith('Controller') ? value : []));
+
+function signIn(app: any) {
+  app.useGlobalGuards({
+    canActivate(context: any) {
+      const request = context.getArgByIndex(0);
+      if (request.headers.authorization)
+        Object.assign(request, { session: { accountId: 7 }, user: { accountId: 7, claims: { level: 2 } } });
+      return true;
+    },
+  });
+}
+const signedIn = { headers: { authorization: 'yes' } };
+
+describe('the README', () => {
+  const app = new TestApp('express');
+  beforeAll(async () => (app.nest = await createApp()).listen(0, '127.0.0.1'));
+  afterAll(() => app.nest.close());
+
+  it('shows real responses', async () => {
+    const exchanges = [
+      ...readFileSync('README.md', 'utf8').matchAll(/^\$ curl 'localhost:3000(.+)'\n([^$`]+)/gm),
+    ];
+    expect(exchanges).toHaveLength(2);
+    for (const [, path, response] of exchanges)
+      expect((await app.send(`GET ${path}`)).json).toEqual(JSON.parse(response));
+  });
+
+  it('and its app can be documented', async () => {
+    expect((await app.outcome('GET /docs-json')).paths['/events'].get.parameters).toHaveLength(4);
+  });
+});
+
+onBothAdapters(
+  'the recipes',
+  { controllers: controllersIn(recipes), providers: [recipes.VenuesService], setup: signIn },
+  (app) => {
+    app.answers([
+      ['a pair', 'GET /members?member=1%7CAnn', { member: { id: 1, name: 'Ann' } }],
+      ['a pair is validated', 'GET /members?member=0%7CAnn', rejected('member.id min')],
+      [
+        'a range',
+        'GET /stays?from=2021-04-01&to=2021-04-08',
+        { from: '2021-04-01T00:00:00.000Z', to: '2021-04-08T00:00:00.000Z' },
+      ],
+      ['a range with both ends wrong', 'GET /stays?from=x', rejected('from invalid_value', 'to required')],
+      [
+        'a range that runs backwards',
+        'GET /stays?from=2021-04-08&to=2021-04-01',
+        rejected('to invalid_value'),
+      ],
+      [
+        'a value from the session',
+        'POST /projects',
+        { title: 'A', accountId: 7 },
+        asJson({ title: 'A', accountId: 1 }, signedIn.headers),
+      ],
+      ['no session', 'POST /projects', answered(401, 'accountId required'), asJson({ title: 'A' })],
+      ['an entity', 'GET /venues/1', { id: 1, name: 'Boathouse' }],
+      ['no such entity', 'GET /venues/2', answered(404, 'id required')],
+      ['a bad id', 'GET /venues/x', rejected('id invalid_value')],
+      ['combined decorators', 'GET /articles?tag=a,b,a&limit=5', { tags: ['a', 'b'], size: 5 }],
+      ['their rules', 'GET /articles?limit=51', rejected('tag required', 'limit max')],
+      ['a polymorphic model', 'POST /payments', { byCard: true }, asJson({ method: 'card', last4: '4242' })],
+      ['its other variant', 'POST /payments', rejected('iban isIBAN'), asForm('method=bank&iban=x')],
+      ['a guard', 'GET /invoices?account_id=7', { accountId: 7 }, signedIn],
+      [
+        'a second spelling does not pass it',
+        'GET /invoices?accountId=7&ACCOUNTID=8',
+        answered(403),
+        signedIn,
+      ],
+    ]);
+  },
+);
+
+describe('the recipes that need no app', () => {
+  it('a conditional field', async () => {
+    expect(await bind(query('pickUp=on'), recipes.Delivery)).toEqual({ pickUp: true });
+    expect(await bind(query(''), recipes.Delivery)).toEqual(refused('address required'));
+  });
+
+  it("a user's decorator", async () => {
+    expect(await bind(query('airport=osl'), recipes.Flight, {}, recipes.upperCaseOptions)).toEqual({
+      airport: 'OSL',
+    });
+  });
+
+  it('an app-wide date format', async () => {
+    expect(await bind(query('at=17.5.2021+12:00'), Date, { name: 'at' }, recipes.norwegianDates)).toEqual(
+      new Date('2021-05-17T10:00Z'),
+    );
+  });
+
+  it('a generic search', async () => {
+    expect(await bind(query('sort_by=NAME&minCapacity=5'), recipes.VenueSearch)).toEqual({
+      sortBy: 'name',
+      order: 'asc',
+      page: 1,
+      minCapacity: 5,
+    });
+    expect(await bind(query('sortBy=password'), recipes.VenueSearch)).toEqual(
+      refused('sortBy invalid_value'),
+    );
+  });
+
+  it('a translation', async () => {
+    const request = { headers: { 'accept-language': 'de' } };
+    expect(await messages(request, String, { name: 'q', required: true }, reference.translating)).toEqual([
+      'q fehlt',
+    ]);
+  });
+});
+
+onBothAdapters(
+  'the reference pages',
+  {
+    controllers: controllersIn(reference),
+    options: { ...reference.withClaims, ...reference.withXml },
+    setup: signIn,
+  },
+  (app) => {
+    app.answers([
+      [
+        'a model',
+        'POST /shops/3/orders',
+        { shopId: 3, tenant: 't', lines: [{ sku: 'a', quantity: 1 }] },
+        asForm('lines[0].sku=a&discount=9', { 'x-tenant': 't' }),
+      ],
+      [
+        'parameters',
+        'GET /events/1/sales?sold:gte=2021-04-01&limit=5&currency=NOK',
+        { id: 1, sold: { gte: '2021-04-01T00:00:00.000Z' }, size: 5, currency: 'NOK' },
+      ],
+      ['validate', 'GET /users?age=200&name=ADMIN', rejected('age max', 'name reserved')],
+      ['a custom source', 'GET /reports', { level: 2 }, signedIn],
+      ['XML', 'POST /lines', { sku: '007', quantity: 1 }, asXml('<line sku="007"/>')],
+      ['an XSD', 'POST /lines', rejected(' schema_violation'), asXml('<line/>')],
+    ]);
+
+    it('a format', async () =>
+      expect((await app.send('GET /legacy?page=x')).json).toEqual({ invalid: ['page'] }));
+  },
+);

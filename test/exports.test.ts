@@ -1,0 +1,33 @@
+import ts from 'typescript';
+import { expect, it } from 'vitest';
+
+// Each of these is promised for good. Adding one is a decision; removing or renaming one is a break.
+const EXPORTS = {
+  'lib/index.ts': `
+    acceptLanguage bigint BindAlias Binder BinderDecorator BinderLike BindingContext BindingRequest BindingResult
+    BindingTarget BindModelState BindNever BindOptions BindRequired BindWith BodyFormat boolean Bound BoundFile
+    colonSuffixed commaSeparated createBinderDecorator date decimal enumOf ErrorFormatter file Filter FromBody
+    FromCookie FromFile FromHeader FromQuery FromRequest FromRoute FromSession int json list map MatchRoute
+    MatchRouteGuard ModelBinder ModelBindingException ModelError ModelState number oneOf ParamBindingModule
+    ParamBindingOptions ParamBindingOptionsFactory ParamValidator record RejectUnknownKeys RequiredOptions
+    RequiredParam RequiredParamsGuard RequireParams RespondWithModelErrors string TimeOfDay timeOfDay uuid
+    ValidationContext ValueSource`,
+  'lib/xml/index.ts': 'xmlBody XmlSchema',
+  'lib/swagger/index.ts': 'describeBindings',
+};
+
+const program = ts.createProgram(Object.keys(EXPORTS), {
+  module: ts.ModuleKind.NodeNext,
+  types: [],
+  noLib: true,
+});
+const checker = program.getTypeChecker();
+
+it.each(Object.entries(EXPORTS))('%s exports just these, each with its JSDoc', (file, names) => {
+  const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)!)!);
+  expect(exported.map(({ name }) => name).sort()).toEqual(names.trim().split(/\s+/).sort());
+  const undocumented = exported.filter(
+    (symbol) => checker.getAliasedSymbol(symbol).getDocumentationComment(checker).length === 0,
+  );
+  expect(undocumented.map(({ name }) => name)).toEqual([]);
+});

@@ -1,0 +1,73 @@
+// Compiled against the packed declarations, on the oldest and the newest TypeScript, by scripts/check-package.mjs.
+import { ParseIntPipe } from '@nestjs/common';
+import * as binding from 'nestjs-param-binding';
+import type { Binder, BindingContext, Bound, BoundFile, Filter, TimeOfDay } from 'nestjs-param-binding';
+
+type IsAny<T> = 0 extends 1 & T ? true : false;
+type Same<A, B> = IsAny<A> extends true ? false : [A, B] extends [B, A] ? true : false;
+const gives =
+  <Expected>() =>
+  <B>(_binder: B, ..._mismatch: Same<Bound<B>, Expected> extends true ? [] : [never]) =>
+    undefined;
+
+enum Size {
+  Small,
+  Large,
+}
+class Card {
+  last4 = '';
+}
+class Bank {
+  iban = '';
+}
+class CardBinder implements Binder<Card> {
+  async bind(_context: BindingContext) {
+    return Math.random() < 0.5 ? new Card() : undefined;
+  }
+}
+
+gives<number[]>()(binding.commaSeparated(binding.int()));
+gives<string[][]>()(binding.list(binding.list(String)));
+gives<bigint[]>()(binding.list(BigInt));
+gives<Card[]>()(binding.list(Card));
+gives<Card[]>()(binding.list(CardBinder));
+gives<Size>()(binding.enumOf(Size));
+gives<'asc' | 'desc'>()(binding.enumOf(['asc', 'desc']));
+gives<Filter<Date>>()(binding.colonSuffixed(Date));
+gives<Record<string, boolean>>()(binding.record(Boolean));
+gives<Map<number, TimeOfDay>>()(binding.map(Number, binding.timeOfDay()));
+gives<Card | Bank>()(binding.oneOf('kind', { card: Card, bank: Bank }));
+gives<Card>()(binding.json(Card));
+gives<string>()(binding.decimal({ locale: binding.acceptLanguage(['en']) }));
+gives<BoundFile>()(binding.file());
+// @ts-expect-error the helper itself must notice a wrong type
+gives<string>()(binding.int());
+
+const operators = binding.colonSuffixed(binding.int(), { operators: ['eq', 'in'] });
+export const filter: Bound<typeof operators> = { eq: 1, in: [1, 2] };
+// @ts-expect-error gt is not among the operators
+export const unlisted: Bound<typeof operators> = { gt: 1 };
+
+export async function bound(binder: binding.ModelBinder, context: BindingContext): Promise<[Card?, number?]> {
+  return [(await binder.bind({}, Card)).value, await context.bind(binding.int())];
+}
+
+const Tagged = binding.createBinderDecorator((name: string, unique?: boolean) => ({
+  name,
+  binder: binding.commaSeparated(String, { unique }),
+}));
+Tagged('a');
+Tagged('a', binding.RequiredParam);
+Tagged('a', true, binding.RequiredParam, new ParseIntPipe());
+// @ts-expect-error a pipe cannot stand in for a required argument
+Tagged(binding.RequiredParam);
+// @ts-expect-error nor can a number stand for a pipe
+Tagged('a', true, 1);
+
+binding.FromQuery(new binding.RequiredParam({ missingValue: (value: number) => value < 0 }));
+// @ts-expect-error an option that does not exist
+binding.FromQuery({ alias: 'a' });
+// @ts-expect-error an enum needs enumOf
+binding.BindWith(Size);
+// @ts-expect-error members that are only for the library are not declared
+void new binding.ModelState().record;
