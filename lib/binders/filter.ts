@@ -1,5 +1,5 @@
 import { listChoices } from '../errors/messages.js';
-import { CONFLICT, Refusal } from '../errors/refusal.js';
+import { CONFLICT, overLimit, Refusal } from '../errors/refusal.js';
 import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
 import { foldName } from '../sources/key-names.js';
 import type { ValueNode } from '../sources/value-node.js';
@@ -55,6 +55,7 @@ class FilterBinder implements PlannedBinder {
   }
 
   private bindOperands(node: ValueNode, field: Field): MaybePromise<unknown> {
+    const { limits } = field.run;
     const bare = node.withoutKeys();
     const operands = node.children('name');
     if (bare) operands.unshift(bare);
@@ -72,8 +73,11 @@ class FilterBinder implements PlannedBinder {
         ];
         filter ??= {};
         if (earlier === undefined || sameValue(earlier, value)) filter[operator] = value;
-        else if (Array.isArray(earlier) && Array.isArray(value)) filter[operator] = earlier.concat(value);
-        else this.refuseOperand(field, operands[at], at, CONFLICT);
+        else if (!Array.isArray(earlier) || !Array.isArray(value))
+          this.refuseOperand(field, operands[at], at, CONFLICT);
+        else if (earlier.length + value.length <= limits.maxItems)
+          for (const item of value) earlier.push(item);
+        else return field.refuse(overLimit('maxItems', limits));
       }
       return field.failed ? undefined : filter;
     });

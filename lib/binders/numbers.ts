@@ -11,6 +11,7 @@ const DECIMAL_PATTERN = /^([+-]?)(\d*)(?:\.(\d*))?$/;
 const UNSAFE = new Refusal(
   `must be an integer between ${Number.MIN_SAFE_INTEGER} and ${Number.MAX_SAFE_INTEGER}`,
 );
+const TOO_PRECISE = new Refusal('has more digits than a number keeps');
 const INEXACT = new Refusal('has more digits than a JSON number keeps; send it as a string');
 /** Every decimal with this many significant digits survives being a double. */
 const EXACT_DIGITS = 15;
@@ -35,6 +36,14 @@ function finite(value: unknown): number | undefined {
   return Number.isFinite(value) ? (value as number) : undefined;
 }
 
+function numberFromText(text: string): number | Refusal | undefined {
+  const value = NUMBER_PATTERN.test(text) ? finite(Number(text)) : undefined;
+  if (value === undefined || Math.abs(value) <= Number.MAX_SAFE_INTEGER || !INTEGER_PATTERN.test(text))
+    return value;
+  // Rounding a fraction is expected. Rounding a long integer gives another id.
+  return String(value) === text || BigInt(value) === BigInt(text) ? value : TOO_PRECISE;
+}
+
 export const INT: ScalarBinder<number> = new ScalarBinder<number>({
   typeName: 'integer',
   expected: 'an integer',
@@ -49,7 +58,7 @@ export const NUMBER: ScalarBinder<number> = new ScalarBinder<number>({
   typeName: 'number',
   expected: 'a number, such as 12.5',
   schema: { type: 'number' },
-  fromText: (text) => (NUMBER_PATTERN.test(text) ? finite(Number(text)) : undefined),
+  fromText: numberFromText,
   fromData: finite,
   numeric: true,
   splitsOnCommas: ALWAYS,

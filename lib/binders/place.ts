@@ -1,6 +1,6 @@
 import { clip, fillMessage, subjectOf } from '../errors/messages.js';
 import type { Refusal } from '../errors/refusal.js';
-import { mayHaveBody } from '../sources/body.js';
+import { expectsBody } from '../sources/body.js';
 import { UnreadableNode } from '../sources/data-node.js';
 import { KeyNames } from '../sources/key-names.js';
 import { joinKey } from '../sources/key-syntax.js';
@@ -8,6 +8,15 @@ import { isFlat, takesPrefix } from '../sources/source.js';
 import type { ValueNode, Whole } from '../sources/value-node.js';
 import type { Run } from './run.js';
 import { isModelLike, type Slot, type SourceList } from './slot.js';
+
+const NO_VALUE_CODES = [
+  'required',
+  'invalid_value',
+  'conflicting_values',
+  'unknown_operator',
+  'malformed_body',
+  'limit_exceeded',
+];
 
 /** Where one slot's value is in one request: which sources to search, what they hold, and what to call it. */
 export class Place {
@@ -27,6 +36,7 @@ export class Place {
   /** The value has its error, and so gets no other. */
   declare failed: boolean;
   declare private knownScope: readonly ValueNode[] | undefined;
+  declare private knownScopes: Map<string, readonly ValueNode[]> | undefined;
 
   constructor(run: Run, slot: Slot, parent: Place | undefined, position: number, node?: ValueNode) {
     this.run = run;
@@ -39,6 +49,7 @@ export class Place {
     this.unreadable = undefined;
     this.failed = false;
     this.knownScope = undefined;
+    this.knownScopes = undefined;
     if (slot.names) this.find(slot.names);
   }
 
@@ -57,7 +68,7 @@ export class Place {
     if (this.parent && !this.slot.from) return this.parent.sourceName;
     const { names, isDefault } = this.from;
     if (!isDefault) return names[0];
-    const inBody = isModelLike(this.slot.binder.shape) && mayHaveBody(this.run.request);
+    const inBody = isModelLike(this.slot.binder.shape) && expectsBody(this.run.request);
     return (inBody ? ['body', 'query'] : ['query', 'body']).find((name) => names.includes(name)) ?? names[0];
   }
 
@@ -139,6 +150,18 @@ export class Place {
     });
   }
 
+  /** Whether something beneath it is missing or failed to convert, so that its value is not of its type. */
+  lacksParts(): boolean {
+    if (this.run.state.isValid) return false;
+    const own = this.path();
+    return this.run.state.hasError(
+      ({ code }, { position = [] }) =>
+        position.length > own.length &&
+        own.every((step, level) => step === position[level]) &&
+        NO_VALUE_CODES.includes(code),
+    );
+  }
+
   protected reportUnreadable(): void {
     for (const { source, refusals } of this.unreadable ?? []) {
       for (const { code, reason, status } of refusals) {
@@ -196,6 +219,12 @@ export class Place {
 
   /** `scope`, for a property that names a source of its own. */
   private scopeIn(source: string): readonly ValueNode[] {
+    const scopes = (this.knownScopes ??= new Map());
+    if (!scopes.has(source)) scopes.set(source, this.findScopeIn(source));
+    return scopes.get(source);
+  }
+
+  private findScopeIn(source: string): readonly ValueNode[] {
     const root = this.run.sources.root(source);
     if (!takesPrefix(source)) return root ? [root] : [];
     const own = this.scope().filter((node) => node.source.name === source);

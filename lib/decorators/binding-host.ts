@@ -1,4 +1,11 @@
-import { Catch, Inject, Optional, type ExceptionFilter, type ExecutionContext } from '@nestjs/common';
+import {
+  Catch,
+  Inject,
+  Optional,
+  type ExceptionFilter,
+  type ExecutionContext,
+  type OnModuleInit,
+} from '@nestjs/common';
 import type { Limits } from '../limits.js';
 import { serverOf } from '../sources/platform.js';
 
@@ -43,9 +50,12 @@ class NeverThrown {}
  * container, and does not run them on a request's path.
  */
 @Catch(NeverThrown)
-export class ModuleImportCheck implements ExceptionFilter {
-  constructor(@Optional() @Inject(BINDING_HOST) host: unknown) {
-    if (!host) throw new Error(MISSING_MODULE);
+export class ModuleImportCheck implements ExceptionFilter, OnModuleInit {
+  constructor(@Optional() @Inject(BINDING_HOST) private readonly host: unknown) {}
+
+  /** Not in the constructor: a unit test that compiles a controller and calls its methods needs no module. */
+  onModuleInit(): void {
+    if (!this.host) throw new Error(MISSING_MODULE);
   }
 
   catch(): void {}

@@ -43,7 +43,8 @@ function comparePositions(a: readonly number[] = LAST, b: readonly number[] = LA
 export class ModelState {
   /** @internal `maxErrors` was passed, so binding should stop. */
   isFull = false;
-  private readonly origin: StateOrigin;
+  /** Hidden, so that logging or serialising a state does not reach the whole request. */
+  readonly #origin: StateOrigin;
   private recorded: Map<string, ErrorDetails & { error: ModelError }> | undefined;
   private sorted: ModelError[] | undefined;
 
@@ -52,7 +53,7 @@ export class ModelState {
   /** @internal */
   constructor(origin: StateOrigin);
   constructor(origin: StateOrigin = NO_REQUEST) {
-    this.origin = origin;
+    this.#origin = origin;
   }
 
   /** True while there are no errors. */
@@ -70,20 +71,20 @@ export class ModelState {
   /** The errors of one key, under any of its spellings and aliases. */
   errorsFor(key: string): ModelError[] {
     if (this.isValid) return [];
-    const { identity } = this.origin.locate(key);
+    const { identity } = this.#origin.locate(key);
     return this.errors.filter(
-      (error) => error.key === key || this.origin.locate(error.key).identity === identity,
+      (error) => error.key === key || this.#origin.locate(error.key).identity === identity,
     );
   }
 
   /** What the client sent for a key, unconverted: the text to put back in a form field. */
   attemptedValue(key: string): unknown {
-    return this.origin.locate(key).attemptedValue();
+    return this.#origin.locate(key).attemptedValue();
   }
 
   /** Adds an error of your own, such as a name that is taken. */
   addError(key: string, message: string, code: string = 'invalid_value'): void {
-    this.record({ key, source: this.origin.locate(key).source, code, message });
+    this.record({ key, source: this.#origin.locate(key).source, code, message });
   }
 
   /** Throws a `ModelBindingException` if there are errors. */
@@ -98,14 +99,14 @@ export class ModelState {
     if (this.isFull || recorded.has(identity)) return;
 
     this.sorted = undefined;
-    this.isFull = recorded.size >= this.origin.maxErrors;
+    this.isFull = recorded.size >= this.#origin.maxErrors;
     if (this.isFull) {
       const message = `The request has more than ${recorded.size} errors, and the rest was not checked (limits.maxErrors)`;
       const last = { key: '', source: error.source, code: 'limit_exceeded', message };
-      recorded.set(identity, { error: this.origin.translate(last) });
+      recorded.set(identity, { error: this.#origin.translate(last) });
     } else {
       const { position, status, decisive } = details;
-      recorded.set(identity, { error: this.origin.translate(error), position, status, decisive });
+      recorded.set(identity, { error: this.#origin.translate(error), position, status, decisive });
     }
   }
 
@@ -119,7 +120,7 @@ export class ModelState {
   toException(): ModelBindingException {
     const all = [...(this.recorded?.values() ?? [])];
     const agreed = all.every(({ status }) => status === all[0].status) ? all[0]?.status : undefined;
-    const status = all.find(({ decisive }) => decisive)?.status ?? agreed ?? this.origin.errorStatus;
+    const status = all.find(({ decisive }) => decisive)?.status ?? agreed ?? this.#origin.errorStatus;
     const exception = new ModelBindingException(this.errors, status);
     exception.configured = true;
     return exception;

@@ -28,7 +28,9 @@ export function missingStockValue(
     !['undefined', 'function'].includes(typeof missingValue) &&
     value.trim() === String(missingValue);
   const isBlankList = Array.isArray(value) && source !== 'body' && value.every(isBlankText);
-  if (!isMissing(value, options) && !isSentinelText && !isBlankList && !hasNoKeys(value)) return undefined;
+  // What another decorator gives, such as a user, may keep its values in getters.
+  const isEmptyObject = Object.hasOwn(REQUEST_PROPERTIES, source) && hasNoKeys(value);
+  if (!isMissing(value, options) && !isSentinelText && !isBlankList && !isEmptyObject) return undefined;
 
   const key = name ?? '';
   const typeName =

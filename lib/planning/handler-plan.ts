@@ -119,7 +119,13 @@ export function planHandler(planner: Planner, controller: Class, method: string)
     );
   }
   const rejectsUnknownKeys = isStrict || (settings.rejectsUnknownKeys && declared.length > 0);
-  const request = planRequest(planner, bound, { rejectsUnknownKeys, schema, early: bound.length === 0 });
+  const wholeBody = stock.some(({ source, name }) => source === 'body' && name === undefined);
+  const request = planRequest(planner, bound, {
+    rejectsUnknownKeys,
+    schema,
+    wholeBody,
+    early: bound.length === 0,
+  });
   // A spread would give each plan a hidden class of its own, and slow down every read of one.
   return Object.assign(request, { controller, method, stock, stateIndices });
 }

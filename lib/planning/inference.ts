@@ -1,5 +1,5 @@
 import { AS_SENT, asSet } from '../binders/as-sent.js';
-import type { BinderLike } from '../binders/binder.js';
+import type { BinderLike, BindOptions } from '../binders/binder.js';
 import { DATE } from '../binders/date.js';
 import { map } from '../binders/dictionary.js';
 import { enumBinder } from '../binders/enum.js';
@@ -14,16 +14,16 @@ import { BOOLEAN, STRING, string } from '../binders/text.js';
 import type { TypeMetadata } from '../transformer-storage.js';
 import { impliedClass, impliedType, impliesList, type ImpliedType } from '../validation/rule-implications.js';
 import { nameOf, type DeclaredRule } from '../validation/rule-metadata.js';
-import { isObject, isPlainObject, type Class } from '../values.js';
+import { decoratorRulesIn, isSchema } from '../validation/validate-option.js';
+import { isObject, isPlainObject, toArray, type Class } from '../values.js';
 
 /** Everything that tells a value's type. */
 export interface TypeClues {
   readonly designType?: unknown;
   readonly rules?: readonly DeclaredRule[];
   readonly typeMetadata?: TypeMetadata;
-  /** The initial value or the default. */
+  /** The initial value. */
   readonly sample?: unknown;
-  readonly isFile?: boolean;
 }
 
 /** A type, and the binder it gets unless a module rule or its class names another. */
@@ -50,7 +50,7 @@ const SCALARS = new Map<unknown, ScalarBinder<unknown>>([
   [BigInt, BIGINT],
 ]);
 
-export const PASS_THROUGH: BinderLike = new Recipe(() => AS_SENT);
+const PASS_THROUGH: BinderLike = new Recipe(() => AS_SENT);
 
 const BY_RULE: Record<Exclude<ImpliedType['kind'], 'enum'>, Inferred> = {
   int: new Inferred(Number, INT),
@@ -147,7 +147,12 @@ function inferFromRules(rules: readonly DeclaredRule[]): Inferred | undefined {
 }
 
 /** A single value, or the items of a collection. Rules outrank the compiler, since the value must pass them. */
-function inferElement(clues: TypeClues, declaredType: unknown, problem: string): Inferred {
+function inferElement(
+  options: BindOptions,
+  clues: TypeClues,
+  declaredType: unknown,
+  problem: string,
+): Inferred {
   const rules = clues.rules ?? [];
   const byType = inferFromType(clues.typeMetadata);
   const byRules = inferFromRules(rules);
@@ -159,21 +164,26 @@ function inferElement(clues: TypeClues, declaredType: unknown, problem: string):
   if (byRules && byRules !== BY_RULE.object) return byRules;
 
   const type = impliedClass(rules) ?? declaredType;
-  if (clues.isFile && (isErased(type) || SCALARS.has(type))) return new Inferred(type, file());
-  return (isErased(type) ? (byType ?? byRules) : undefined) ?? forType(type, problem);
+  if (toArray(options.from).join() === 'file' && (isErased(type) || SCALARS.has(type)))
+    return new Inferred(type, file());
+  if (!isErased(type)) return forType(type);
+  // A schema describes a value that has no class, and takes it as it was sent.
+  return byType ?? byRules ?? (options.validate?.some(isSchema) ? BY_RULE.object : forType(type, problem));
 }
 
-export function infer(clues: TypeClues): Inferred {
-  const { designType, sample, rules = [] } = clues;
+export function infer(options: BindOptions, declared: TypeClues): Inferred {
+  const { designType, sample = options.default } = declared;
+  const rules = [...(declared.rules ?? []), ...decoratorRulesIn(options.validate)];
+  const clues = { rules, typeMetadata: declared.typeMetadata };
   const isKnown = designType !== undefined && designType !== Object && designType !== Function;
   const type = isKnown ? designType : typeOfValue(sample);
   const isCollection = type === Array || type === Set || type === Map;
   // `{ each: true }` also accepts a single value, so it does not outrank a declared type.
   if (!isCollection && (type !== undefined || !impliesList(rules)))
-    return inferElement(clues, type, UNKNOWN_TYPE);
+    return inferElement(options, clues, type, UNKNOWN_TYPE);
 
   const [first] = Array.isArray(sample) ? (sample as unknown[]) : [];
-  const item = inferElement(clues, typeOfValue(first), UNKNOWN_ITEMS).asBinder();
+  const item = inferElement(options, clues, typeOfValue(first), UNKNOWN_ITEMS).asBinder();
   if (type === Map) return new Inferred(Map, map(string({ keepEmpty: true }), item));
   const items = list(item) as Recipe<unknown>;
   return type === Set

@@ -3,17 +3,16 @@ import type { BindOptions } from '../binders/binder.js';
 import type { ResultValidator } from '../binders/custom.js';
 import { ModelPlan } from '../binders/model.js';
 import type { Member, PlannedBinder, Slot } from '../binders/slot.js';
-import { KeyNames } from '../sources/key-names.js';
 import { InstanceValidator, type PropertyChecks } from '../validation/instance-validator.js';
 import { PropertyRules } from '../validation/property-rules.js';
 import { resultValidator } from '../validation/result-validator.js';
 import { impliedSchemas } from '../validation/rule-implications.js';
 import { decoratorRulesIn, type OptionChecks } from '../validation/validate-option.js';
-import { toArray, type Class, type Properties } from '../values.js';
+import { type Class, type Properties } from '../values.js';
 import { conversionMessage, infer } from './inference.js';
 import { describeProperties, inFieldOrder, type PropertyFacts } from './model-facts.js';
 import { mistake, type Site } from './site.js';
-import { shareSources } from './slot-options.js';
+import { keepNamesApart, shareSources } from './slot-options.js';
 import { transformedBinder } from './transforms.js';
 
 /** What planning a model needs of the planner around it. */
@@ -153,7 +152,7 @@ export class ModelPlanner {
     }
 
     checkNamesDiffer(members, type);
-    KeyNames.keepApart(members.map(({ slot }) => slot.names!));
+    keepNamesApart(members.map(({ slot }) => slot));
     const validator = new InstanceValidator(
       checks,
       resultValidator((inner) => this.validatorFor(inner, { groups })),
@@ -169,13 +168,7 @@ export class ModelPlanner {
     const { options, designType, typeMetadata, allRules, property, where } = facts;
     if (options.pipes?.length)
       mistake(facts, 'pipes only run on parameters. Use validate, a binder or @Transform');
-    const inferred = infer({
-      designType,
-      typeMetadata,
-      rules: [...allRules, ...decoratorRulesIn(options.validate)],
-      sample: initial ?? options.default,
-      isFile: toArray(options.from).join() === 'file',
-    });
+    const inferred = infer(options, { designType, typeMetadata, rules: allRules, sample: initial });
     const message = options.message ?? (options.binder ? undefined : conversionMessage(facts.rules));
     return {
       where,

@@ -13,12 +13,10 @@ import {
 } from '../binders/slot.js';
 import { isPipe } from '../decorators/declaration.js';
 import type { BodyNeeds } from '../sources/body.js';
-import { KeyNames } from '../sources/key-names.js';
-import { decoratorRulesIn } from '../validation/validate-option.js';
-import { toArray } from '../values.js';
 import { infer } from './inference.js';
 import type { Planner } from './planner.js';
 import { mistake, type Site } from './site.js';
+import { keepNamesApart } from './slot-options.js';
 
 export interface Parameter {
   readonly slot: Slot;
@@ -38,12 +36,7 @@ export interface RequestPlan extends RunPlan, BodyNeeds {
 }
 
 export function parameterSite(options: BindOptions, target: BindingTarget, where: string): Site {
-  const inferred = infer({
-    designType: target.type,
-    rules: decoratorRulesIn(options.validate),
-    sample: options.default,
-    isFile: toArray(options.from).join() === 'file',
-  });
+  const inferred = infer(options, { designType: target.type });
   return {
     where,
     role: 'parameter',
@@ -86,11 +79,11 @@ function sourcesWithin(shape: Shape, found: Set<string>, seen: Set<Shape>): bool
 export function planRequest(
   { settings }: Planner,
   bound: readonly Parameter[],
-  extras: Partial<Pick<RequestPlan, 'rejectsUnknownKeys' | 'schema' | 'early'>> = {},
+  extras: Partial<Pick<RequestPlan, 'rejectsUnknownKeys' | 'schema' | 'early' | 'wholeBody'>> = {},
 ): RequestPlan {
   const parameters = bound.map(({ slot }) => slot);
   const fromOf = (slot: Slot): readonly string[] => (slot.from ?? settings.defaultSources).names;
-  KeyNames.keepApart(parameters.flatMap(({ names }) => names ?? []));
+  keepNamesApart(parameters);
 
   const named = new Set(parameters.flatMap(fromOf));
   const seen = new Set<Shape>();
@@ -110,7 +103,7 @@ export function planRequest(
     parameters,
     sources,
     readsBody: sources.has('body') || rejectsUnknownKeys,
-    wholeBody: parameters.some(takesWholeBody),
+    wholeBody: extras.wholeBody || parameters.some(takesWholeBody),
     rejectsUnknownKeys,
     schema: extras.schema,
     early: extras.early,

@@ -79,3 +79,12 @@ export function shareSources(a: Slot, b: Slot): boolean {
   if (left && right) return left.some((name) => right.includes(name));
   return !(left ?? right)?.every((name) => OWN_NAMESPACE.includes(name));
 }
+
+/** Makes sure that a key spelled exactly like one slot's name does not loosely match another's. */
+export function keepNamesApart(slots: readonly Slot[]): void {
+  for (const slot of slots) {
+    for (const other of slots) {
+      if (other !== slot && other.names && shareSources(slot, other)) slot.names?.keepApartFrom(other.names);
+    }
+  }
+}

@@ -71,8 +71,8 @@ export function handOverStream(raw: IncomingMessage, payload: Readable): void {
 
 /** Node's own request beneath an adapter's; `undefined` for a plain object. */
 export function nodeRequestOf(request: object): IncomingMessage | undefined {
-  const raw = (request as { raw?: object }).raw ?? request;
-  return typeof (raw as Readable).pipe === 'function' ? (raw as IncomingMessage) : undefined;
+  const raw = 'pipe' in request ? request : (request as { raw?: object }).raw;
+  return typeof (raw as Readable | undefined)?.pipe === 'function' ? (raw as IncomingMessage) : undefined;
 }
 
 /** Whether the body is still in the stream. */

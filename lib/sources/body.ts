@@ -45,7 +45,12 @@ type Root = ValueNode | undefined;
 const NOT_UTF8 = malformedBody('has bytes that are not valid UTF-8; save the JSON as UTF-8');
 const UTF8_BOM = '\xEF\xBB\xBF';
 
-export function mayHaveBody({ method, body }: BindingRequest): boolean {
+/** Whether a client would put a model in the body of this request, and not in its query. */
+export function expectsBody(request: BindingRequest): boolean {
+  return mayHaveBody(request) && request.method !== 'DELETE' && request.method !== 'OPTIONS';
+}
+
+function mayHaveBody({ method, body }: BindingRequest): boolean {
   return method === undefined ? body !== undefined : method !== 'GET' && method !== 'HEAD';
 }
 

@@ -60,14 +60,18 @@ export class Entry {
   }
 }
 
-export function groupByName(entries: readonly Entry[]): Map<string, Entry[]> {
-  const groups = new Map<string, Entry[]>();
+export function groupBy<Key>(entries: readonly Entry[], keyOf: (entry: Entry) => Key): Map<Key, Entry[]> {
+  const groups = new Map<Key, Entry[]>();
   for (const entry of entries) {
-    const group = groups.get(entry.name);
+    const group = groups.get(keyOf(entry));
     if (group) group.push(entry);
-    else groups.set(entry.name, [entry]);
+    else groups.set(keyOf(entry), [entry]);
   }
   return groups;
+}
+
+export function groupByName(entries: readonly Entry[]): Map<string, Entry[]> {
+  return groupBy(entries, ({ name }) => name);
 }
 
 const NONE: readonly Entry[] = [];

@@ -70,23 +70,18 @@ export class KeyNames {
     return new KeyNames([name], false, true);
   }
 
-  /** Makes each of `siblings` leave the others' exact names to them. */
-  static keepApart(siblings: readonly KeyNames[]): void {
-    if (
-      new Set(siblings.map(({ hash }) => hash)).size === siblings.length &&
-      siblings.every(({ isSingle }) => isSingle)
-    )
-      return;
-    const byFold = new Map<string, string[]>();
-    for (const name of siblings.flatMap((names) => names.all)) {
-      byFold.set(foldName(name), [...(byFold.get(foldName(name)) ?? []), name]);
-    }
-    for (const names of siblings) {
-      const others = names.all
-        .flatMap((name) => byFold.get(foldName(name)) ?? [])
-        .filter((name) => !names.all.includes(name));
-      if (others.length > 0) names.lookalikes = others;
-    }
+  /** The hash of every key that can match, if they all have the same. */
+  get soleHash(): number | undefined {
+    return this.otherHashes ? undefined : this.hash;
+  }
+
+  /** Leaves the exact names of `other` to it, where only spelling tells them from these. */
+  keepApartFrom(other: KeyNames): void {
+    if (this.soleHash !== undefined && !other.mayMatch(this.soleHash)) return;
+    const alikes = other.all.filter(
+      (name) => !this.all.includes(name) && this.all.some((own) => alike(own, name, 'loose')),
+    );
+    if (alikes.length > 0) this.lookalikes = [...(this.lookalikes ?? []), ...alikes];
   }
 
   /** False if a key with this hash cannot be, or start with, one of these names. */

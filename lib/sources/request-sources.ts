@@ -1,3 +1,4 @@
+import { DeclarationError } from '../declaration-error.js';
 import { isPromise, type MaybePromise } from '../maybe-async.js';
 import type { BindingRequest } from '../request.js';
 import { isObject } from '../values.js';
@@ -9,6 +10,12 @@ import { objectSource } from './source.js';
 import type { ValueNode } from './value-node.js';
 
 function openObject(name: string, value: unknown): ValueNode | undefined {
+  if (isPromise(value)) {
+    throw new DeclarationError(
+      `The source "${name}"`,
+      'it is a promise. Load it in a guard or middleware, or use an async binder',
+    );
+  }
   return isObject(value) ? DataNode.root(objectSource(name), value) : undefined;
 }
 

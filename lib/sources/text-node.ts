@@ -10,13 +10,14 @@ import {
   listedLabels,
   type EntryItem,
 } from './entry-items.js';
-import { childrenOf, Entry, groupByName } from './entry.js';
+import { childrenOf, Entry, groupBy, groupByName } from './entry.js';
 import type { KeyNames } from './key-names.js';
 import { isIndex, type Joint } from './key-syntax.js';
 import type { ReadLog } from './read-log.js';
 import type { Source } from './source.js';
 import { BARE, INTRICATE, ValueNode, type ItemRules, type Whole } from './value-node.js';
 
+const SCANS_BEFORE_INDEX = 64;
 const LOST_KEYS = new Refusal('must be a dictionary with named keys');
 
 function isBlankEntry({ value, children }: Entry): boolean {
@@ -37,6 +38,8 @@ export class TextNode extends ValueNode {
   /** Each time the key was sent, in request order. */
   declare private readonly mentions: readonly Entry[];
   declare private readonly inside: readonly Entry[];
+  declare private lookups: number;
+  declare private byHash: Map<number, Entry[]> | undefined;
 
   private constructor(
     source: Source,
@@ -48,6 +51,8 @@ export class TextNode extends ValueNode {
     super(source, parent, name, joint);
     this.mentions = mentions;
     this.inside = childrenOf(mentions);
+    this.lookups = 0;
+    this.byHash = undefined;
   }
 
   static root(source: Source, entry: Entry): TextNode {
@@ -97,7 +102,7 @@ export class TextNode extends ValueNode {
 
   child(names: KeyNames, reads?: ReadLog): ValueNode | undefined {
     let found: Entry[] | undefined;
-    for (const entry of this.inside) {
+    for (const entry of this.candidates(names)) {
       if (!names.mayMatch(entry.hash)) continue;
       const mention = this.mentionOf(names, entry);
       if (mention) (found ??= []).push(mention);
@@ -203,6 +208,13 @@ export class TextNode extends ValueNode {
 
   takeUnread(reads: ReadLog): string[] {
     return [...new Set(this.inside.filter((entry) => reads.mark(entry)).map(({ name }) => name))];
+  }
+
+  /** Scanning is quickest for a model's few names, but quadratic if each of a list's items looks here. */
+  private candidates({ soleHash }: KeyNames): readonly Entry[] {
+    if (++this.lookups < SCANS_BEFORE_INDEX || soleHash === undefined) return this.inside;
+    this.byHash ??= groupBy(this.inside, ({ hash }) => hash);
+    return this.byHash.get(soleHash) ?? [];
   }
 
   private narrowedTo(mentions: readonly Entry[]): TextNode {

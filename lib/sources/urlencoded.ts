@@ -46,7 +46,7 @@ export function parseUrlencoded(text: string, decode: PercentDecoder, limits: Li
   let equals = -1;
   let plus = -1;
 
-  for (let start = 0, end = 0; start < text.length; start = end + 1) {
+  for (let start = 0, end: number; start < text.length; start = end + 1) {
     end = find('&', start);
     if (end === start) continue;
     if (entries.length === limits.maxKeys) return overLimit('maxKeys', limits);

@@ -5,6 +5,7 @@ import type { Class, Properties } from '../values.js';
 export const API = {
   parameters: 'swagger/apiParameters',
   responses: 'swagger/apiResponse',
+  controllerHeaders: 'swagger/apiHeaders',
   consumes: 'swagger/apiConsumes',
   extraModels: 'swagger/apiExtraModels',
   extension: 'swagger/apiExtension',

@@ -83,9 +83,14 @@ function describeHandler(plan: HandlerPlan, settings: Settings, components: Comp
   const handler = (plan.controller.prototype as Properties)[plan.method] as object;
   const operation = new Operation(plan, handler, new Schemas(components), settings);
   const body = operation.body();
+  const inherited =
+    (Reflect.getMetadata(API.controllerHeaders, plan.controller) as ApiParameter[] | undefined) ?? [];
   const bodyParameter = body?.parameter ?? stockBody(plan);
   // As in `@ApiBody`, `String` is the type that stands for "see the schema".
-  const ours = [...operation.parameters(), ...(bodyParameter ? [{ ...bodyParameter, type: String }] : [])];
+  const ours = [
+    ...operation.parameters().filter((parameter) => !inherited.some((header) => isSame(header, parameter))),
+    ...(bodyParameter ? [{ ...bodyParameter, type: String }] : []),
+  ];
 
   const parameters = merged(ours, userMetadata<ApiParameter[]>(API.parameters, handler) ?? []);
   const consumes = userMetadata<string[]>(API.consumes, handler);

@@ -1,4 +1,8 @@
-import { ValidationTypes, type ValidationArguments } from 'class-validator';
+import {
+  ValidationTypes,
+  type ValidationArguments,
+  type ValidatorConstraintInterface,
+} from 'class-validator';
 import type { Field } from '../binders/field.js';
 import { clip } from '../errors/messages.js';
 import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
@@ -23,6 +27,20 @@ const NESTED: Constraint = {
   instance: () => ({ validate: isNestable }),
 };
 
+function judge(
+  validator: ValidatorConstraintInterface,
+  value: unknown,
+  args: ValidationArguments,
+): MaybePromise<boolean> {
+  try {
+    return validator.validate(value, args);
+  } catch (error) {
+    // validator.js counts bytes with `encodeURI`, which throws on the lone surrogate that JSON's "\ud800" gives.
+    if ((error as Error | undefined)?.name === 'URIError') return false;
+    throw error;
+  }
+}
+
 /** One class-validator rule, called directly. */
 export class Rule {
   readonly code: string;
@@ -44,9 +62,9 @@ export class Rule {
     const validator = this.constraint.instance();
     const args = this.argumentsFor(value, object);
     const members = metadata.each ? membersOf(value) : undefined;
-    if (!members) return andThen(validator.validate(value, args), Boolean);
+    if (!members) return andThen(judge(validator, value, args), Boolean);
     return andThen(
-      mapAll(members, (member) => validator.validate(member, args)),
+      mapAll(members, (member) => judge(validator, member, args)),
       (verdicts) => verdicts.every(Boolean),
     );
   }

@@ -81,7 +81,8 @@ export interface RulePlanner {
 
 const hasValidate = (value: unknown): boolean =>
   typeof (value as ParamValidator | undefined)?.validate === 'function';
-const isSchema = (rule: unknown): rule is StandardSchemaV1 => rule != null && '~standard' in Object(rule);
+export const isSchema = (rule: unknown): rule is StandardSchemaV1 =>
+  rule != null && '~standard' in Object(rule);
 
 /** The class-validator rules among `rules`. */
 export function decoratorRulesIn(rules: readonly ValidationRule[] = []): DeclaredRule[] {
@@ -128,7 +129,7 @@ export class OptionChecks implements ValueCheck {
 
   /** Gives `value`, or what a schema made of it. */
   validate(value: unknown, field: Field): MaybePromise<unknown> {
-    if (value == null || this.sources.length === 0) return value;
+    if (value == null || this.sources.length === 0 || field.lacksParts()) return value;
     // An injectable validator's `order` is only known once there is an instance.
     const steps = mapAll(this.sources, (source) => source(field.request));
     return andThen(steps, (all) =>

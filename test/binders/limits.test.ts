@@ -1,6 +1,16 @@
 import { Type } from 'class-transformer';
 import { Allow, IsOptional } from 'class-validator';
-import { bigint, decimal, int, json, list, ModelBinder, number, record } from 'nestjs-param-binding';
+import {
+  bigint,
+  colonSuffixed,
+  decimal,
+  int,
+  json,
+  list,
+  ModelBinder,
+  number,
+  record,
+} from 'nestjs-param-binding';
 import { describe, expect, it } from 'vitest';
 import { bind, formBody, jsonBody, messages, query } from '../support/bind.js';
 
@@ -16,6 +26,12 @@ describe.each<[string, string, any, (size: number) => object]>([
   ['maxKeys', 'a form', list(int()), (size) => formBody('v=1&'.repeat(size))],
   ['maxKeys', 'a parsed query', list(int()), (size) => ({ query: { v: Array(size).fill('1') } })],
   ['maxItems', 'a comma list', list(int()), (size) => query(`v=${'1,'.repeat(size)}`)],
+  [
+    'maxItems',
+    'spellings of an operator',
+    colonSuffixed(int(), { operators: ['in'] }),
+    (size) => query(`v:in=1&v:IN=${'1,'.repeat(size - 1)}`),
+  ],
   ['maxItems', 'a JSON array', list(int()), (size) => jsonBody({ v: Array(size).fill(1) })],
   ['maxItems', 'a JSON array of models', list(Tree), (size) => jsonBody({ v: Array(size).fill({}) })],
   ['maxItems', 'a dictionary', record(int()), (size) => jsonBody({ v: { ...Array(size).fill(1) } })],

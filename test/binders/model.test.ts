@@ -179,6 +179,28 @@ describe('names that differ only in spelling', () => {
 });
 
 describe('properties with sources of their own', () => {
+  it('do not compete for a spelling with those of another source', async () => {
+    class Traced {
+      @FromHeader('trace-id') header?: string;
+      @FromQuery() traceId?: string;
+    }
+    expect(await bind(query('trace-id=q'), Traced)).toEqual({ traceId: 'q' });
+  });
+
+  it('are found for each of many items', async () => {
+    class Row {
+      @FromQuery() rank!: number;
+    }
+    const ranks = Array.from({ length: 100 }, (_, at) => at * 2);
+    const request = {
+      ...query(ranks.map((rank, at) => `rows[${at}].rank=${rank}`).join('&')),
+      body: { rows: ranks.map(() => ({})) },
+    };
+    expect(await bind(request, list(Row), { name: 'rows', from: 'body' })).toEqual(
+      ranks.map((rank) => ({ rank })),
+    );
+  });
+
   class Trace {
     @FromHeader('x-trace') id?: string;
     @FromQuery() level?: number;

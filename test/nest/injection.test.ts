@@ -190,6 +190,11 @@ describe('ParamBindingModule', () => {
     expect(outcomes).toEqual([400, 422, 423].map((status) => answered(status, 'n invalid_value')));
   });
 
+  it("is not needed by a unit test that only calls a controller's methods", async () => {
+    const module = await Test.createTestingModule({ controllers: [Count] }).compile();
+    expect(module.get(Count).count(1)).toEqual([1]);
+  });
+
   it('gives a ModelBinder to a testing module with no HTTP app', async () => {
     const builder = Test.createTestingModule({ imports: [ParamBindingModule.forRoot()], providers: [Names] });
     const module = await (

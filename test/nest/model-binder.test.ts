@@ -90,6 +90,13 @@ describe('ModelBinder.bind', () => {
     expect(values).toEqual([1, 2, 1]);
   });
 
+  it('does not take an async source for an empty one', async () => {
+    const slow = new ModelBinder({ customSources: { slow: { read: async () => ({ n: 1 }) } } });
+    await expect(slow.bind({}, int(), { from: 'slow', name: 'n' })).rejects.toThrow(
+      /"slow": it is a promise/,
+    );
+  });
+
   it('runs pipes', async () => {
     const { value } = await binder.bind(query('n=2'), int(), {
       name: 'n',

@@ -35,6 +35,9 @@ class Routes {
   @Post('ids') ids(@FromBody() @BindWith(list(int())) ids: number[], @BindWith(Basket) basket: Basket) {
     return { ids, basket };
   }
+  @Post('beside') beside(@Body() body: unknown, @BindWith(Basket) basket: Basket) {
+    return { body, basket };
+  }
   @Post('note') note(@FromBody() note: string) {
     return { note };
   }
@@ -114,6 +117,7 @@ onBothAdapters(
         { ids: [1], basket: { name: 'a' } },
         asJson([1]),
       ],
+      ['or to a stock @Body()', 'POST /beside?name=a', { body: [1], basket: { name: 'a' } }, asJson([1])],
       [
         'read plain text as a whole body',
         'POST /note',

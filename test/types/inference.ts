@@ -43,7 +43,7 @@ gives<BoundFile>()(binding.file());
 // @ts-expect-error the helper itself must notice a wrong type
 gives<string>()(binding.int());
 
-const operators = binding.colonSuffixed(binding.int(), { operators: ['eq', 'in'] });
+export const operators = binding.colonSuffixed(binding.int(), { operators: ['eq', 'in'] });
 export const filter: Bound<typeof operators> = { eq: 1, in: [1, 2] };
 // @ts-expect-error gt is not among the operators
 export const unlisted: Bound<typeof operators> = { gt: 1 };

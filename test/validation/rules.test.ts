@@ -56,6 +56,10 @@ describe("a model's rules", () => {
     expect(await bind(query(''), Named)).toEqual(refused('name required'));
   });
 
+  it('refuse a lone surrogate, on which isEmail throws', async () => {
+    expect(await bind(jsonBody({ email: '\ud800@example.com' }), Order)).toEqual(refused('email isEmail'));
+  });
+
   it('treat @ValidateNested as validate() does', async () => {
     class Holder {
       @ValidateNested() first?: Line;
@@ -161,6 +165,24 @@ describe('validate', () => {
     }
     expect(await bind(query('start=1&end=2'), Range)).toEqual({ start: 1, end: '2' });
     expect(await messages(query('start=3&end=2'), Range)).toEqual(['Too early']);
+  });
+
+  it('waits until a model has all of its values, but not until they are all valid', async () => {
+    class Named {
+      @MaxLength(1) name!: string;
+    }
+    const options = { validate: [{ code: 'whole', validate: ({ name }: Named) => name.toUpperCase() }] };
+    expect(await bind(jsonBody({ name: 1 }), Named, options)).toEqual(refused('name invalid_value'));
+    expect(await bind(jsonBody({ name: 'ab' }), Named, options)).toEqual(refused(' whole', 'name maxLength'));
+  });
+
+  it('lets a schema describe a value that has no class', async () => {
+    class Holder {
+      @FromRequest({ validate: [schema] }) filter?: z.infer<typeof schema>;
+    }
+    expect(await bind(jsonBody({ filter: { tags: ['ab'], other: 1 } }), Holder)).toEqual({
+      filter: { tags: ['ab'] },
+    });
   });
 
   it("leaves nothing in class-validator's storage", async () => {
