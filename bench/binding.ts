@@ -140,8 +140,9 @@ export async function measureBinding(
   rounds: number,
 ): Promise<Record<WorkloadName, Record<Contender, Samples>>> {
   const timers = [];
-  for (const [name, workload] of Object.entries(WORKLOADS))
+  for (const [name, workload] of Object.entries(WORKLOADS)) {
     timers.push([name, await timersFor(workload)] as const);
+  }
   const results = [];
   for (const [name, contenders] of timers) results.push([name, await interleave(contenders, rounds)]);
   return Object.fromEntries(results);

@@ -35,3 +35,23 @@ export function setClientKey(target: Properties, key: string, value: unknown): v
 export function toArray<T>(value: T | readonly T[]): readonly T[] {
   return Array.isArray(value) ? value : [value as T];
 }
+
+/** Whether `value`, or an instance if it is a class, has this method. */
+export function offers(value: unknown, method: string): boolean {
+  const holder = (typeof value === 'function' ? value.prototype : value) as Properties | undefined;
+  return typeof holder?.[method] === 'function';
+}
+
+/** `undefined` if `work` throws. */
+export function attempt<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}
+
+export function cached<K, V>(cache: Map<K, V>, key: K, create: () => V): V {
+  if (!cache.has(key)) cache.set(key, create());
+  return cache.get(key) as V;
+}

@@ -2,7 +2,7 @@ import { DateTime, FixedOffsetZone, Info, type Zone } from 'luxon';
 import { listChoices } from '../errors/messages.js';
 import { Refusal } from '../errors/refusal.js';
 import type { Binder, BindingContext } from './binder.js';
-import { attempt, parseIsoDate, repairOffset, type WrittenDate } from './iso-date.js';
+import { ifValid, parseIsoDate, repairOffset, type WrittenDate } from './iso-date.js';
 import { localeMistake, perLocale, type Locale } from './locale.js';
 import { ScalarBinder } from './scalar.js';
 
@@ -31,7 +31,7 @@ function parseStandard(text: string): WrittenDate | undefined {
   const iso = parseIsoDate(text);
   if (iso) return iso;
   const instant = HTTP_DATE_START.test(text)
-    ? attempt(() => DateTime.fromHTTP(text, { zone: 'utc' }))?.toMillis()
+    ? ifValid(() => DateTime.fromHTTP(text, { zone: 'utc' }))?.toMillis()
     : MICROSOFT_JSON.exec(text)?.[1];
   return instant === undefined ? undefined : { wallClock: Number(instant), offset: 0 };
 }
@@ -40,7 +40,7 @@ function parsePatterns(text: string, patterns: readonly string[], locale: string
   const options = { locale, zone: UNSTATED, setZone: true, outputCalendar: 'gregory' };
   for (const candidate of new Set([text, repairOffset(text)])) {
     for (const pattern of patterns) {
-      const parsed = attempt(() => DateTime.fromFormat(candidate, pattern, options));
+      const parsed = ifValid(() => DateTime.fromFormat(candidate, pattern, options));
       if (!parsed) continue;
       const wallClock = parsed.toMillis() + parsed.offset * MINUTE;
       return { wallClock, offset: parsed.zone === UNSTATED ? undefined : parsed.offset };

@@ -90,8 +90,9 @@ class DictionaryBinder implements PlannedBinder {
   /** Different keys with one good scalar each, with no node or field for any; else `undefined`. */
   private bindQuickly(node: ValueNode, field: Field): Dictionary | undefined {
     const [keys, values] = [this.key.binder, this.value.binder];
-    if (!(keys instanceof ScalarBinder && values instanceof ScalarBinder) || node.source.syntax === 'xml')
+    if (!(keys instanceof ScalarBinder && values instanceof ScalarBinder) || node.source.syntax === 'xml') {
       return undefined;
+    }
     const leaves = node.leaves();
     if (!leaves?.length || leaves.length > field.run.limits.maxItems) return undefined;
 
@@ -100,8 +101,14 @@ class DictionaryBinder implements PlannedBinder {
     for (const leaf of leaves) {
       const key: unknown = keys.quick(leaf.name, text, field);
       const value: unknown = values.quick(leaf.value, node.source, field);
-      if (key === undefined || typeof key === 'object' || value === undefined || bound.get(key) !== undefined)
+      if (
+        key === undefined ||
+        typeof key === 'object' ||
+        value === undefined ||
+        bound.get(key) !== undefined
+      ) {
         return undefined;
+      }
       bound.set(key, value);
     }
     return bound;
@@ -115,13 +122,14 @@ class DictionaryBinder implements PlannedBinder {
       let key = values[at];
       const value = values[at + 1];
       if (value === undefined || parts[at].failed) continue;
-      if (key instanceof Date)
+      if (key instanceof Date) {
         key = dates.get(key.getTime()) ?? dates.set(key.getTime(), key).get(key.getTime());
+      }
 
       if (key == null) parts[at + 1].refuse(NO_KEY);
-      else if (bound.get(key) !== undefined && !sameValue(bound.get(key), value))
+      else if (bound.get(key) !== undefined && !sameValue(bound.get(key), value)) {
         parts[at + 1].refuse(CONFLICT);
-      else bound.set(key, value);
+      } else bound.set(key, value);
     }
     return bound;
   }

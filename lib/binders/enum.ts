@@ -5,7 +5,7 @@ import { ALWAYS, ScalarBinder } from './scalar.js';
 type Choice = string | number | boolean;
 
 /** A numeric enum also maps each value back to its name. */
-export function enumMembers(choices: object): [name: string, value: Choice][] {
+function enumMembers(choices: object): [name: string, value: Choice][] {
   if (Array.isArray(choices)) return choices.map((value: Choice) => [String(value), value]);
   const members = choices as Record<string, Choice>;
   return Object.entries(members).filter(([name, value]) => {

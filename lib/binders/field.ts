@@ -11,8 +11,8 @@ import { Place } from './place.js';
 import type { Run } from './run.js';
 import { isModelLike, type Shape, type Slot } from './slot.js';
 
-/** The properties of a model that did not get a value from the request, and why. */
-export type Gaps = Map<string, 'failed' | 'absent'>;
+/** The properties of a model that are not simply bound: they failed, were not sent, or hold unvalidated models. */
+export type Gaps = Map<string, 'failed' | 'absent' | Postponed>;
 
 export interface ModelValidator {
   /** The properties for which it must be told that nothing was sent. */
@@ -20,7 +20,7 @@ export interface ModelValidator {
   validate(instance: object, field: Field, gaps: Gaps | undefined): Promise<unknown> | undefined;
 }
 
-/** Models bound for a custom binder, whose validation waits until that binder has returned. */
+/** Models whose validation waits until a custom binder has returned, or a condition can be judged. */
 export type Postponed = Map<object, { validator: ModelValidator; field: Field; gaps: Gaps | undefined }>;
 
 const WHOLE: Partial<Record<Shape['kind'], Whole>> = {

@@ -73,11 +73,11 @@ class FilterBinder implements PlannedBinder {
         ];
         filter ??= {};
         if (earlier === undefined || sameValue(earlier, value)) filter[operator] = value;
-        else if (!Array.isArray(earlier) || !Array.isArray(value))
+        else if (!Array.isArray(earlier) || !Array.isArray(value)) {
           this.refuseOperand(field, operands[at], at, CONFLICT);
-        else if (earlier.length + value.length <= limits.maxItems)
+        } else if (earlier.length + value.length <= limits.maxItems) {
           for (const item of value) earlier.push(item);
-        else return field.refuse(overLimit('maxItems', limits));
+        } else return field.refuse(overLimit('maxItems', limits));
       }
       return field.failed ? undefined : filter;
     });
@@ -131,8 +131,9 @@ export function colonSuffixed<B extends BinderLike, const Operator extends strin
 ): Binder<Filter<Bound<B>, Operator>> {
   return new Recipe((planner) => {
     const operators: readonly string[] = options?.operators ?? DEFAULT_OPERATORS;
-    if (operators.length === 0)
+    if (operators.length === 0) {
       planner.mistake('colonSuffixed() has no operators. List some, or leave the option out');
+    }
     const single = planner.item(item);
     const slotFor = (operator: string): Slot =>
       LIST_OPERATORS.some((name) => foldName(name) === foldName(operator))

@@ -1,4 +1,5 @@
 import { DateTime } from 'luxon';
+import { attempt } from '../values.js';
 
 /** A date as written, before any time zone is applied. */
 export interface WrittenDate {
@@ -94,18 +95,14 @@ function toExtended(text: string): string {
   }
   return text.replace(
     WEEK_OR_ORDINAL,
-    (date) => attempt(() => DateTime.fromISO(date, { zone: 'utc' }))?.toISODate() ?? date,
+    (date) => ifValid(() => DateTime.fromISO(date, { zone: 'utc' }))?.toISODate() ?? date,
   );
 }
 
 /** Luxon throws instead of giving an invalid date if the app has set `Settings.throwOnInvalid`. */
-export function attempt(parse: () => DateTime): DateTime | undefined {
-  try {
-    const parsed = parse();
-    return parsed.isValid ? parsed : undefined;
-  } catch {
-    return undefined;
-  }
+export function ifValid(parse: () => DateTime): DateTime | undefined {
+  const parsed = attempt(parse);
+  return parsed?.isValid ? parsed : undefined;
 }
 
 /** ISO 8601 with at least a day. Unlike `Date.parse`, it refuses 30 February. */

@@ -9,6 +9,7 @@ import type { Field } from './field.js';
 import { Recipe } from './recipe.js';
 import { ScalarBinder } from './scalar.js';
 import { isModelLike, slotsIn, type PlannedBinder, type Shape, type Slot } from './slot.js';
+import { splitAndTrim, splitOutsideQuotes } from './splitting.js';
 
 export interface CommaSeparatedOptions {
   /** `,` by default. */
@@ -20,46 +21,16 @@ export interface CommaSeparatedOptions {
 }
 
 interface ListOptions extends CommaSeparatedOptions {
-  /** `always` includes JSON strings; `text` also splits strings, but not in JSON; `safe` only where no item can hold a comma. */
+  /**
+   * - `safe`: only text in which no item can hold a comma.
+   * - `text`: strings too, but not in JSON.
+   * - `always`: in JSON too.
+   */
   splits: 'always' | 'text' | 'safe';
 }
 
 const NULL_ITEM = new Refusal('must not be null');
 const UNMATCHED_ITEM = new Refusal('does not match anything');
-
-function splitAndTrim(text: string, separator: string): string[] {
-  // `split` is slow to call, but sizes its array once, which is what counts for a long text.
-  if (text.length > 100) {
-    const all = text.split(separator);
-    for (let at = 0; at < all.length; at++) all[at] = all[at].trim();
-    return all;
-  }
-  const pieces: string[] = [];
-  let start = 0;
-  for (let at = text.indexOf(separator); at !== -1; at = text.indexOf(separator, start)) {
-    pieces.push(text.slice(start, at).trim());
-    start = at + separator.length;
-  }
-  pieces.push(text.slice(start).trim());
-  return pieces;
-}
-
-function splitOutsideQuotes(text: string, separator: string): string[] {
-  const pieces: string[] = [];
-  let start = 0;
-  let quoted = false;
-  for (let at = 0; at < text.length; at++) {
-    if (text[at] === '"') quoted = !quoted;
-    else if (quoted && text[at] === '\\') at++;
-    else if (!quoted && text.startsWith(separator, at)) {
-      pieces.push(text.slice(start, at).trim());
-      start = at + separator.length;
-      at = start - 1;
-    }
-  }
-  pieces.push(text.slice(start).trim());
-  return pieces;
-}
 
 function withoutRepeats(values: unknown[]): unknown[] {
   const seen = new Set<unknown>();
@@ -72,7 +43,7 @@ function withoutRepeats(values: unknown[]): unknown[] {
   return values.filter((value) => seen.size < seen.add(identityOf(value)).size);
 }
 
-export class ListBinder implements PlannedBinder, ItemRules {
+class ListBinder implements PlannedBinder, ItemRules {
   readonly shape: Shape;
   readonly typeName = 'list';
   readonly keepEscaped: boolean;
@@ -129,8 +100,9 @@ export class ListBinder implements PlannedBinder, ItemRules {
   private plainScalars(node: ValueNode): readonly unknown[] | undefined {
     if (!this.scalar || this.keepEscaped) return undefined;
     const sent = node.sole();
-    if (node.source.syntax !== 'json')
+    if (node.source.syntax !== 'json') {
       return typeof sent === 'string' ? this.split(sent, node.source) : undefined;
+    }
     return Array.isArray(sent) && !this.splitsJsonStrings ? sent : undefined;
   }
 
@@ -166,8 +138,9 @@ export class ListBinder implements PlannedBinder, ItemRules {
 
   private settle(list: Field, field: Field, value: unknown): unknown {
     // A list that came back shorter than it was sent would be a misreading.
-    if (value === undefined && !field.failed && this.item.binder.shape.kind === 'custom')
+    if (value === undefined && !field.failed && this.item.binder.shape.kind === 'custom') {
       field.refuse(UNMATCHED_ITEM);
+    }
     list.failed ||= field.failed;
     return value;
   }
@@ -185,8 +158,9 @@ export class ListBinder implements PlannedBinder, ItemRules {
 
 export function listOf<B extends BinderLike>(item: B, options: ListOptions): Binder<Bound<B>[]> {
   return new Recipe((planner) => {
-    if (options.separator === '')
+    if (options.separator === '') {
       planner.mistake('commaSeparated() has an empty separator. Give one, or leave it out');
+    }
     return new ListBinder(planner.item(item), options);
   });
 }

@@ -27,7 +27,7 @@ export function acceptLanguage(supported: readonly string[]): (context: BindingC
   return pick;
 }
 
-export function isKnownLocale(tag: string): boolean {
+function isKnownLocale(tag: string): boolean {
   try {
     // Intl would quietly use the server's locale in place of one that it does not have.
     return Intl.NumberFormat.supportedLocalesOf(tag).length === 1;

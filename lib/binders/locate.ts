@@ -21,8 +21,9 @@ function afterName(slot: Slot, segments: readonly string[], matching: Matching):
   for (const path of names ? [[names], ...names.paths] : []) {
     const rest = segments.slice(path.length);
     const last = segments[path.length - 1];
-    if (last === undefined || !path.slice(0, -1).every((part, at) => part.matches(segments[at], matching)))
+    if (last === undefined || !path.slice(0, -1).every((part, at) => part.matches(segments[at], matching))) {
       continue;
+    }
     if (path.at(-1)!.matches(last, matching)) return rest;
     const operator = path.at(-1)!.suffixOf(last, matching);
     if (operator !== undefined) return [operator, ...rest];
@@ -44,11 +45,13 @@ function stepsAmong(
   for (const slot of slots) {
     const { shape } = slot.binder;
     const own = { identity: slot.names?.name ?? '', slot };
-    if (!slot.names && (shape.kind === 'list' || shape.kind === 'dictionary'))
+    if (!slot.names && (shape.kind === 'list' || shape.kind === 'dictionary')) {
       return [own, ...stepsInside(shape, segments)];
+    }
     // These models' keys may come without a prefix.
-    if (!isModelLike(shape) || within.includes(shape) || (slot.names && !slot.flatten && !slot.from))
+    if (!isModelLike(shape) || within.includes(shape) || (slot.names && !slot.flatten && !slot.from)) {
       continue;
+    }
     const inner = stepsAmong(slotsIn(shape), segments, [...within, shape]);
     if (inner) return [own, ...inner];
   }
@@ -57,8 +60,9 @@ function stepsAmong(
 
 function stepsInside(shape: Shape, segments: readonly string[]): Step[] {
   if (segments.length === 0) return [];
-  if (shape.kind === 'json' || shape.kind === 'transformed')
+  if (shape.kind === 'json' || shape.kind === 'transformed') {
     return stepsInside(shape.inner.binder.shape, segments);
+  }
   if (shape.kind === 'list' || shape.kind === 'dictionary') {
     const [label, ...rest] = segments;
     const [slot] = slotsIn(shape);
@@ -96,8 +100,9 @@ function follow(
     }
     if (!slot) continue;
     field = new Field(run, slot, field, 0, label === undefined ? undefined : node);
-    if (field.isBare && !isModelLike(slot.binder.shape))
+    if (field.isBare && !isModelLike(slot.binder.shape)) {
       field.findWhole(slot.binder.shape.kind === 'list' ? 'items' : 'keys');
+    }
     node = field.node;
   }
   return { node, source: node?.source.name ?? field?.sourceName };

@@ -28,8 +28,9 @@ export function acceptShape(field: Field, model?: ModelShape): boolean {
 function isRecursion(model: ModelShape, field: Field): boolean {
   for (let outer = field.parent; outer; outer = outer.parent) {
     const { shape } = outer.slot.binder;
-    if (shape === model || (shape.kind === 'union' && [...shape.variants.values()].includes(model)))
+    if (shape === model || (shape.kind === 'union' && [...shape.variants.values()].includes(model))) {
       return true;
+    }
   }
   return false;
 }
@@ -48,8 +49,9 @@ export function hasSentKey(model: ModelShape, field: Field): boolean {
 /** Whether keys were sent that can only have been meant for this model, though it knows none of them. */
 function hasStrayKeys(field: Field): boolean {
   const { node, slot } = field;
-  if (field.isBare)
+  if (field.isBare) {
     return slot.from?.names.join() === 'body' && field.scope().some((body) => body.keys().length > 0);
+  }
   return node !== undefined && node.keys().length > 0 && (slot.role === 'parameter' || !node.isBlank());
 }
 

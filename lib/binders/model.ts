@@ -96,8 +96,9 @@ export class ModelPlan implements PlannedBinder, ModelShape {
     const { steps } = this;
     const { audit } = field.run;
     const scope = field.scope();
-    if (audit)
+    if (audit) {
       for (const node of scope) audit.opened.push({ node, slots: this.members.map(({ slot }) => slot) });
+    }
 
     const progress: Progress = { instance: this.instantiate(field), filled: 0, gaps: undefined };
     const mayPeek = audit === undefined && field.existing === undefined;
@@ -119,25 +120,34 @@ export class ModelPlan implements PlannedBinder, ModelShape {
     const field = model.child(member.slot, member.position);
     const current = model.existing && progress.instance[member.property];
     if (isObject(current) && isModelLike(member.slot.binder.shape)) field.existing = current;
+    if (member.isConditional && member.slot.binder.shape.kind !== 'scalar') field.postponed ??= new Map();
     const value = field.read();
     return isPromise(value)
       ? value.then((bound) => this.store(member, field, bound, progress))
       : this.store(member, field, value, progress);
   }
 
-  private store({ property, slot }: Member, field: Field, bound: unknown, progress: Progress): void {
+  private store(
+    { property, slot, isConditional }: Member,
+    field: Field,
+    bound: unknown,
+    progress: Progress,
+  ): void {
     const { instance } = progress;
     const hasExisting = field.parent?.existing !== undefined;
     if (field.failed) (progress.gaps ??= new Map()).set(property, 'failed');
     else if (bound !== undefined) {
       instance[property] = bound;
       progress.filled++;
+      const waits = isConditional && field.postponed !== field.parent?.postponed;
+      if (waits) (progress.gaps ??= new Map()).set(property, field.postponed);
     } else if (hasExisting && field.run.drafts && field.node) {
       // In an update, a field that was sent blank is being cleared.
       instance[property] = null;
     } else {
-      if (slot.makeDefault && !(hasExisting && instance[property] !== undefined))
+      if (slot.makeDefault && !(hasExisting && instance[property] !== undefined)) {
         instance[property] = slot.makeDefault();
+      }
       if (this.validator.watchesAbsence.has(property)) (progress.gaps ??= new Map()).set(property, 'absent');
     }
   }
@@ -155,8 +165,9 @@ export class ModelPlan implements PlannedBinder, ModelShape {
       // Left there, they would overwrite stored values in a spread or an ORM's merge.
       const keys = filled === this.steps.length ? this.unboundFields : this.emptyFields;
       // From the last, since V8 can take back the latest key without giving up the object's fast layout.
-      for (let at = keys.length - 1; at >= 0; at--)
+      for (let at = keys.length - 1; at >= 0; at--) {
         if (instance[keys[at]] === undefined) delete instance[keys[at]];
+      }
     }
     return validation ? validation.then(() => instance) : instance;
   }

@@ -38,8 +38,9 @@ function finite(value: unknown): number | undefined {
 
 function numberFromText(text: string): number | Refusal | undefined {
   const value = NUMBER_PATTERN.test(text) ? finite(Number(text)) : undefined;
-  if (value === undefined || Math.abs(value) <= Number.MAX_SAFE_INTEGER || !INTEGER_PATTERN.test(text))
+  if (value === undefined || Math.abs(value) <= Number.MAX_SAFE_INTEGER || !INTEGER_PATTERN.test(text)) {
     return value;
+  }
   // Rounding a fraction is expected. Rounding a long integer gives another id.
   return String(value) === text || BigInt(value) === BigInt(text) ? value : TOO_PRECISE;
 }

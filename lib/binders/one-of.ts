@@ -63,8 +63,9 @@ class UnionBinder implements PlannedBinder {
 
   private isWanted(field: Field, tag: Field): boolean {
     const { slot, node } = field;
-    if (tag.unreadable || (tag.node && !tag.node.isBlank()) || (node?.hasKeys() && !node.isBlank()))
+    if (tag.unreadable || (tag.node && !tag.node.isBlank()) || (node?.hasKeys() && !node.isBlank())) {
       return true;
+    }
     if (slot.role === 'parameter' && !slot.required && !slot.makeDefault) return true;
     return field.isBare && [...this.variants.values()].some((variant) => hasSentKey(variant, field));
   }

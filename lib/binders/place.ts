@@ -6,6 +6,7 @@ import { KeyNames } from '../sources/key-names.js';
 import { joinKey } from '../sources/key-syntax.js';
 import { isFlat, takesPrefix } from '../sources/source.js';
 import type { ValueNode, Whole } from '../sources/value-node.js';
+import { cached } from '../values.js';
 import type { Run } from './run.js';
 import { isModelLike, type Slot, type SourceList } from './slot.js';
 
@@ -219,9 +220,7 @@ export class Place {
 
   /** `scope`, for a property that names a source of its own. */
   private scopeIn(source: string): readonly ValueNode[] {
-    const scopes = (this.knownScopes ??= new Map());
-    if (!scopes.has(source)) scopes.set(source, this.findScopeIn(source));
-    return scopes.get(source);
+    return cached((this.knownScopes ??= new Map()), source, () => this.findScopeIn(source));
   }
 
   private findScopeIn(source: string): readonly ValueNode[] {

@@ -96,8 +96,9 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
     const values: T[] = [];
     for (const sent of node.values()) {
       const value = this.convert(sent, node.source, field);
-      if (value === WRONG_FORM)
+      if (value === WRONG_FORM) {
         return field.refuse(this.refusal(field, '', this.quotingNote(sent, node, field)), node);
+      }
       if (value instanceof Refusal) return field.refuse(value, node);
       if (value !== undefined) values.push(value as T);
     }

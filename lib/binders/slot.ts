@@ -14,6 +14,8 @@ export interface Member {
   readonly position: number;
   /** What a new instance has there. */
   readonly initial: unknown;
+  /** It has `@ValidateIf`, which also decides whether the models in it are validated. */
+  readonly isConditional: boolean;
   /** What its class-validator rules say of it. */
   describe(): { schema: Schema; itemSchema: Schema; required: boolean };
 }

@@ -37,8 +37,9 @@ export function decoratorFor(declaration: Declaration): BinderDecorator {
       );
     }
     if (index === undefined) {
-      if (declaration.modelState)
+      if (declaration.modelState) {
         refuse("@BindModelState() does not work on a property. Move it to a handler's parameter");
+      }
       return declareProperty(target, member, declaration);
     }
     if (declaration.never) refuse("@BindNever() does not work on a parameter. Move it to a model's property");

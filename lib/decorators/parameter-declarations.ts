@@ -40,17 +40,18 @@ const declared = new WeakMap<object, Map<string, DeclaredParameter>>();
  */
 function takeType(prototype: object, method: string, index: number): unknown {
   const types = Reflect.getOwnMetadata(PARAMETER_TYPES, prototype, method) as unknown[] | undefined;
-  if (types)
+  if (types) {
     Reflect.defineMetadata(
       PARAMETER_TYPES,
       types.map((type, at) => (at === index ? Object : type)),
       prototype,
       method,
     );
+  }
   return types?.[index];
 }
 
-export function checkModuleImport(controller: Class): void {
+function checkModuleImport(controller: Class): void {
   if (Reflect.hasMetadata(ModuleImportCheck, controller)) return;
   Reflect.defineMetadata(ModuleImportCheck, true, controller);
   UseFilters(ModuleImportCheck)(controller);

@@ -22,6 +22,8 @@ export class ModelBindingException extends HttpException {
   constructor(errors: readonly ModelError[], status?: number) {
     super(nestBody(errors, status ?? 400), status ?? 400);
     this.name = 'ModelBindingException';
+    // For logs, and for an @Sse() stream on Nest 10, which has started by now and can only send this.
+    this.message = errors.map((error) => error.message).join('; ');
     this.errors = errors;
     this.requestedStatus = status;
   }

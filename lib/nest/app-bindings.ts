@@ -82,8 +82,9 @@ export class AppBindings implements BindingHost, OnModuleInit {
       );
     }
     const { handlers } = this;
-    if (typeof settings.errorFormat === 'function')
+    if (typeof settings.errorFormat === 'function') {
       planner.injector.provide(settings.errorFormat, 'ParamBindingModule option "errorFormat"');
+    }
     for (const injector of this.injectors) await injector.start();
     for (const format of settings.bodyFormats) {
       await format.prepare?.();

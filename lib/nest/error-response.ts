@@ -1,6 +1,8 @@
 import type { ExecutionContext } from '@nestjs/common';
 import { BUILT_IN_FORMATS, rendererOf, type ErrorFormat } from '../errors/error-formats.js';
 import { ModelBindingException } from '../errors/model-binding.exception.js';
+import type { StockParameter } from '../planning/handler-plan.js';
+import type { RequestPlan } from '../planning/request-plan.js';
 import { toSettings } from '../planning/settings.js';
 import type { BindingRequest } from '../request.js';
 import { AppBindings } from './app-bindings.js';
@@ -37,4 +39,18 @@ export async function formatErrors(
       : chosen;
   const render = typeof formatter === 'string' ? BUILT_IN_FORMATS[formatter] : rendererOf(formatter);
   return new FormattedException(exception, render(exception.errors, exception.getStatus(), request));
+}
+
+/** Binds `plan` for a guard, and answers for any errors: what a guard throws never reaches an interceptor. */
+export async function checkInGuard(
+  engine: Engine,
+  plan: RequestPlan,
+  context: ExecutionContext,
+  stock?: readonly StockParameter[],
+): Promise<true> {
+  const run = engine.start(plan, context.getArgByIndex<BindingRequest>(0), context);
+  await engine.bind(run, plan);
+  engine.audit(run, stock);
+  if (run.state.isValid) return true;
+  throw await formatErrors(run.state.toException(), context);
 }

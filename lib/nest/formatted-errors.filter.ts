@@ -29,8 +29,9 @@ export class FormattedErrorsFilter implements ExceptionFilter<FormattedException
 
     const { payload, contentType, negotiated } = exception.formatted;
     httpAdapter.setHeader(response, 'Content-Type', contentType);
-    if (negotiated)
+    if (negotiated) {
       httpAdapter.setHeader(response, 'Vary', [response.getHeader('Vary') ?? [], 'Accept'].flat().join(', '));
+    }
     httpAdapter.reply(response, payload, exception.getStatus());
   }
 }

@@ -36,8 +36,9 @@ function toArguments(
 ): MaybePromise<unknown[]> {
   const lacksStockValue = checkStockParameters(run, plan.stock);
   engine.audit(run, plan.stock);
-  if (!run.state.isValid && (lacksStockValue || !mayRunDespiteErrors(run, plan)))
+  if (!run.state.isValid && (lacksStockValue || !mayRunDespiteErrors(run, plan))) {
     throw run.state.toException();
+  }
 
   const args: unknown[] = [];
   for (const index of plan.stateIndices) args[index] = run.state;

@@ -12,7 +12,7 @@ import { provided, type Provided } from '../binders/slot.js';
 import { DeclarationError } from '../declaration-error.js';
 import type { MaybePromise } from '../maybe-async.js';
 import type { Injector } from '../planning/site.js';
-import type { Class } from '../values.js';
+import { attempt, cached, type Class } from '../values.js';
 
 /** For a `ModelBinder` with no app. */
 export const NO_CONTAINER: Injector = {
@@ -27,8 +27,9 @@ function contextIdOf(request: object, module: ModuleRef): ContextId {
   if (!contextId) {
     contextId = ContextIdFactory.getByRequest(request);
     // Nest gives a new id each time, unless it has registered this request itself.
-    if (contextId !== ContextIdFactory.getByRequest(request))
+    if (contextId !== ContextIdFactory.getByRequest(request)) {
       module.registerRequestByContextId(request, contextId);
+    }
     contextIds.set(request, contextId);
   }
   return contextId;
@@ -37,8 +38,9 @@ function contextIdOf(request: object, module: ModuleRef): ContextId {
 function dependenciesOf(type: Class<unknown>): { token: unknown; isOptional: boolean }[] {
   const read = <T>(key: string): T[] => (Reflect.getMetadata(key, type) as T[] | undefined) ?? [];
   const tokens = [...read<unknown>(PARAMTYPES_METADATA)];
-  for (const { index, param } of read<{ index: number; param: unknown }>(SELF_DECLARED_DEPS_METADATA))
+  for (const { index, param } of read<{ index: number; param: unknown }>(SELF_DECLARED_DEPS_METADATA)) {
     tokens[index] = param;
+  }
   const properties = read<{ key: string; type: unknown }>(PROPERTY_DEPS_METADATA);
   return [
     ...tokens.map((token, index) => ({ token, isOptional: read(OPTIONAL_DEPS_METADATA).includes(index) })),
@@ -50,14 +52,6 @@ function dependenciesOf(type: Class<unknown>): { token: unknown; isOptional: boo
     token: (token as { forwardRef?(): unknown } | undefined)?.forwardRef?.() ?? token,
     isOptional,
   }));
-}
-
-function attempt<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
 }
 
 /** One class: the app's provider if it is listed as one, or else created in a module. */
@@ -148,9 +142,11 @@ export class ContainerInjector implements Injector {
   constructor(private readonly modules: () => readonly ModuleRef[]) {}
 
   provide<T>(type: Class<T>, where: string): Provided<T> {
-    const instance = this.instances.get(type) ?? new ContainerInstance(type as Type<T>, where, this.modules);
-    this.instances.set(type, instance);
-    return instance as Provided<T>;
+    return cached(
+      this.instances,
+      type,
+      () => new ContainerInstance(type as Type<T>, where, this.modules),
+    ) as Provided<T>;
   }
 
   /** Creates all that was asked for so far, so that a missing dependency stops start-up. */

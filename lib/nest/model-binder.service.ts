@@ -71,11 +71,12 @@ export class ModelBinder {
     binder: B,
     options?: BindOptions,
   ): Promise<BindingResult<Bound<B>>> {
-    if (!binder)
+    if (!binder) {
       throw new DeclarationError(
         'ModelBinder.bind()',
         'its binder is undefined. Check for a circular import',
       );
+    }
     const { engine } = this;
     const plan = this.bindPlans.get(binder, options);
     const run = engine.start(plan, asRequest(request));
@@ -85,8 +86,9 @@ export class ModelBinder {
 
     const parameter = plan.bound[0];
     if (value === FAILED) value = undefined;
-    else if (parameter.pipes.length > 0 && run.state.isValid)
+    else if (parameter.pipes.length > 0 && run.state.isValid) {
       value = await engine.applyPipes(parameter, value, request);
+    }
     return { value: value as Bound<B> | undefined, modelState: run.state };
   }
 

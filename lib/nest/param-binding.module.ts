@@ -9,7 +9,7 @@ import {
 import { DeclarationError } from '../declaration-error.js';
 import { BINDING_HOST } from '../decorators/binding-host.js';
 import type { ParamBindingOptions } from '../planning/options.js';
-import { offers } from '../planning/settings.js';
+import { offers } from '../values.js';
 import { AppBindings, OPTIONS } from './app-bindings.js';
 import { ModelBinder } from './model-binder.service.js';
 import { RespondWithModelErrors } from './respond-with-model-errors.interceptor.js';
@@ -28,8 +28,9 @@ export interface ParamBindingAsyncOptions {
 }
 
 function optionProviders({ useFactory, useClass, inject }: ParamBindingAsyncOptions): Provider[] {
-  if (useFactory)
+  if (useFactory) {
     return [{ provide: OPTIONS, useFactory: useFactory as FactoryProvider['useFactory'], inject }];
+  }
   if (!useClass || !offers(useClass, 'create')) {
     throw new DeclarationError(
       'ParamBindingModule.forRootAsync()',
@@ -46,6 +47,10 @@ function optionProviders({ useFactory, useClass, inject }: ParamBindingAsyncOpti
   ];
 }
 
+/** Nest 10 merges modules whose metadata looks alike, which would drop one import's options without a word. */
+const IMPORT_NUMBER = Symbol('import number');
+let imported = 0;
+
 function moduleWith(options: Provider[], imports?: ModuleMetadata['imports']): DynamicModule {
   return {
     module: ParamBindingModule,
@@ -53,6 +58,7 @@ function moduleWith(options: Provider[], imports?: ModuleMetadata['imports']): D
     imports,
     providers: [
       ...options,
+      { provide: IMPORT_NUMBER, useValue: ++imported },
       { provide: BINDING_HOST, useClass: AppBindings },
       {
         provide: ModelBinder,

@@ -7,9 +7,8 @@ import {
 } from '@nestjs/common';
 import { MISSING_MODULE } from '../decorators/binding-host.js';
 import { addHandlerMetadata, REJECT_UNKNOWN_KEYS } from '../decorators/handler-metadata.js';
-import type { BindingRequest } from '../request.js';
 import { AppBindings } from './app-bindings.js';
-import { formatErrors } from './error-response.js';
+import { checkInGuard } from './error-response.js';
 
 /** Binding finds unknown keys. A handler with only Nest's own decorators is never bound, so this does it there. */
 @Injectable()
@@ -20,14 +19,7 @@ class UnknownKeysGuard implements CanActivate {
     if (!app) throw new Error(MISSING_MODULE);
     const plan = app.planOf(context);
     if (!plan || plan.bound.length + plan.stateIndices.length > 0) return true;
-
-    const { engine } = app;
-    const run = engine.start(plan, context.getArgByIndex<BindingRequest>(0), context);
-    return Promise.resolve(engine.bind(run, plan)).then(async () => {
-      engine.audit(run, plan.stock);
-      if (run.state.isValid) return true;
-      throw await formatErrors(run.state.toException(), context);
-    });
+    return checkInGuard(app.engine, plan, context, plan.stock);
   }
 }
 

@@ -9,25 +9,19 @@ import type { BindOptions } from '../binders/binder.js';
 import { addHandlerMetadata, REQUIRED_KEYS } from '../decorators/handler-metadata.js';
 import { planRequiredKeys } from '../planning/required-keys-plan.js';
 import type { RequestPlan } from '../planning/request-plan.js';
-import type { BindingRequest } from '../request.js';
 import type { Engine } from './engine.js';
-import { engineOf, formatErrors } from './error-response.js';
+import { checkInGuard, engineOf } from './error-response.js';
 
 /** Answers, in the configured error format, for the keys of `@RequireParams` that are missing. That decorator applies it. */
 @Injectable()
 export class RequiredParamsGuard implements CanActivate {
   private readonly plans = new WeakMap<object, WeakMap<object, RequestPlan | undefined>>();
 
-  async canActivate(context: ExecutionContext): Promise<boolean> {
+  canActivate(context: ExecutionContext): boolean | Promise<boolean> {
     if (context.getType() !== 'http') return true;
     const engine = engineOf(context);
     const plan = this.planOf(engine, context);
-    if (!plan) return true;
-    const run = engine.start(plan, context.getArgByIndex<BindingRequest>(0), context);
-    await engine.bind(run, plan);
-    // What a guard throws never reaches an interceptor.
-    if (!run.state.isValid) throw await formatErrors(run.state.toException(), context);
-    return true;
+    return plan ? checkInGuard(engine, plan, context) : true;
   }
 
   private planOf({ planner }: Engine, context: ExecutionContext): RequestPlan | undefined {

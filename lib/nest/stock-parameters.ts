@@ -15,6 +15,11 @@ function hasNoKeys(value: unknown): boolean {
   return isRecord && Object.values(value).every((member) => member === undefined);
 }
 
+function typeNameOf(type: unknown): string {
+  if (typeof type !== 'function' || type === Object) return 'value';
+  return type === String || type === Number || type === Boolean ? type.name.toLowerCase() : type.name;
+}
+
 /** The error for a value that one of Nest's own decorators gave, if it is missing. */
 export function missingStockValue(
   value: unknown,
@@ -33,16 +38,10 @@ export function missingStockValue(
   if (!isMissing(value, options) && !isSentinelText && !isBlankList && !isEmptyObject) return undefined;
 
   const key = name ?? '';
-  const typeName =
-    typeof type !== 'function'
-      ? 'value'
-      : [String, Number, Boolean, Object].some((builtIn) => builtIn === type)
-        ? type.name.toLowerCase()
-        : type.name;
   const text =
     message === undefined
       ? requiredMessage(subjectOf(key, source))
-      : fillMessage(message, { key, type: typeName });
+      : fillMessage(message, { key, type: typeNameOf(type) });
   return { key, source, code: 'required', message: text };
 }
 

@@ -101,8 +101,9 @@ export function planHandler(planner: Planner, controller: Class, method: string)
     const options = stack(declarations, where);
     const { modelState } = options;
     if (Object.keys(args).length > declared.length) checkNotMixed(parameter, where);
-    if (modelState && declarations.length > 1)
+    if (modelState && declarations.length > 1) {
       mistake({ where }, '@BindModelState() takes no other decorator. Remove the others');
+    }
     if (modelState) stateIndices.push(index);
     else {
       const target = { type: parameter.type ?? types[index], owner: controller, property: method, index };

@@ -15,7 +15,7 @@ import type { TypeMetadata } from '../transformer-storage.js';
 import { impliedClass, impliedType, impliesList, type ImpliedType } from '../validation/rule-implications.js';
 import { nameOf, type DeclaredRule } from '../validation/rule-metadata.js';
 import { decoratorRulesIn, isSchema } from '../validation/validate-option.js';
-import { isObject, isPlainObject, toArray, type Class } from '../values.js';
+import { attempt, isObject, isPlainObject, toArray, type Class } from '../values.js';
 
 /** Everything that tells a value's type. */
 export interface TypeClues {
@@ -100,28 +100,17 @@ export function forType(type: unknown, problem: string = UNKNOWN_TYPE): Inferred
   return new Inferred(type, isErased(type) ? problem : (SCALARS.get(type) ?? (type as Class)));
 }
 
-function namedByType({ typeFunction }: TypeMetadata): unknown {
-  try {
-    return typeFunction?.({ newObject: {}, object: {}, property: '' });
-  } catch {
-    return undefined;
-  }
-}
-
-function dependsOnValue({ typeFunction }: TypeMetadata): boolean {
-  return (typeFunction?.length ?? 0) > 0;
-}
-
 /** What `@Type` says, if it says anything. */
 export function inferFromType(metadata: TypeMetadata | undefined): Inferred | undefined {
   const discriminator = metadata?.options?.discriminator;
   if (!metadata?.typeFunction) return undefined;
-  const type = namedByType(metadata);
+  const { typeFunction } = metadata;
+  const type = attempt(() => typeFunction({ newObject: {}, object: {}, property: '' }));
   if (discriminator) {
     const variants = Object.fromEntries(discriminator.subTypes.map(({ name, value }) => [name, value]));
     return new Inferred(type, oneOf(discriminator.property, variants), true);
   }
-  if (dependsOnValue(metadata)) {
+  if (typeFunction.length > 0) {
     return new Inferred(
       undefined,
       '@Type picks its class from each request, which cannot be planned. Use @BindWith(oneOf(...)) or a custom binder',
@@ -164,8 +153,9 @@ function inferElement(
   if (byRules && byRules !== BY_RULE.object) return byRules;
 
   const type = impliedClass(rules) ?? declaredType;
-  if (toArray(options.from).join() === 'file' && (isErased(type) || SCALARS.has(type)))
+  if (toArray(options.from).join() === 'file' && (isErased(type) || SCALARS.has(type))) {
     return new Inferred(type, file());
+  }
   if (!isErased(type)) return forType(type);
   // A schema describes a value that has no class, and takes it as it was sent.
   return byType ?? byRules ?? (options.validate?.some(isSchema) ? BY_RULE.object : forType(type, problem));
@@ -179,8 +169,9 @@ export function infer(options: BindOptions, declared: TypeClues): Inferred {
   const type = isKnown ? designType : typeOfValue(sample);
   const isCollection = type === Array || type === Set || type === Map;
   // `{ each: true }` also accepts a single value, so it does not outrank a declared type.
-  if (!isCollection && (type !== undefined || !impliesList(rules)))
+  if (!isCollection && (type !== undefined || !impliesList(rules))) {
     return inferElement(options, clues, type, UNKNOWN_TYPE);
+  }
 
   const [first] = Array.isArray(sample) ? (sample as unknown[]) : [];
   const item = inferElement(options, clues, typeOfValue(first), UNKNOWN_ITEMS).asBinder();

@@ -68,6 +68,10 @@ function isComputed(type: Class, property: string): boolean {
   return descriptor !== undefined && descriptor.set === undefined;
 }
 
+export function decoratedProperties(type: Class): string[] {
+  return [...rulesOf(type).keys(), ...declaredProperties(type).keys()];
+}
+
 /** The properties that may be bound or validated: as under `whitelist: true`, only those with a decorator. */
 export function describeProperties(type: Class, groups: readonly string[] | undefined): PropertyFacts[] {
   const allRules = rulesOf(type);

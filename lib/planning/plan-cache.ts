@@ -6,8 +6,9 @@ const MAX_VARIANTS = 32;
 
 function sameOption(a: unknown, b: unknown): boolean {
   if (a === b) return true;
-  if (Array.isArray(a) && Array.isArray(b))
+  if (Array.isArray(a) && Array.isArray(b)) {
     return a.length === b.length && a.every((item, at) => item === b[at]);
+  }
   return isPlainObject(a) && isPlainObject(b) && sameOptions(a, b);
 }
 
@@ -34,8 +35,9 @@ export class PlanCache<Plan> {
   get(binder: object, options: BindOptions = NO_OPTIONS): Plan {
     const variants = this.plans.get(binder) ?? [];
     for (const variant of variants) {
-      if (variant.options === options || sameOptions(variant.options as Properties, options as Properties))
+      if (variant.options === options || sameOptions(variant.options as Properties, options as Properties)) {
         return variant.plan;
+      }
     }
     const own = options === NO_OPTIONS ? options : snapshot(options);
     const plan = this.create(binder as never, own);

@@ -1,19 +1,20 @@
 import { AS_SENT } from '../binders/as-sent.js';
 import type { Binder, BinderLike, BindOptions } from '../binders/binder.js';
-import { CustomBinder } from '../binders/custom.js';
+import { CustomBinder, type ResultValidator } from '../binders/custom.js';
 import { Recipe, type RecipePlanner } from '../binders/recipe.js';
 import { ScalarBinder } from '../binders/scalar.js';
-import { provided, type PlannedBinder, type Slot, type SlotPlanner } from '../binders/slot.js';
+import { provided, type PlannedBinder, type Shape, type Slot, type SlotPlanner } from '../binders/slot.js';
 import { classBinderOf } from '../decorators/property-declarations.js';
 import { OptionChecks } from '../validation/validate-option.js';
-import { isObject, type Class } from '../values.js';
+import { isObject, offers, type Class } from '../values.js';
 import { forType, Inferred } from './inference.js';
 import { stack } from './merge-declarations.js';
-import { ModelPlanner, type SlotFactory } from './model-planner.js';
+import { checkSelection, ModelPlanner } from './model-planner.js';
 import { PlanCache } from './plan-cache.js';
-import { offers, type Settings } from './settings.js';
+import type { SlotFactory } from './property-planner.js';
+import type { Settings } from './settings.js';
 import { mistake, type Injector, type Site } from './site.js';
-import { checkModelOptions, defaultOf, innermost, namesOf, requiredOf, sourcesOf } from './slot-options.js';
+import { defaultOf, innermost, namesOf, requiredOf, sourcesOf } from './slot-options.js';
 
 const NO_ITEM_TYPE = forType(
   undefined,
@@ -24,6 +25,21 @@ const NO_ITEM_TYPE = forType(
 interface Resolved {
   readonly binder: PlannedBinder;
   readonly site: Site;
+}
+
+/** `include`, `exclude` and `flatten` must not be ignored without a word. */
+function checkModelOptions(site: Site, shape: Shape): void {
+  const inner = innermost(shape);
+  const option = (['include', 'exclude', 'flatten'] as const).find((name) => site.options[name]);
+  if (inner.kind === 'model') checkSelection(site, [inner.type]);
+  else if (inner.kind === 'union') {
+    checkSelection(
+      site,
+      [...inner.variants.values()].map(({ type }) => type),
+    );
+  } else if (inner.kind !== 'custom' && inner.kind !== 'any') {
+    mistake(site, `"${option}" only works on a model. Remove it`);
+  }
 }
 
 /** Turns declarations into slots, for the controllers of one Nest module. */
@@ -45,8 +61,9 @@ export class Planner implements SlotFactory {
     const wanted = options.binder === undefined ? declared.inferred : options.binder;
     const { binder, site } = given ? { binder: given, site: declared } : this.resolve(wanted, declared);
     const { shape } = binder;
-    if (role !== 'item' && (options.include || options.exclude || options.flatten))
-      this.checkSelection(site, binder);
+    if (role !== 'item' && (options.include || options.exclude || options.flatten)) {
+      checkModelOptions(site, shape);
+    }
     return {
       role,
       names: namesOf(site, shape),
@@ -74,16 +91,8 @@ export class Planner implements SlotFactory {
     });
   }
 
-  private checkSelection(site: Site, { shape }: PlannedBinder): void {
-    checkModelOptions(site, shape);
-    const inner = innermost(shape);
-    const models =
-      inner.kind === 'union' ? [...inner.variants.values()] : inner.kind === 'model' ? [inner] : [];
-    if (models.length > 0)
-      this.models.checkSelection(
-        site,
-        models.map(({ type }) => type),
-      );
+  resultValidator({ options, target }: Site): ResultValidator {
+    return this.models.resultValidator(options, target.type);
   }
 
   private resolve(wanted: unknown, site: Site): Resolved {
@@ -92,8 +101,9 @@ export class Planner implements SlotFactory {
     if (wanted instanceof ScalarBinder) {
       return wanted.form.mistake ? mistake(site, wanted.form.mistake) : { binder: wanted, site };
     }
-    if (offers(wanted, 'bind'))
+    if (offers(wanted, 'bind')) {
       return { binder: this.customBinder(wanted as Binder | Class<Binder>, site), site };
+    }
     if (typeof wanted === 'function' && wanted.prototype) return this.resolveType(forType(wanted), site);
     return mistake(
       site,
@@ -113,8 +123,9 @@ export class Planner implements SlotFactory {
         ('when' in candidate ? candidate.when(site.target) : !isNarrowed && candidate.type === type),
     );
     const chosen = rule ?? (isNarrowed ? undefined : classBinderOf(type));
-    if (chosen && !site.applied.includes(chosen))
+    if (chosen && !site.applied.includes(chosen)) {
       return this.resolve(chosen.use, { ...site, applied: [...site.applied, chosen] });
+    }
 
     if (typeof standard === 'object') return this.resolve(standard, site);
     const isBindable =
@@ -133,7 +144,7 @@ export class Planner implements SlotFactory {
       typeof binder === 'function' ? this.injector.provide(binder, site.where) : provided(binder);
     const { type } = site.target;
     const typeName = typeof type === 'function' && type !== Object ? type.name : 'value';
-    return new CustomBinder(instance, this.models.resultValidator(site), typeName);
+    return new CustomBinder(instance, this.resultValidator(site), typeName);
   }
 
   private recipePlanner(site: Site): RecipePlanner {
@@ -182,20 +193,10 @@ class PartPlanner implements SlotPlanner {
 
   private part(own: BindOptions): Slot {
     const { site } = this;
-    const {
-      binder,
-      required,
-      default: fallback,
-      validate,
-      pipes,
-      include,
-      exclude,
-      flatten,
-      ...ofKey
-    } = site.options;
-    const ofModel =
-      own.binder === undefined || typeof own.binder === 'function' ? { include, exclude, flatten } : {};
-    const inherited = own.name ? { from: ofKey.from, groups: ofKey.groups } : { ...ofKey, ...ofModel };
+    const { name, aliases, message, label, from, groups, include, exclude, flatten } = site.options;
+    const mayBeModel = own.binder === undefined || typeof own.binder === 'function';
+    const ofThisKey = { name, aliases, message, label, ...(mayBeModel && { include, exclude, flatten }) };
+    const inherited = own.name ? { from, groups } : { from, groups, ...ofThisKey };
     const role = own.name && site.role === 'item' ? 'member' : site.role;
     return this.planner.checkedSlot({ ...site, role, options: { ...inherited, ...own } });
   }

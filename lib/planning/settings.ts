@@ -5,6 +5,7 @@ import { BUILT_IN_FORMATS, type ErrorFormat } from '../errors/error-formats.js';
 import { listChoices } from '../errors/messages.js';
 import { DEFAULT_LIMITS, type Limits } from '../limits.js';
 import { BUILT_IN_SOURCES, describeSources } from '../sources/source.js';
+import { offers } from '../values.js';
 import type { BinderRule, ParamBindingOptions } from './options.js';
 
 /** The module's options, checked and with their defaults. */
@@ -27,17 +28,11 @@ function checkAmong(option: string, values: readonly unknown[], choices: readonl
   if (at !== -1) mistake(option, `"${String(values[at])}" is not known. Use ${listChoices(choices)}`);
 }
 
-/** Whether `value`, or an instance if it is a class, has this method. */
-export function offers(value: unknown, method: string): boolean {
-  const holder = (typeof value === 'function' ? value.prototype : value) as
-    Record<string, unknown> | undefined;
-  return typeof holder?.[method] === 'function';
-}
-
 export function checkErrorFormat(format: ErrorFormat): void {
   if (typeof format === 'string') checkAmong('errorFormat', [format], Object.keys(BUILT_IN_FORMATS));
-  else if (!offers(format, 'format'))
+  else if (!offers(format, 'format')) {
     mistake('errorFormat', 'it has no format method. Add one, or name a built-in format');
+  }
 }
 
 function limitsOf(given: Partial<Limits> = {}): Limits {
@@ -45,8 +40,9 @@ function limitsOf(given: Partial<Limits> = {}): Limits {
   const limits = { ...DEFAULT_LIMITS };
   for (const [name, value] of Object.entries(given)) {
     if (value === undefined) continue;
-    if (value !== Infinity && !(Number.isInteger(value) && value > 0))
+    if (value !== Infinity && !(Number.isInteger(value) && value > 0)) {
       mistake('limits', `${name} is ${value}. Give a positive integer`);
+    }
     limits[name as keyof Limits] = value;
   }
   return limits;
@@ -54,14 +50,16 @@ function limitsOf(given: Partial<Limits> = {}): Limits {
 
 function checkExtensions({ customSources = {}, binders = [], bodyFormats = [] }: ParamBindingOptions): void {
   for (const [name, source] of Object.entries(customSources)) {
-    if (BUILT_IN_SOURCES.some((builtIn) => builtIn === name))
+    if (BUILT_IN_SOURCES.some((builtIn) => builtIn === name)) {
       mistake('customSources', `"${name}" is built in. Pick another name`);
+    }
     if (!offers(source, 'read')) mistake('customSources', `"${name}" has no read method. Add read(request)`);
   }
   binders.forEach((rule, at) => {
     const selector: unknown = 'when' in rule ? rule.when : rule.type;
-    if (typeof selector !== 'function' || !rule.use)
+    if (typeof selector !== 'function' || !rule.use) {
       mistake('binders', `rule ${at + 1} is incomplete. Write { type, use } or { when, use }`);
+    }
   });
   if (!bodyFormats.every((format) => Array.isArray(format?.mediaTypes))) {
     mistake('bodyFormats', 'an entry has no mediaTypes. Call the function, as in xmlBody()');

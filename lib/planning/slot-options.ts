@@ -1,5 +1,5 @@
 import type { BindOptions } from '../binders/binder.js';
-import { isModelLike, slotsIn, type Shape, type Slot, type SourceList } from '../binders/slot.js';
+import { slotsIn, type Shape, type Slot, type SourceList } from '../binders/slot.js';
 import { listChoices } from '../errors/messages.js';
 import { KeyNames } from '../sources/key-names.js';
 import { isPlainObject, toArray } from '../values.js';
@@ -13,8 +13,9 @@ export function innermost(shape: Shape): Shape {
 
 export function namesOf(site: Site, shape: Shape): KeyNames | undefined {
   const { name, aliases = [] } = site.options;
-  if (aliases.some((alias) => typeof alias !== 'string' || alias === ''))
+  if (aliases.some((alias) => typeof alias !== 'string' || alias === '')) {
     mistake(site, 'an alias is empty. Remove it');
+  }
   if (name) return new KeyNames([...new Set([name, ...aliases])], shape.kind === 'filter');
   if (aliases.length > 0) mistake(site, "it has aliases but no name. Give it one, as in @FromQuery('name')");
   return undefined;
@@ -34,8 +35,9 @@ export function sourcesOf(site: Site, shape: Shape, known: readonly string[]): S
     );
   }
   if (holdsFiles && names.join() !== 'file') mistake(site, 'file() reads uploads only. Use @FromFile()');
-  if (names.join() === 'file' && innermost(shape).kind === 'scalar')
+  if (names.join() === 'file' && innermost(shape).kind === 'scalar') {
     mistake(site, 'its binder cannot read an upload. Use file()');
+  }
   return { names, isDefault: false };
 }
 
@@ -61,14 +63,6 @@ export function requiredOf(site: Site): Slot['required'] {
     mistake(site, `the required status ${status} is not an error status. Use one such as 404`);
   }
   return required === true ? {} : required || undefined;
-}
-
-/** Options that would otherwise be ignored without a word. */
-export function checkModelOptions(site: Site, shape: Shape): void {
-  const inner = innermost(shape);
-  if (isModelLike(inner) || inner.kind === 'custom' || inner.kind === 'any') return;
-  const option = (['include', 'exclude', 'flatten'] as const).find((name) => site.options[name]);
-  if (option) mistake(site, `"${option}" only works on a model. Remove it`);
 }
 
 const OWN_NAMESPACE = ['header', 'cookie', 'session', 'user', 'file'];

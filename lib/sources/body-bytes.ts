@@ -106,8 +106,9 @@ export function bodyBytes(
 function readStream(raw: IncomingMessage, limits: Limits): Promise<Buffer | Refusal> {
   const stream = replacedStreams.get(raw) ?? raw;
   const patience = limits.maxBodyBytes * DISCARD_FACTOR;
-  if (Number(raw.headers['content-length']) > patience)
+  if (Number(raw.headers['content-length']) > patience) {
     return Promise.resolve(overLimit('maxBodyBytes', limits));
+  }
 
   return new Promise((resolve) => {
     const collector = new Collector(limits.maxBodyBytes);

@@ -44,10 +44,12 @@ export class RequestSources {
   root(name: string): ValueNode | undefined {
     const { request, settings } = this;
     if (name === 'body') return this.body;
-    if (name === 'query')
+    if (name === 'query') {
       return this.query === null ? (this.query = openQuery(request, settings)) : this.query;
-    if (name === 'route')
+    }
+    if (name === 'route') {
       return this.route === null ? (this.route = openRoute(request, settings)) : this.route;
+    }
 
     this.others ??= new Map();
     if (!this.others.has(name)) this.others.set(name, this.open(name));

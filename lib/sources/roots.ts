@@ -96,9 +96,9 @@ export function openCookies(request: BindingRequest, { sources, limits }: Source
       const signed = signedCookies && Object.hasOwn(signedCookies, name) ? signedCookies[name] : undefined;
       if (signed === false) entries.push(new Entry(name, BAD_SIGNATURE));
       else if (signed !== undefined) interpreted[name] = signed;
-      else if (cookies && Object.hasOwn(cookies, name) && isObject(cookies[name]))
+      else if (cookies && Object.hasOwn(cookies, name) && isObject(cookies[name])) {
         interpreted[name] = cookies[name];
-      else entries.push(new Entry(name, decodeUtf8(text), undefined, 'key', { text, decode: decodeUtf8 }));
+      } else entries.push(new Entry(name, decodeUtf8(text), undefined, 'key', { text, decode: decodeUtf8 }));
     }
   }
   const parsed = parsedEntries(interpreted, limits);

@@ -127,8 +127,9 @@ export class TextNode extends ValueNode {
 
   leaves(): readonly Entry[] | undefined {
     for (const mention of this.mentions) if (mention.value !== undefined) return undefined;
-    for (const entry of this.inside)
+    for (const entry of this.inside) {
       if (entry.children !== undefined || entry.kind === 'renumbered') return undefined;
+    }
     return this.inside;
   }
 
@@ -166,8 +167,9 @@ export class TextNode extends ValueNode {
     for (const { label, entries } of items) {
       const pieces = entries.length === 1 && !entries[0].children && splitEntry(entries[0], rules, source);
       if (!pieces) add(label, entries);
-      else
+      else {
         for (const piece of pieces) if (nodes.length <= limits.maxItems) add(label, [new Entry('', piece)]);
+      }
       if (nodes.length > limits.maxItems) return overLimit('maxItems', limits);
     }
     return nodes;

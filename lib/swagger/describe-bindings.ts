@@ -116,8 +116,9 @@ function describeHandler(plan: HandlerPlan, settings: Settings, components: Comp
  * SwaggerModule.setup('docs', app, SwaggerModule.createDocument(app, config));
  */
 export function describeBindings(app: INestApplication): void {
-  if (![...app.get(ModulesContainer).values()].some((module) => module.hasProvider(BINDING_HOST)))
+  if (![...app.get(ModulesContainer).values()].some((module) => module.hasProvider(BINDING_HOST))) {
     throw new Error(MISSING_MODULE);
+  }
   const { handlers, engine } = app.get<AppBindings>(BINDING_HOST);
   const components = new Components();
   for (const plan of handlers) describeHandler(plan, engine.settings, components);

@@ -81,8 +81,9 @@ export class Keys {
     }
     const item = shape.kind === 'list' ? visibleShape(shape.item) : undefined;
     // OpenAPI has no style for a list of objects, so its first item stands for all.
-    if (item && isModelLike(item))
+    if (item && isModelLike(item)) {
       return this.inside(item, { ...scope, prefix: `${name}[0]`, routeNames: [] });
+    }
     return [{ source, name, required, schema: this.schemas.of(value), shape }];
   }
 

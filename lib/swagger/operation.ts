@@ -33,14 +33,16 @@ function routeNamesOf(...owners: object[]): string[] {
 /** How a value is written in its parameter. */
 function serialisation({ shape, schema, source }: Key): Partial<ApiParameter> {
   if (shape.kind === 'json') return { content: { 'application/json': { schema } } };
-  if (shape.kind === 'dictionary' && source === 'query')
+  if (shape.kind === 'dictionary' && source === 'query') {
     return { schema, style: 'deepObject', explode: true };
+  }
   if (shape.kind !== 'list') return { schema };
 
   const { separator } = shape;
   const isQuery = source === 'query' || source === 'cookie';
-  if (separator === undefined)
+  if (separator === undefined) {
     return isQuery ? { schema, style: 'form', explode: true } : { schema, style: 'simple' };
+  }
   const style = isQuery ? LIST_STYLES[separator] : separator === ',' ? 'simple' : undefined;
   if (style && (source !== 'cookie' || style === 'form')) return { schema, style, explode: false };
   return { schema: { type: 'string' }, description: `A list, separated by "${separator}".` };

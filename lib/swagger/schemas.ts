@@ -44,7 +44,7 @@ export function isRequired({ slot, initial, describe }: Described): boolean {
   );
 }
 
-export function isInBody({ from }: Slot): boolean {
+function isInBody({ from }: Slot): boolean {
   return from?.names.includes('body') ?? true;
 }
 
@@ -71,10 +71,11 @@ export class Schemas {
       properties[name] = this.of(value);
       // As a property of its own, an alias would be sent along with its name in every generated example.
       const note = aliases.length > 0 ? `Also accepted as ${aliases.join(', ')}.` : '';
-      if (note)
+      if (note) {
         properties[name] = extended(properties[name], {
           description: `${properties[name].description ?? ''} ${note}`.trim(),
         });
+      }
     }
     const required = values.filter(isRequired).map(({ slot }) => slot.names!.name);
     return { type: 'object', properties, ...(required.length > 0 && { required }) };

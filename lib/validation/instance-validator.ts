@@ -40,6 +40,9 @@ export class InstanceValidator implements ModelValidator {
       if (gap === 'failed' || (checks.isComputed && gaps && [...gaps.values()].includes('failed'))) continue;
       const value = (instance as Properties)[checks.property];
       if (gap === undefined && checks.options === undefined && checks.rules.safeValues.has(value)) continue;
+      if (gap instanceof Map && checks.rules.applyTo(value, instance)) {
+        pending = track(pending, this.validateResult(value, field.child(checks.slot, checks.position), gap));
+      }
       pending = track(
         pending,
         this.validateProperty(checks, instance as Properties, field, gap === 'absent'),

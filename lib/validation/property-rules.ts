@@ -57,8 +57,9 @@ export class Rule {
 
   accepts(value: unknown, object: object): MaybePromise<boolean> {
     const { metadata } = this;
-    if (this.safeValues?.has(value) || (metadata.validateIf && !metadata.validateIf(object, value)))
+    if (this.safeValues?.has(value) || (metadata.validateIf && !metadata.validateIf(object, value))) {
       return true;
+    }
     const validator = this.constraint.instance();
     const args = this.argumentsFor(value, object);
     const members = metadata.each ? membersOf(value) : undefined;
@@ -101,6 +102,8 @@ const ACCEPT_ABSENCE = [NESTED.name, 'isEmpty', 'notEquals', 'isNotIn'];
 export class PropertyRules {
   readonly rules: readonly Rule[];
   readonly isNested: boolean;
+  /** A present value may be let off its rules. */
+  readonly isConditional: boolean;
   readonly safeValues: SafeValues;
   /** `@IsOptional` and `@ValidateIf`. */
   private readonly conditions: readonly ((object: object, value: unknown) => unknown)[];
@@ -112,9 +115,8 @@ export class PropertyRules {
       ({ metadata }) => new Rule(NESTED, metadata),
     );
     this.isNested = nested.length > 0;
-    this.conditions = ofType(ValidationTypes.CONDITIONAL_VALIDATION).map(
-      ({ metadata }) => metadata.constraints[0],
-    );
+    const conditions = ofType(ValidationTypes.CONDITIONAL_VALIDATION);
+    this.conditions = conditions.map(({ metadata }) => metadata.constraints[0]);
     this.rules = [...ofType(ValidationTypes.IS_DEFINED), ...ofType(ValidationTypes.CUSTOM_VALIDATION)]
       .flatMap(({ metadata, constraints }) => constraints.map((constraint) => new Rule(constraint, metadata)))
       .concat(nested);
@@ -122,11 +124,9 @@ export class PropertyRules {
       (safe, rule) => safe.and(rule.safeValues ?? SafeValues.NONE),
       SafeValues.ALL,
     );
-    const isOptional = declared.some(
-      ({ metadata }) =>
-        metadata.type === ValidationTypes.CONDITIONAL_VALIDATION && metadata.name === 'isOptional',
-    );
-    this.safeValues = isOptional ? common.withAbsence() : common;
+    const optional = conditions.filter(({ metadata }) => metadata.name === 'isOptional');
+    this.safeValues = optional.length > 0 ? common.withAbsence() : common;
+    this.isConditional = conditions.length > optional.length;
   }
 
   /** Whether a value must be sent, whatever the rest of the model holds. */

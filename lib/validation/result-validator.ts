@@ -9,6 +9,11 @@ import type { ValueNode } from '../sources/value-node.js';
 import { isObject, isPlainObject, type Class } from '../values.js';
 import type { InstanceValidator } from './instance-validator.js';
 
+function classOf(value: object): Class | undefined {
+  const type: unknown = isPlainObject(value) ? undefined : Object.getPrototypeOf(value).constructor;
+  return typeof type === 'function' ? (type as Class) : undefined;
+}
+
 /** Finds and validates the models in a value that user code made. */
 class ResultWalk {
   private readonly seen = new Set<object>();
@@ -25,8 +30,9 @@ class ResultWalk {
   }
 
   private visit(value: unknown, place: () => Field): void {
-    if (!isObject(value) || value instanceof Date || ArrayBuffer.isView(value) || this.seen.has(value))
+    if (!isObject(value) || value instanceof Date || ArrayBuffer.isView(value) || this.seen.has(value)) {
       return;
+    }
     this.seen.add(value);
     const bound = this.postponed.get(value);
     this.postponed.delete(value);
@@ -43,22 +49,23 @@ class ResultWalk {
       return;
     }
 
-    const isPlain: boolean = isPlainObject(value);
-    const type = (value as object).constructor as Class;
+    const type = classOf(value);
     const validator =
-      (bound?.validator as InstanceValidator | undefined) ?? (isPlain ? undefined : this.validatorFor(type));
+      (bound?.validator as InstanceValidator | undefined) ?? (type && this.validatorFor(type));
     field.postponed ??= this.postponed;
     if (validator) this.pending = track(this.pending, validator.validate(value, field, bound?.gaps));
     for (const { property, slot, position, rules, isComputed } of validator?.properties ?? []) {
       const member = isComputed && !rules.isNested ? undefined : value[property];
-      if (isObject(member) && rules.applyTo(member, value))
+      if (isObject(member) && rules.applyTo(member, value)) {
         this.visit(member, () => field.child(slot, position));
+      }
     }
     // An instance's undeclared properties may lead anywhere, so they are searched only for models that we bound.
     for (const name of Object.keys(value)) {
       const isDeclared = validator?.properties.some(({ property }) => property === name);
-      if (!isDeclared && (isPlain || this.postponed.size > 0))
+      if (!isDeclared && (!type || this.postponed.size > 0)) {
         this.visit(value[name], () => beneath(field, name, 'name', 0));
+      }
     }
   }
 }

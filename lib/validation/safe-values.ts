@@ -201,8 +201,9 @@ export function safeValuesOf(constraint: Constraint, metadata: RuleMetadata): Sa
   if (!constraint.isInline || !Object.hasOwn(KNOWN_RULES, constraint.name)) return undefined;
   const [example, boundsOf] = KNOWN_RULES[constraint.name];
   // An app may register a rule of its own under a built-in's name; its wording gives it away.
-  if (wording(constraint, metadata) !== wording(rulesOfDecorator(example)[0].constraints[0], metadata))
+  if (wording(constraint, metadata) !== wording(rulesOfDecorator(example)[0].constraints[0], metadata)) {
     return undefined;
+  }
   const safe = new SafeValues(boundsOf(...((metadata.constraints ?? []) as never[])));
   return metadata.each ? safe.arrays() : safe;
 }

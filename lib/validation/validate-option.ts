@@ -5,7 +5,7 @@ import { provided, type Provided, type ValueCheck } from '../binders/slot.js';
 import { subjectOf } from '../errors/messages.js';
 import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
 import { joinKey } from '../sources/key-syntax.js';
-import { isObject, type Class } from '../values.js';
+import { isObject, offers, type Class } from '../values.js';
 import { PropertyRules } from './property-rules.js';
 import { isMissing, reportMissing } from './required.js';
 import { rulesOfDecorator, type DeclaredRule } from './rule-metadata.js';
@@ -79,8 +79,6 @@ export interface RulePlanner {
   mistake(problem: string): never;
 }
 
-const hasValidate = (value: unknown): boolean =>
-  typeof (value as ParamValidator | undefined)?.validate === 'function';
 export const isSchema = (rule: unknown): rule is StandardSchemaV1 =>
   rule != null && '~standard' in Object(rule);
 
@@ -90,7 +88,7 @@ export function decoratorRulesIn(rules: readonly ValidationRule[] = []): Declare
     typeof rule === 'function' &&
     !isSchema(rule) &&
     !/^class\b/.test(String(rule)) &&
-    !hasValidate(rule.prototype)
+    !offers(rule, 'validate')
       ? rulesOfDecorator(rule as PropertyDecorator)
       : [],
   );
@@ -98,8 +96,8 @@ export function decoratorRulesIn(rules: readonly ValidationRule[] = []): Declare
 
 function stepSource(rule: ValidationRule, position: number, planner: RulePlanner): StepSource {
   if (isSchema(rule)) return provided(schemaStep(rule)).get;
-  if (hasValidate(rule)) return provided(validatorStep(rule as ParamValidator)).get;
-  if (typeof rule === 'function' && hasValidate(rule.prototype)) {
+  if (isObject(rule) && offers(rule, 'validate')) return provided(validatorStep(rule as ParamValidator)).get;
+  if (offers(rule, 'validate')) {
     const validator = planner.provide(rule as Class<ParamValidator>);
     return (request) => andThen(validator.get(request), validatorStep);
   }
@@ -115,8 +113,8 @@ export class OptionChecks implements ValueCheck {
   private readonly sources: readonly StepSource[];
 
   constructor(
-    readonly required: RequiredOptions | undefined,
-    readonly rules: readonly ValidationRule[],
+    private readonly required: RequiredOptions | undefined,
+    rules: readonly ValidationRule[],
     planner: RulePlanner,
   ) {
     this.sources = rules.map((rule, position) => stepSource(rule, position, planner));

@@ -78,8 +78,9 @@ function readDocument(libxml: Libxml, text: string, xsd: Xsd | undefined, limits
   } catch (error) {
     const [detail] = detailsOf(error);
     // libxml2 has a limit of its own, of 256 levels.
-    if (detail.message.startsWith('Excessive depth'))
+    if (detail.message.startsWith('Excessive depth')) {
       return [overLimit('maxDepth', { ...limits, maxDepth: Math.min(limits.maxDepth, 256) })];
+    }
     return [malformedBody(`is not well-formed XML ${describe(detail)}`)];
   }
 

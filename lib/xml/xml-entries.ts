@@ -35,8 +35,9 @@ export class DocumentReader {
     }
 
     const hasText = text.trim() !== '';
-    if (children.length === 0)
+    if (children.length === 0) {
       return new Entry(element.name, isNil && !hasText ? null : text, undefined, 'element');
+    }
     return new Entry(element.name, hasText ? text : undefined, children, 'element');
   }
 

@@ -31,8 +31,9 @@ function charsetOf(bytes: Buffer, header: string | undefined): string {
 export function decodeXml(bytes: Buffer, headerCharset: string | undefined): string | Refusal {
   const charset = charsetOf(bytes, headerCharset);
   const decoder = decoderFor(charset);
-  if (!decoder)
+  if (!decoder) {
     return unsupportedBody(`is in the charset ${clip(charset)}, which is not supported; use UTF-8`);
+  }
   const text = decoder.decode(bytes);
   if (text !== undefined) return text.startsWith('\uFEFF') ? text.slice(1) : text;
   return malformedBody(

@@ -24,8 +24,9 @@ export class BookingsService {
         .filter((line) => line.eventId === eventId)
         .reduce((sum, line) => sum + line.seats, 0);
       if (!event) modelState.addError('lines', `There is no event ${eventId}`, 'unknown_event');
-      else if (wanted > event.seatsLeft)
+      else if (wanted > event.seatsLeft) {
         modelState.addError('lines', `${event.title} has only ${event.seatsLeft} seats left`, 'sold_out');
+      }
     }
     if (!modelState.isValid) return undefined;
 

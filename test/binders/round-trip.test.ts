@@ -53,8 +53,9 @@ const { part } = fc.letrec((self) => ({
 }));
 
 function pairs(value: any, key: string, join: (key: string, name: string) => string): [string, string][] {
-  if (typeof value !== 'object' || value instanceof Date)
+  if (typeof value !== 'object' || value instanceof Date) {
     return [[key, value instanceof Date ? value.toISOString() : String(value)]];
+  }
   const bracketed = Array.isArray(value) || /stock\]?$/.test(key);
   return Object.entries(value).flatMap(([name, member]) =>
     pairs(member, bracketed ? `${key}[${name}]` : key ? join(key, name) : name, join),

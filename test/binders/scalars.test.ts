@@ -187,8 +187,9 @@ describe.each(Object.entries(TEXT))('%s from text', (_name, { binder, accepts, r
   it.each(Object.entries(accepts))('reads %j', async (text, value) =>
     expect(await bindText(binder, text)).toStrictEqual(value),
   );
-  for (const text of refuses)
+  for (const text of refuses) {
     it(`refuses "${text}"`, async () => expect(await bindText(binder, text)).toEqual(INVALID));
+  }
   it.each(['', '  '])('takes %j as absent', async (text) =>
     expect(await bindText(binder, text)).toBeUndefined(),
   );

@@ -69,6 +69,7 @@ describe('ModelState', async () => {
     state.addError('name', 'No');
     expect([state.isValid, state.errorsFor('Name').length]).toEqual([false, 1]);
     expect(() => state.throwIfInvalid()).toThrow(ModelBindingException);
+    expect(() => state.throwIfInvalid()).toThrow(/^No$/);
   });
 });
 

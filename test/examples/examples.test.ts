@@ -13,8 +13,9 @@ function signIn(app: any) {
   app.useGlobalGuards({
     canActivate(context: any) {
       const request = context.getArgByIndex(0);
-      if (request.headers.authorization)
+      if (request.headers.authorization) {
         Object.assign(request, { session: { accountId: 7 }, user: { accountId: 7, claims: { level: 2 } } });
+      }
       return true;
     },
   });
@@ -31,8 +32,9 @@ describe('the README', () => {
       ...readFileSync('README.md', 'utf8').matchAll(/^\$ curl 'localhost:3000(.+)'\n([^$`]+)/gm),
     ];
     expect(exchanges).toHaveLength(2);
-    for (const [, path, response] of exchanges)
+    for (const [, path, response] of exchanges) {
       expect((await app.send(`GET ${path}`)).json).toEqual(JSON.parse(response));
+    }
   });
 
   it('and its app can be documented', async () => {

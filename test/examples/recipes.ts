@@ -250,8 +250,9 @@ class OwnAccountGuard implements CanActivate {
     const request = context.switchToHttp().getRequest<{ user?: { accountId: number } }>();
     // The same binder and name as the handler's, so both see the same value.
     const { value, modelState } = await this.binder.bind(request, int(), { name: 'accountId' });
-    if (!modelState.isValid || value === undefined || value !== request.user?.accountId)
+    if (!modelState.isValid || value === undefined || value !== request.user?.accountId) {
       throw new ForbiddenException();
+    }
     return true;
   }
 }

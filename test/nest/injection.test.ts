@@ -182,10 +182,11 @@ describe('ParamBindingModule', () => {
       }),
       ParamBindingModule.forRootAsync({ imports: [ConfigModule], useClass: OptionsFactory }),
     ];
-    for (const module of modules)
+    for (const module of modules) {
       apps.push(
         await new TestApp('express').start({ controllers: [Count], imports: [module], ownModule: true }),
       );
+    }
     const outcomes = await Promise.all(apps.map((app) => app.outcome('GET /?n=x')));
     expect(outcomes).toEqual([400, 422, 423].map((status) => answered(status, 'n invalid_value')));
   });

@@ -85,8 +85,9 @@ describe('ModelBinder.update', () => {
 describe('ModelBinder.bind', () => {
   it('does not mix up plans whose options differ', async () => {
     const values = [];
-    for (const name of ['a', 'b', 'a'])
+    for (const name of ['a', 'b', 'a']) {
       values.push((await binder.bind(query('a=1&b=2'), int(), { name })).value);
+    }
     expect(values).toEqual([1, 2, 1]);
   });
 
@@ -109,7 +110,8 @@ describe('ModelBinder.bind', () => {
     class Broken {
       @IsOptional() items?: number[];
     }
-    for (let attempt = 0; attempt < 2; attempt++)
+    for (let attempt = 0; attempt < 2; attempt++) {
       await expect(binder.bind(query(''), Broken)).rejects.toThrow(/^Broken\.items: /);
+    }
   });
 });

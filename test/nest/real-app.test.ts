@@ -109,13 +109,14 @@ class Shop extends Base {
 
 function setup(app: any, adapter: string) {
   app.setGlobalPrefix('api').enableVersioning({ type: VersioningType.URI, defaultVersion: '1' });
-  if (adapter === 'express')
+  if (adapter === 'express') {
     app.use(
       (request: any, _response: unknown, next: () => void) => (
         (request.url = request.url.replace('a=1', 'a=9')),
         next()
       ),
     );
+  }
 }
 
 onBothAdapters('in a real app', { controllers: [Shop], setup }, (app) => {

@@ -263,10 +263,11 @@ describe('a request built from the document', () => {
     if (schema.oneOf) return example(schema.oneOf[0], depth);
     if (schema.type === 'array') return depth > 2 ? [] : [0, 1].map(() => example(schema.items, depth + 1));
     if (schema.additionalProperties) return { key: example(schema.additionalProperties) };
-    if (schema.properties)
+    if (schema.properties) {
       return Object.fromEntries(
         Object.entries(schema.properties).map(([name, member]) => [name, example(member, depth + 1)]),
       );
+    }
     const byType =
       { string: FORMATS[schema.format] ?? 'text', boolean: true }[schema.type as string] ??
       schema.minimum ??
@@ -277,8 +278,9 @@ describe('a request built from the document', () => {
   function pairsOf({ name, schema, content, style, explode }: any): [string, string][] {
     if (content) return [[name, JSON.stringify(example(content['application/json'].schema))]];
     const value = name === 'day' ? '1.4.2021' : example(schema);
-    if (style === 'deepObject')
+    if (style === 'deepObject') {
       return Object.entries(value).map(([key, member]) => [`${name}[${key}]`, String(member)]);
+    }
     return explode
       ? value.map((item: unknown) => [name, item])
       : [[name, [value].flat().join(style === 'pipeDelimited' ? '|' : ',')]];

@@ -115,8 +115,9 @@ it('accepts and rejects what validate() does, with its codes and messages', asyn
         class Parent {}
         class Model extends Parent {}
         for (const property of PROPERTIES) BindWith(asSent)(Parent.prototype, property);
-        for (const { rule, property, options, inParent } of declared)
+        for (const { rule, property, options, inParent } of declared) {
           RULES[rule]({ ...options })((inParent ? Parent : Model).prototype, property);
+        }
 
         const expected = await cv.validate(Object.assign(new Model(), body), {
           groups,

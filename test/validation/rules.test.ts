@@ -12,6 +12,7 @@ import {
   MaxLength,
   Min,
   ValidateBy,
+  ValidateIf,
   ValidateNested,
 } from 'class-validator';
 import { FromRequest, int, json, list, record, type ParamValidator } from 'nestjs-param-binding';
@@ -68,6 +69,18 @@ describe("a model's rules", () => {
     expect(await bind(jsonBody({ first: null }), Holder)).toEqual(
       refused('first required', 'second.qty min'),
     );
+  });
+
+  it('let @ValidateIf decide for the models beneath it, once its siblings are bound', async () => {
+    class Shipment {
+      @ValidateIf(({ ship }: Shipment) => ship) @Type(() => Line) @ArrayMinSize(2) lines?: Line[];
+      @FromRequest() ship: boolean = false;
+    }
+    expect(await bind(query('lines[4].QTY=0'), Shipment)).toEqual({ ship: false, lines: [{ qty: 0 }] });
+    expect(await bind(query('lines[4].QTY=0&ship'), Shipment)).toEqual(
+      refused('lines arrayMinSize', 'lines[4].QTY min'),
+    );
+    expect(await bind(query('lines[4].qty=x'), Shipment)).toEqual(refused('lines[4].qty invalid_value'));
   });
 
   it('bind only the properties of the groups in use, at every level', async () => {
