@@ -72,19 +72,20 @@ async function requestsSection(): Promise<string> {
       ['get', 'GET, 7 fields'],
       ['post', 'POST, 200 lines'],
     ] as const) {
-      const [baseline, unbound, pipe, ours] = (['Baseline', 'Unbound', 'Pipe', 'Ours'] as const).map(
-        (route) => routes[`${method}${route}`],
-      );
+      const [baseline, unbound, byHand, pipe, ours] = (
+        ['Baseline', 'Unbound', 'Hand', 'Pipe', 'Ours'] as const
+      ).map((route) => routes[`${method}${route}`]);
       rows.push([
         `${adapter} ${label}`,
         time(baseline),
         ratio(ours, baseline),
+        ratio(byHand, baseline),
         ratio(unbound, baseline),
         ratio(pipe, ours),
       ]);
     }
   }
-  return `### Whole requests\n\n${table(['', 'Baseline, CPU µs', 'Ours ÷ baseline', 'Unbound route ÷ baseline', '`ValidationPipe` ÷ ours'], rows)}`;
+  return `### Whole requests\n\n${table(['', 'Baseline, CPU µs', 'Ours ÷ baseline', 'By hand ÷ baseline', 'Unbound route ÷ baseline', '`ValidationPipe` ÷ ours'], rows)}`;
 }
 
 async function main(): Promise<void> {

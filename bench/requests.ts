@@ -6,7 +6,7 @@ import { sendAll, type Call } from './client.js';
 import { FLAT_QUERY, orderJson } from './inputs.js';
 import { interleave, type Samples } from './measure.js';
 
-export type Route = `${'get' | 'post'}${'Baseline' | 'Unbound' | 'Pipe' | 'Ours'}`;
+export type Route = `${'get' | 'post'}${'Baseline' | 'Unbound' | 'Hand' | 'Pipe' | 'Ours'}`;
 
 const ORDER = orderJson(200);
 
@@ -36,10 +36,12 @@ export async function measureRequests(
     const routes = {
       getBaseline: get(0, 'plain'),
       getUnbound: get(1, 'plain'),
+      getHand: get(0, 'hand'),
       getPipe: get(0, 'pipe'),
       getOurs: get(1, 'ours'),
       postBaseline: post(0, 'plain'),
       postUnbound: post(1, 'plain'),
+      postHand: post(0, 'hand'),
       postPipe: post(0, 'pipe', 60),
       postOurs: post(1, 'ours'),
     };

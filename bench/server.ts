@@ -15,6 +15,7 @@ import { NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { FromBody, FromQuery, ParamBindingModule, RespondWithModelErrors } from 'nestjs-param-binding';
+import { flatQueryByHand, orderByHand } from './alternatives.js';
 import { cpuMicroseconds } from './measure.js';
 import { FlatQuery, Order } from './models.js';
 
@@ -29,6 +30,12 @@ class StockRoutes {
   }
   @Post('plain') plainPost(@Body() order: Order): object {
     return { lines: order.lines.length };
+  }
+  @Get('hand') findByHand(@Query() query: Record<string, unknown>): object {
+    return { page: (flatQueryByHand(query, []) as FlatQuery).page };
+  }
+  @Post('hand') placeByHand(@Body() order: Record<string, unknown>): object {
+    return { lines: (orderByHand(order, []) as Order).lines.length };
   }
   @Get('pipe') find(@Query(pipe) query: FlatQuery): object {
     return { page: query.page };

@@ -9,7 +9,6 @@ import {
 import { DeclarationError, describeMember } from '../declaration-error.js';
 import { attachHost, BINDING_HOST, hostOf, type BindingHost } from '../decorators/binding-host.js';
 import type { Limits } from '../limits.js';
-import { isPromise } from '../maybe-async.js';
 import { hasBoundParameters, planHandler, type HandlerPlan } from '../planning/handler-plan.js';
 import type { ParamBindingOptions } from '../planning/options.js';
 import { Planner } from '../planning/planner.js';
@@ -19,7 +18,7 @@ import { prepareAdapter } from '../sources/platform.js';
 import type { Class } from '../values.js';
 import { Engine } from './engine.js';
 import { FormattedErrorsFilter } from './formatted-errors.filter.js';
-import { bindHandler } from './handler-binding.js';
+import { bindArgument } from './handler-binding.js';
 import { ContainerInjector } from './injectors.js';
 import { listenForMultipart } from './multipart.guard.js';
 
@@ -100,8 +99,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
   }
 
   argument(method: string, index: number, context: ExecutionContext): unknown {
-    const args = bindHandler(this.engine, this.plans.get(context.getClass())!.get(method)!, context);
-    return isPromise(args) ? args.then((all) => all[index]) : args[index];
+    return bindArgument(this.engine, this.plans.get(context.getClass())!.get(method)!, index, context);
   }
 
   /** The plan of the handler that `context` is about to call, if it has one. */

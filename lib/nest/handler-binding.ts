@@ -1,17 +1,22 @@
 import type { ExecutionContext } from '@nestjs/common';
 import type { Run } from '../binders/run.js';
-import { andThen, track, type MaybePromise, type Pending } from '../maybe-async.js';
+import { andThen, isPromise, track, type MaybePromise, type Pending } from '../maybe-async.js';
 import type { HandlerPlan } from '../planning/handler-plan.js';
 import type { BindingRequest } from '../request.js';
 import { FAILED, type Engine } from './engine.js';
 import { checkStockParameters } from './stock-parameters.js';
 
-/** The arguments by position, or what was thrown. Nest asks for each parameter apart, but all are bound at once. */
+/** Nest asks for each parameter apart, but all are bound at once; this waits on the request in between. */
 interface Outcome {
   readonly plan: HandlerPlan;
-  readonly args: MaybePromise<unknown[]> | undefined;
-  readonly thrown: unknown;
+  /** By position. `undefined` if binding threw. */
+  args: MaybePromise<unknown[]> | undefined;
+  thrown: unknown;
+  /** The number of arguments that Nest has yet to ask for. */
+  awaited: number;
 }
+
+type BoundRequest = BindingRequest & { [OUTCOME]?: Outcome };
 
 const OUTCOME = Symbol('bound arguments');
 
@@ -57,25 +62,51 @@ function toArguments(
   return piping ? Promise.all(piping).then(() => args) : args;
 }
 
-/** Binds a handler's arguments, once for each request, or throws what keeps the handler from running. */
-export function bindHandler(
+function bindAll(engine: Engine, plan: HandlerPlan, context: ExecutionContext): Outcome {
+  const request = context.getArgByIndex<BoundRequest>(0);
+  const awaited = plan.bound.length + plan.stateIndices.length;
+  const outcome: Outcome = { plan, args: undefined, thrown: undefined, awaited };
+  try {
+    const run = engine.start(plan, request, context);
+    outcome.args = andThen(engine.bind(run, plan), (values) => toArguments(engine, run, plan, values));
+  } catch (thrown) {
+    outcome.thrown = thrown;
+  }
+  return (request[OUTCOME] = outcome);
+}
+
+/** Express's `next()` can take one request to a second handler, hence the check of the plan. */
+function outcomeOf(plan: HandlerPlan, context: ExecutionContext): Outcome | undefined {
+  const outcome = context.getArgByIndex<BoundRequest>(0)[OUTCOME];
+  return outcome?.plan === plan ? outcome : undefined;
+}
+
+/** One of a handler's arguments. Throws, or rejects, with whatever keeps the handler from running. */
+export function bindArgument(
+  engine: Engine,
+  plan: HandlerPlan,
+  index: number,
+  context: ExecutionContext,
+): unknown {
+  const earlier = outcomeOf(plan, context);
+  // Once all are handed out, another call is an interceptor's retry.
+  const outcome = earlier?.awaited ? earlier : bindAll(engine, plan, context);
+  const { args } = outcome;
+  outcome.awaited--;
+  if (!args) throw outcome.thrown;
+  if (isPromise(args)) return args.then((all) => all[index]);
+  // A request often outlives a collection, and a large model would be copied along with it.
+  if (outcome.awaited === 0) outcome.args = [];
+  return args[index];
+}
+
+/** Rejects with whatever keeps the handler from running, without binding a second time. */
+export async function checkArguments(
   engine: Engine,
   plan: HandlerPlan,
   context: ExecutionContext,
-): MaybePromise<unknown[]> {
-  const request = context.getArgByIndex<BindingRequest & { [OUTCOME]?: Outcome }>(0);
-  let outcome = request[OUTCOME];
-  // Express's `next()` can take one request to a second handler.
-  if (outcome?.plan !== plan) {
-    try {
-      const run = engine.start(plan, request, context);
-      const args = andThen(engine.bind(run, plan), (values) => toArguments(engine, run, plan, values));
-      outcome = { plan, args, thrown: undefined };
-    } catch (thrown) {
-      outcome = { plan, args: undefined, thrown };
-    }
-    request[OUTCOME] = outcome;
-  }
-  if (!outcome.args) throw outcome.thrown;
-  return outcome.args;
+): Promise<void> {
+  const { args, thrown } = outcomeOf(plan, context) ?? bindAll(engine, plan, context);
+  if (!args) throw thrown;
+  await args;
 }

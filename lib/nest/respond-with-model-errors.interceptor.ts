@@ -12,7 +12,7 @@ import { checkErrorFormat } from '../planning/settings.js';
 import { AppBindings } from './app-bindings.js';
 import { formatErrors } from './error-response.js';
 import { FormattedException } from './formatted-errors.filter.js';
-import { bindHandler } from './handler-binding.js';
+import { checkArguments } from './handler-binding.js';
 import { RequiredParamException } from './required-param.pipe.js';
 
 /** Nest reports only the first pipe that throws. The handler's plan knows every error. */
@@ -23,7 +23,7 @@ async function allErrors(
   const app = AppBindings.of(context);
   const plan = app?.planOf(context);
   try {
-    if (app && plan) await bindHandler(app.engine, plan, context);
+    if (app && plan) await checkArguments(app.engine, plan, context);
     return first;
   } catch (error) {
     if (error instanceof ModelBindingException) return error;

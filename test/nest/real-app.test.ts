@@ -22,10 +22,11 @@ import {
   FromQuery,
   FromRoute,
   int,
+  list,
   ModelBinder,
   RequiredParam,
 } from 'nestjs-param-binding';
-import { of } from 'rxjs';
+import { of, retry } from 'rxjs';
 import { expect, it } from 'vitest';
 import { onBothAdapters, rejected } from '../support/app.js';
 
@@ -62,6 +63,7 @@ class LazyService {
 @Module({ providers: [LazyService] })
 class LazyModule {}
 
+let attempts = 0;
 let bindings = 0;
 const counted = { bind: () => ++bindings };
 
@@ -101,6 +103,13 @@ class Shop extends Base {
   ) {
     return [bindings - first];
   }
+  @Get('retried')
+  @UseInterceptors({ intercept: (_context: unknown, next: any) => next.handle().pipe(retry(1)) })
+  retried(@BindWith(list(int()), 'n') numbers: number[], @FromQuery('m') m: number) {
+    numbers.push(m);
+    if (attempts++ % 2 === 0) throw new Error('try again');
+    return numbers;
+  }
   @Get('lazy') async lazy(@FromQuery('url') url: string) {
     const { binder } = (await this.loader.load(() => LazyModule)).get(LazyService);
     return [(await binder.bind({ url }, int(), { name: 'n' })).value];
@@ -138,6 +147,7 @@ onBothAdapters('in a real app', { controllers: [Shop], setup }, (app) => {
       [2, 5],
     ],
     ['the query is read as sent, not as middleware rewrote it', 'GET /api/v1/shop/stacked?a=1', [1, 5]],
+    ['a retry gets fresh values', 'GET /api/v1/shop/retried?n=1&m=2', [1, 2]],
     ['all parameters are bound once', 'GET /api/v1/shop/once', [0]],
     ['a lazy module gets the ModelBinder', 'GET /api/v1/shop/lazy?url=/%3Fn=4', [4]],
     ['@Sse() refuses before the stream starts', 'GET /api/v1/shop/events?n=x', rejected('n invalid_value')],
