@@ -8,7 +8,7 @@ import { parse as parseForm } from 'qs';
 import type { z } from 'zod';
 import * as alternatives from './alternatives.js';
 import { FILTER_QUERY, FLAT_QUERY, orderForm, orderJson, SPARSE_QUERY } from './inputs.js';
-import { allocation, callsFor, interleave, timeCalls, type Samples } from './measure.js';
+import { allocation, interleave, timer, type Samples } from './measure.js';
 import { declareOtherModels, FilterQuery, FilterQueryByHand, FlatQuery, Order } from './models.js';
 
 export type Contender = 'ours' | 'pipe' | 'zod' | 'byHand';
@@ -118,11 +118,6 @@ export function contendersFor(
   };
 }
 
-async function timer(work: () => unknown): Promise<() => Promise<number>> {
-  const calls = await callsFor(work, ROUND_MILLISECONDS);
-  return () => timeCalls(work, calls);
-}
-
 async function timersFor(workload: Workload): Promise<Record<Contender, () => Promise<number>>> {
   const timers = [];
   const outputs = [];
@@ -130,7 +125,7 @@ async function timersFor(workload: Workload): Promise<Record<Contender, () => Pr
     const work = async (): Promise<unknown> => read((await run()) as never);
     outputs.push(JSON.parse(JSON.stringify(await work())));
     assert.deepEqual(outputs.at(-1), outputs[0], `${name} gives another result`);
-    timers.push([name, await timer(work)]);
+    timers.push([name, await timer(work, ROUND_MILLISECONDS)]);
   }
   return Object.fromEntries(timers);
 }
@@ -156,7 +151,7 @@ export async function measureGrowth(
   const bytes: typeof time = {};
   for (const lines of [20, 200, 2000]) {
     const { run } = contendersFor(jsonWorkload(orderJson(lines))).ours;
-    time[lines] = await timer(run);
+    time[lines] = await timer(run, ROUND_MILLISECONDS);
     bytes[lines] = () => allocation(run, 100_000 / lines);
   }
   return { time: await interleave(time, rounds), bytes: await interleave(bytes, rounds) };

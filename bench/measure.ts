@@ -33,6 +33,12 @@ export async function callsFor(work: () => unknown, milliseconds: number): Promi
   }
 }
 
+/** Warms `work` up, and gives a contender whose every round takes about this long. */
+export async function timer(work: () => unknown, milliseconds: number): Promise<() => Promise<number>> {
+  const calls = await callsFor(work, milliseconds);
+  return () => timeCalls(work, calls);
+}
+
 /** Runs each contender once in each round, starting one further along each time. */
 export async function interleave<Name extends string>(
   contenders: Record<Name, () => Promise<number>>,

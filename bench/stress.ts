@@ -15,7 +15,7 @@ import {
 } from 'nestjs-param-binding';
 import { xmlBody, XmlSchema } from 'nestjs-param-binding/xml';
 import { sendAll } from './client.js';
-import { callsFor, interleave, median, timeCalls } from './measure.js';
+import { callsFor, interleave, median, timeCalls, timer } from './measure.js';
 import { figure, machine, publish, table, withSpread } from './report.js';
 import { MIXED_TRAFFIC, PAST_LIMITS, REFERENCES, SHAPES, Target, XSD, type Input } from './stress-inputs.js';
 
@@ -38,17 +38,12 @@ function binding({ type, body, checked }: Input): () => Promise<BindingResult<Ta
   return () => binders[Number(checked ?? false)].bind(request, Target);
 }
 
-async function timer(work: () => unknown): Promise<() => Promise<number>> {
-  const calls = await callsFor(work, 100);
-  return () => timeCalls(work, calls);
-}
-
 async function refusals(): Promise<string> {
   const rows: string[][] = [];
   for (const [name, limit, input] of PAST_LIMITS) {
     const work = binding(input);
     assert.match((await work()).modelState.errors.at(-1)?.message ?? '', new RegExp(`limits.${limit}`), name);
-    const { time } = await interleave({ time: await timer(work) }, ROUNDS);
+    const { time } = await interleave({ time: await timer(work, 100) }, ROUNDS);
     rows.push([name, `\`${limit}\``, (median(time) / 1000).toFixed(2)]);
   }
   return table(['Past a limit', 'Refused by', 'CPU ms'], rows);

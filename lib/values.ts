@@ -51,7 +51,14 @@ export function attempt<T>(work: () => T): T | undefined {
   }
 }
 
-export function cached<K, V>(cache: Map<K, V>, key: K, create: () => V): V {
+/** A Map or a WeakMap. */
+interface Cache<K, V> {
+  has(key: K): boolean;
+  get(key: K): V | undefined;
+  set(key: K, value: V): unknown;
+}
+
+export function cached<K, V>(cache: Cache<K, V>, key: K, create: () => V): V {
   if (!cache.has(key)) cache.set(key, create());
   return cache.get(key) as V;
 }

@@ -1,5 +1,6 @@
 import { andThen, type MaybePromise } from '../maybe-async.js';
 import { DataNode } from '../sources/data-node.js';
+import { asText } from '../sources/source.js';
 import type { ValueNode } from '../sources/value-node.js';
 import { isPlainObject } from '../values.js';
 import { validateAfter, type ResultValidator } from './custom.js';
@@ -56,7 +57,7 @@ export class TransformedBinder implements PlannedBinder {
     const { declared } = this.input;
     const isPlain = isPlainObject(result) || (Array.isArray(result) && result.some(isPlainObject));
     if (!node || !isPlain || !holdsModels(declared.binder)) return result;
-    const source = { ...node.source, syntax: 'text' } as const;
+    const source = asText(node.source);
     const parsed = new DataNode(source, node.parent, node.name, node.joint, result);
     return field.delegate({ ...declared, role: 'item', names: undefined }, parsed);
   }

@@ -2,7 +2,7 @@ import { DateTime, FixedOffsetZone, Info, type Zone } from 'luxon';
 import { listChoices } from '../errors/messages.js';
 import { Refusal } from '../errors/refusal.js';
 import type { Binder, BindingContext } from './binder.js';
-import { ifValid, parseIsoDate, repairOffset, type WrittenDate } from './iso-date.js';
+import { DAY, ifValid, parseIsoDate, repairOffset, type WrittenDate } from './iso-date.js';
 import { localeMistake, perLocale, type Locale } from './locale.js';
 import { ScalarBinder } from './scalar.js';
 
@@ -16,7 +16,6 @@ export interface DateOptions {
 }
 
 const MINUTE = 60_000;
-const DAY = 86_400_000;
 /** No date is longer, and Luxon's patterns are not written for hostile lengths. */
 const MAX_LENGTH = 100;
 

@@ -2,9 +2,9 @@ import { CONFLICT, overLimit, Refusal } from '../errors/refusal.js';
 import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
 import { DataNode } from '../sources/data-node.js';
 import { KeyNames } from '../sources/key-names.js';
-import type { Source } from '../sources/source.js';
+import { asText } from '../sources/source.js';
 import type { ValueNode } from '../sources/value-node.js';
-import { sameValue, setClientKey, type Properties } from '../values.js';
+import { cached, sameValue, setClientKey, type Properties } from '../values.js';
 import type { Binder, BinderLike, Bound } from './binder.js';
 import type { Field } from './field.js';
 import { Recipe } from './recipe.js';
@@ -29,18 +29,14 @@ interface SentEntry {
   readonly value: ValueNode | undefined;
 }
 
-/** A name is text even in JSON, so `{"5": …}` has the integer key 5. */
-function namesOf({ source }: ValueNode): Source {
-  return { ...source, syntax: 'text' };
-}
-
 function sentEntries(node: ValueNode, field: Field): SentEntry[] | Refusal {
   const pairs = node.pairs();
   if (pairs instanceof Refusal) return pairs;
   if (pairs) return pairs.map((pair) => ({ key: pair.child(KEY), value: pair.child(VALUE) }));
   if (!node.isObject()) return NOT_A_DICTIONARY;
 
-  const text = namesOf(node);
+  // A name is text even in JSON, so `{"5": …}` has the integer key 5.
+  const text = asText(node.source);
   return node
     .children(field.isBare && node.source.syntax !== 'json' ? 'name' : 'item')
     .map((value) => ({ key: new DataNode(text, node, value.name, value.joint, value.name), value }));
@@ -97,7 +93,7 @@ class DictionaryBinder implements PlannedBinder {
     if (!leaves?.length || leaves.length > field.run.limits.maxItems) return undefined;
 
     const bound = this.create();
-    const text = namesOf(node);
+    const text = asText(node.source);
     for (const leaf of leaves) {
       const key: unknown = keys.quick(leaf.name, text, field);
       const value: unknown = values.quick(leaf.value, node.source, field);
@@ -119,12 +115,10 @@ class DictionaryBinder implements PlannedBinder {
     const bound = this.create();
     const dates = new Map<number, Date>();
     for (let at = 0; at < parts.length; at += 2) {
-      let key = values[at];
+      const sent = values[at];
       const value = values[at + 1];
       if (value === undefined || parts[at].failed) continue;
-      if (key instanceof Date) {
-        key = dates.get(key.getTime()) ?? dates.set(key.getTime(), key).get(key.getTime());
-      }
+      const key = sent instanceof Date ? cached(dates, sent.getTime(), () => sent) : sent;
 
       if (key == null) parts[at + 1].refuse(NO_KEY);
       else if (bound.get(key) !== undefined && !sameValue(bound.get(key), value)) {

@@ -1,5 +1,6 @@
 import Negotiator from 'negotiator';
 import { headerOf } from '../request.js';
+import { attempt } from '../values.js';
 import type { BindingContext } from './binder.js';
 
 /** A language tag such as `de-CH`, or a function that picks one for the request. */
@@ -28,12 +29,8 @@ export function acceptLanguage(supported: readonly string[]): (context: BindingC
 }
 
 function isKnownLocale(tag: string): boolean {
-  try {
-    // Intl would quietly use the server's locale in place of one that it does not have.
-    return Intl.NumberFormat.supportedLocalesOf(tag).length === 1;
-  } catch {
-    return false;
-  }
+  // Intl would quietly use the server's locale in place of one that it does not have.
+  return attempt(() => Intl.NumberFormat.supportedLocalesOf(tag))?.length === 1;
 }
 
 export function localeMistake(locale: Locale | undefined): string | undefined {

@@ -1,5 +1,5 @@
 import { CONFLICT, overLimit, Refusal } from '../errors/refusal.js';
-import type { Source } from '../sources/source.js';
+import { asText, type Source } from '../sources/source.js';
 import { BARE, type ValueNode } from '../sources/value-node.js';
 import { sameValue } from '../values.js';
 import type { Binder, BindingContext } from './binder.js';
@@ -141,7 +141,7 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
   /** `"5"` looks like an integer to whoever sent it. */
   private quotingNote(sent: unknown, { source }: ValueNode, field: Field): string {
     if (source.syntax !== 'json' || typeof sent !== 'string' || this.form.takesJsonStrings) return '';
-    const unquoted = this.convert(sent, { ...source, syntax: 'text' }, field);
+    const unquoted = this.convert(sent, asText(source), field);
     return unquoted === undefined || unquoted instanceof Refusal ? '' : ', not a JSON string';
   }
 }

@@ -1,6 +1,6 @@
 import { createParamDecorator, UseFilters, type ExecutionContext } from '@nestjs/common';
 import { DeclarationError, describeMember } from '../declaration-error.js';
-import type { Class } from '../values.js';
+import { cached, type Class } from '../values.js';
 import { hostOf, MISSING_MODULE, ModuleImportCheck } from './binding-host.js';
 import type { Declaration } from './declaration.js';
 
@@ -64,8 +64,7 @@ export function declareParameter(
   declaration: Declaration,
 ): void {
   const owner = prototype.constructor as Class;
-  const parameters = declared.get(prototype) ?? new Map<string, DeclaredParameter>();
-  declared.set(prototype, parameters);
+  const parameters = cached(declared, prototype, () => new Map<string, DeclaredParameter>());
 
   let parameter = parameters.get(`${method}:${index}`);
   if (!parameter) {

@@ -1,6 +1,6 @@
 import type { BinderLike } from '../binders/binder.js';
 import { transformerStorage, type TransformMetadata } from '../transformer-storage.js';
-import type { Class } from '../values.js';
+import { cached, type Class } from '../values.js';
 import type { Declaration } from './declaration.js';
 
 /*
@@ -54,8 +54,7 @@ export function declareProperty(prototype: object, propertyName: string, declara
   const type: unknown = Reflect.getMetadata('design:type', prototype, propertyName);
   carried.set(transformFn, { declaration, origin: target, type, sequence: sequence++ });
 
-  const lists = transformerStorage._transformMetadatas.get(target) ?? new Map<string, Carrier[]>();
-  transformerStorage._transformMetadatas.set(target, lists);
+  const lists = cached(transformerStorage._transformMetadatas, target, () => new Map<string, Carrier[]>());
   const carrier = { target, propertyName, transformFn, options: { toClassOnly: true } };
   lists.set(propertyName, TransformList.from([...(lists.get(propertyName) ?? []), carrier]));
 }

@@ -1,14 +1,14 @@
 import type { ExecutionContext } from '@nestjs/common';
 import { Field } from '../binders/field.js';
 import { Run } from '../binders/run.js';
-import { provided, type Provided } from '../binders/slot.js';
+import type { Provided } from '../binders/slot.js';
 import { rejectUnknownKeys } from '../binders/unknown-keys.js';
 import { andThen, isPromise, mapAll, type MaybePromise } from '../maybe-async.js';
 import type { StockParameter } from '../planning/handler-plan.js';
 import { Planner } from '../planning/planner.js';
 import type { Parameter, RequestPlan } from '../planning/request-plan.js';
 import type { Settings } from '../planning/settings.js';
-import type { Injector } from '../planning/site.js';
+import { instanceFor, type Injector } from '../planning/site.js';
 import type { BindingRequest } from '../request.js';
 import { ReadLog } from '../sources/read-log.js';
 import type { ValueSource } from '../sources/source-settings.js';
@@ -49,9 +49,7 @@ export class Engine {
     this.planner = new Planner(settings, injector);
     this.customSources = Object.entries(settings.customSources).map(([name, source]) => [
       name,
-      typeof source === 'function'
-        ? injector.provide(source, `ParamBindingModule option "customSources"`)
-        : provided(source),
+      instanceFor(source, injector, `ParamBindingModule option "customSources"`),
     ]);
   }
 

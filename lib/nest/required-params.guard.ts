@@ -9,6 +9,7 @@ import type { BindOptions } from '../binders/binder.js';
 import { addHandlerMetadata, REQUIRED_KEYS } from '../decorators/handler-metadata.js';
 import { planRequiredKeys } from '../planning/required-keys-plan.js';
 import type { RequestPlan } from '../planning/request-plan.js';
+import { cached } from '../values.js';
 import type { Engine } from './engine.js';
 import { checkInGuard, engineOf } from './error-response.js';
 
@@ -26,10 +27,8 @@ export class RequiredParamsGuard implements CanActivate {
 
   private planOf({ planner }: Engine, context: ExecutionContext): RequestPlan | undefined {
     const [controller, handler] = [context.getClass(), context.getHandler()];
-    const byHandler = this.plans.get(controller) ?? new WeakMap<object, RequestPlan | undefined>();
-    const plan = byHandler.get(handler) ?? planRequiredKeys(planner, controller, handler);
-    this.plans.set(controller, byHandler.set(handler, plan));
-    return plan;
+    const byHandler = cached(this.plans, controller, () => new WeakMap<object, RequestPlan | undefined>());
+    return cached(byHandler, handler, () => planRequiredKeys(planner, controller, handler));
   }
 }
 

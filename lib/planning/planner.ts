@@ -3,7 +3,7 @@ import type { Binder, BinderLike, BindOptions } from '../binders/binder.js';
 import { CustomBinder, type ResultValidator } from '../binders/custom.js';
 import { Recipe, type RecipePlanner } from '../binders/recipe.js';
 import { ScalarBinder } from '../binders/scalar.js';
-import { provided, type PlannedBinder, type Shape, type Slot, type SlotPlanner } from '../binders/slot.js';
+import type { PlannedBinder, Shape, Slot, SlotPlanner } from '../binders/slot.js';
 import { classBinderOf } from '../decorators/property-declarations.js';
 import { OptionChecks } from '../validation/validate-option.js';
 import { isObject, offers, type Class } from '../values.js';
@@ -13,7 +13,7 @@ import { checkSelection, ModelPlanner } from './model-planner.js';
 import { PlanCache } from './plan-cache.js';
 import type { SlotFactory } from './property-planner.js';
 import type { Settings } from './settings.js';
-import { mistake, type Injector, type Site } from './site.js';
+import { instanceFor, mistake, type Injector, type Site } from './site.js';
 import { defaultOf, innermost, namesOf, requiredOf, sourcesOf } from './slot-options.js';
 
 const NO_ITEM_TYPE = forType(
@@ -140,8 +140,7 @@ export class Planner implements SlotFactory {
   }
 
   private customBinder(binder: Binder | Class<Binder>, site: Site): PlannedBinder {
-    const instance =
-      typeof binder === 'function' ? this.injector.provide(binder, site.where) : provided(binder);
+    const instance = instanceFor(binder, this.injector, site.where);
     const { type } = site.target;
     const typeName = typeof type === 'function' && type !== Object ? type.name : 'value';
     return new CustomBinder(instance, this.resultValidator(site), typeName);

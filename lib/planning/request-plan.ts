@@ -4,7 +4,6 @@ import { locateKey } from '../binders/locate.js';
 import type { RunPlan } from '../binders/run.js';
 import {
   isModelLike,
-  provided,
   slotsIn,
   type PlannedBinder,
   type Provided,
@@ -15,7 +14,7 @@ import { isPipe } from '../decorators/declaration.js';
 import type { BodyNeeds } from '../sources/body.js';
 import { infer } from './inference.js';
 import type { Planner } from './planner.js';
-import { mistake, type Site } from './site.js';
+import { instanceFor, mistake, type Site } from './site.js';
 import { keepNamesApart } from './slot-options.js';
 
 export interface Parameter {
@@ -61,7 +60,7 @@ export function planParameter(planner: Planner, site: Site, binder?: PlannedBind
   }
   const pipes = (site.options.pipes ?? []).map((pipe) => {
     if (!isPipe(pipe)) mistake(site, 'one of its pipes has no transform method. Check for a circular import');
-    return typeof pipe === 'function' ? planner.injector.provide(pipe, site.where) : provided(pipe);
+    return instanceFor(pipe, planner.injector, site.where);
   });
   return { slot, position: site.target.index ?? 0, pipes, options: site.options };
 }

@@ -1,5 +1,5 @@
 import type { BindingTarget, BindOptions } from '../binders/binder.js';
-import type { Provided, Slot } from '../binders/slot.js';
+import { provided, type Provided, type Slot } from '../binders/slot.js';
 import { DeclarationError } from '../declaration-error.js';
 import type { Class } from '../values.js';
 import type { Inferred } from './inference.js';
@@ -7,6 +7,11 @@ import type { Inferred } from './inference.js';
 /** Gives instances of the classes that declarations name. */
 export interface Injector {
   provide<T>(type: Class<T>, where: string): Provided<T>;
+}
+
+/** For a declaration that may give either an instance or its class. */
+export function instanceFor<T>(given: T | Class<T>, injector: Injector, where: string): Provided<T> {
+  return typeof given === 'function' ? injector.provide(given as Class<T>, where) : provided(given);
 }
 
 /** One place for which a slot is being planned. */

@@ -14,17 +14,16 @@ import {
   type BodyFormat,
   type ContentType,
 } from './body-format.js';
-import { decoderFor } from './charset.js';
+import { decoderFor, unknownCharset } from './charset.js';
 import { DataNode, UnreadableNode } from './data-node.js';
 import { Entry } from './entry.js';
 import { multipartFields } from './multipart-fields.js';
 import { parsedEntries } from './parsed-fields.js';
 import { percentDecoderFor, toByteString } from './percent-decoding.js';
-import { keysRoot } from './roots.js';
+import { keysRoot, type Root } from './roots.js';
 import type { SourceSettings } from './source-settings.js';
 import { TextNode } from './text-node.js';
 import { parseUrlencoded } from './urlencoded.js';
-import type { ValueNode } from './value-node.js';
 
 /** What the parameters of one handler want of the body. */
 export interface BodyNeeds {
@@ -40,8 +39,6 @@ export class RefusedDocument {
   constructor(readonly refusals: readonly Refusal[]) {}
 }
 
-type Root = ValueNode | undefined;
-
 const NOT_UTF8 = malformedBody('has bytes that are not valid UTF-8; save the JSON as UTF-8');
 const UTF8_BOM = '\xEF\xBB\xBF';
 
@@ -56,10 +53,6 @@ function mayHaveBody({ method, body }: BindingRequest): boolean {
 
 function refused(settings: SourceSettings, ...refusals: Refusal[]): Root {
   return new UnreadableNode(settings.sources.json, refusals);
-}
-
-function unknownCharset({ charset }: ContentType): Refusal {
-  return unsupportedBody(`is in the charset ${clip(charset ?? '')}, which is not supported; use UTF-8`);
 }
 
 function unsupportedType({ mediaType }: ContentType, { bodyFormats }: SourceSettings): Refusal {
@@ -113,7 +106,7 @@ function openForm(request: BindingRequest, type: ContentType, settings: SourceSe
       return isObject(body) ? keysRoot(sources.parsedForm, parsedEntries(body, limits)) : undefined;
     }
     const decode = percentDecoderFor(type.charset);
-    if (!decode) return refused(settings, unknownCharset(type));
+    if (!decode) return refused(settings, unknownCharset(type.charset));
     const text = bytes?.toString('latin1') ?? toByteString(body as string);
     const fields = text.startsWith(UTF8_BOM) ? text.slice(UTF8_BOM.length) : text;
     return keysRoot(sources.form, parseUrlencoded(fields, decode, limits));
@@ -141,7 +134,7 @@ function openText(request: BindingRequest, type: ContentType, settings: SourceSe
   return andThen(bodyBytes(request, settings.limits), (bytes) => {
     if (bytes === undefined || bytes instanceof Refusal) return bytes && refused(settings, bytes);
     const decoder = decoderFor(type.charset ?? 'utf-8');
-    if (!decoder) return refused(settings, unknownCharset(type));
+    if (!decoder) return refused(settings, unknownCharset(type.charset));
     const text = decoder.decode(bytes);
     return text === undefined
       ? refused(settings, malformedBody(`is not valid ${decoder.encoding.toUpperCase()}`))

@@ -1,4 +1,6 @@
 import { TextDecoder } from 'node:util';
+import { clip } from '../errors/messages.js';
+import { unsupportedBody, type Refusal } from '../errors/refusal.js';
 
 /** Gives `undefined` for bytes that are not valid in its charset. */
 export type Decoder = (bytes: Buffer) => string | undefined;
@@ -22,4 +24,8 @@ export function decoderFor(charset: string): { encoding: string; decode: Decoder
     }
   };
   return { encoding: decoder.encoding, decode };
+}
+
+export function unknownCharset(charset: string = ''): Refusal {
+  return unsupportedBody(`is in the charset ${clip(charset)}, which is not supported; use UTF-8`);
 }

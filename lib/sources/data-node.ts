@@ -5,7 +5,7 @@ import { boundedCopy } from './bounded-copy.js';
 import type { KeyNames } from './key-names.js';
 import type { Joint } from './key-syntax.js';
 import type { ReadLog } from './read-log.js';
-import type { Source } from './source.js';
+import { asText, type Source } from './source.js';
 import { INTRICATE, ValueNode, type ItemRules, type Whole } from './value-node.js';
 
 const NOT_A_LIST = new Refusal('must be a list');
@@ -136,7 +136,7 @@ export class DataNode extends ValueNode {
     const { source } = this;
     const isJson = source.syntax === 'json';
     const splitsStrings = !isJson || rules.splitsJsonStrings;
-    const textSource: Source = isJson && splitsStrings ? { ...source, syntax: 'text' } : source;
+    const textSource: Source = isJson && splitsStrings ? asText(source) : source;
 
     const nodes: ValueNode[] = [];
     let position = 0;

@@ -15,7 +15,7 @@ import { parseUrlencoded } from './urlencoded.js';
 import type { ValueNode } from './value-node.js';
 
 /** A source with no keys has no root. */
-type Root = ValueNode | undefined;
+export type Root = ValueNode | undefined;
 
 const BAD_SIGNATURE = new Refusal('has a signature that is not valid');
 

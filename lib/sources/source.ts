@@ -81,6 +81,11 @@ export function describeSources(looseKeys: readonly LooseKeyKind[]): Sources {
   };
 }
 
+/** The same source, for a string in it that is to be converted as text. */
+export function asText(source: Source): Source {
+  return { ...source, syntax: 'text' };
+}
+
 /** A source that is an object of the app's own: the session, the user or a custom one. */
 export function objectSource(name: string): Source {
   return { name, syntax: 'text', matching: 'exact', shapeHint: undefined };

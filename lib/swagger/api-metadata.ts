@@ -1,5 +1,5 @@
 import type { Schema } from '../binders/slot.js';
-import type { Class, Properties } from '../values.js';
+import { cached, type Class, type Properties } from '../values.js';
 
 /** Where `@nestjs/swagger` keeps what its decorators say. Not every supported version exports these keys. */
 export const API = {
@@ -24,10 +24,8 @@ const written = new WeakMap<object, Map<string, unknown>>();
 
 /** What the user's own decorators put on a handler, whatever `describeBindings` has added since. */
 export function userMetadata<T>(key: string, handler: object): T | undefined {
-  const originals = written.get(handler) ?? new Map<string, unknown>();
-  written.set(handler, originals);
-  if (!originals.has(key)) originals.set(key, Reflect.getMetadata(key, handler));
-  return originals.get(key) as T | undefined;
+  const originals = cached(written, handler, () => new Map<string, unknown>());
+  return cached(originals, key, (): unknown => Reflect.getMetadata(key, handler)) as T | undefined;
 }
 
 /** What the Swagger CLI plugin recorded for a class's member, when it keeps its findings apart from decorators. */
@@ -38,38 +36,32 @@ export function pluginMetadata(type: Class | undefined, member: string): Propert
 }
 
 const SCHEMA_KEYWORDS = [
-  ...[
-    'title',
-    'description',
-    'example',
-    'deprecated',
-    'format',
-    'default',
-    'nullable',
-    'readOnly',
-    'writeOnly',
-  ],
-  ...[
-    'minimum',
-    'maximum',
-    'exclusiveMinimum',
-    'exclusiveMaximum',
-    'multipleOf',
-    'minLength',
-    'maxLength',
-    'pattern',
-  ],
-  ...[
-    'minItems',
-    'maxItems',
-    'uniqueItems',
-    'items',
-    'oneOf',
-    'anyOf',
-    'allOf',
-    'additionalProperties',
-    'xml',
-  ],
+  'title',
+  'description',
+  'example',
+  'deprecated',
+  'format',
+  'default',
+  'nullable',
+  'readOnly',
+  'writeOnly',
+  'minimum',
+  'maximum',
+  'exclusiveMinimum',
+  'exclusiveMaximum',
+  'multipleOf',
+  'minLength',
+  'maxLength',
+  'pattern',
+  'minItems',
+  'maxItems',
+  'uniqueItems',
+  'items',
+  'oneOf',
+  'anyOf',
+  'allOf',
+  'additionalProperties',
+  'xml',
 ];
 
 /** What `@ApiProperty` says of a property, as schema keywords and as `required`. */

@@ -1,6 +1,6 @@
 import { getSchemaPath } from '@nestjs/swagger';
 import type { Schema } from '../binders/slot.js';
-import type { Class } from '../values.js';
+import { cached, type Class } from '../values.js';
 import { API } from './api-metadata.js';
 
 interface Component {
@@ -18,8 +18,7 @@ export class Components {
 
   /** A reference to the schema of `owner`, which is described on first use. */
   reference(owner: object, variant: string, name: string, describe: () => Schema): Schema {
-    const variants = this.byOwner.get(owner) ?? new Map<string, Component>();
-    this.byOwner.set(owner, variants);
+    const variants = cached(this.byOwner, owner, () => new Map<string, Component>());
     let component = variants.get(variant);
     if (!component) {
       component = {

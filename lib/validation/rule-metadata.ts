@@ -1,5 +1,5 @@
 import { getMetadataStorage, type MetadataStorage, type ValidatorConstraintInterface } from 'class-validator';
-import type { Class } from '../values.js';
+import { cached, type Class } from '../values.js';
 
 /** One use of a class-validator decorator. Only 0.15 has `validateIf`. */
 export type RuleMetadata = ReturnType<MetadataStorage['getTargetValidationMetadatas']>[number] & {
@@ -60,19 +60,17 @@ const decoratorRules = new WeakMap<PropertyDecorator, DeclaredRule[]>();
 
 /** The rules that a decorator such as `Min(1)` stands for. Nothing is left in class-validator's storage. */
 export function rulesOfDecorator(decorator: PropertyDecorator): DeclaredRule[] {
-  const known = decoratorRules.get(decorator);
-  if (known) return known;
-
-  class Parameter {}
-  decorator(Parameter.prototype, 'value');
-  const storage = getMetadataStorage() as unknown as StorageMaps;
-  const rules = (storage.validationMetadatas.get(Parameter) ?? []).map(withConstraints);
-  storage.validationMetadatas.delete(Parameter);
-  for (const { metadata, constraints } of rules) {
-    if (constraints[0]?.isInline) storage.constraintMetadatas.delete(metadata.constraintCls);
-  }
-  decoratorRules.set(decorator, rules);
-  return rules;
+  return cached(decoratorRules, decorator, () => {
+    class Parameter {}
+    decorator(Parameter.prototype, 'value');
+    const storage = getMetadataStorage() as unknown as StorageMaps;
+    const rules = (storage.validationMetadatas.get(Parameter) ?? []).map(withConstraints);
+    storage.validationMetadatas.delete(Parameter);
+    for (const { metadata, constraints } of rules) {
+      if (constraints[0]?.isInline) storage.constraintMetadatas.delete(metadata.constraintCls);
+    }
+    return rules;
+  });
 }
 
 export function nameOf({ metadata, constraints }: DeclaredRule): string {

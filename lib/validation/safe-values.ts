@@ -1,4 +1,5 @@
 import * as builtIn from 'class-validator';
+import { attempt } from '../values.js';
 import { rulesOfDecorator, type Constraint, type RuleMetadata } from './rule-metadata.js';
 
 const ABSENT = 1;
@@ -189,11 +190,7 @@ function wording(constraint: Constraint, { constraints }: RuleMetadata): string 
     property: '',
     targetName: '',
   };
-  try {
-    return constraint.instance().defaultMessage?.(args).replace('each value in ', '');
-  } catch {
-    return undefined;
-  }
+  return attempt(() => constraint.instance().defaultMessage?.(args).replace('each value in ', ''));
 }
 
 /** `undefined` unless the rule is one of the commonest built-in ones. */

@@ -1,6 +1,5 @@
-import { clip } from '../errors/messages.js';
-import { malformedBody, unsupportedBody, type Refusal } from '../errors/refusal.js';
-import { decoderFor } from '../sources/charset.js';
+import { malformedBody, type Refusal } from '../errors/refusal.js';
+import { decoderFor, unknownCharset } from '../sources/charset.js';
 
 /** UTF-32 comes first, since its little-endian mark starts like UTF-16's. */
 const SIGNATURES: [hex: string, charset: string][] = [
@@ -31,9 +30,7 @@ function charsetOf(bytes: Buffer, header: string | undefined): string {
 export function decodeXml(bytes: Buffer, headerCharset: string | undefined): string | Refusal {
   const charset = charsetOf(bytes, headerCharset);
   const decoder = decoderFor(charset);
-  if (!decoder) {
-    return unsupportedBody(`is in the charset ${clip(charset)}, which is not supported; use UTF-8`);
-  }
+  if (!decoder) return unknownCharset(charset);
   const text = decoder.decode(bytes);
   if (text !== undefined) return text.startsWith('\uFEFF') ? text.slice(1) : text;
   return malformedBody(
