@@ -69,3 +69,14 @@ export async function allocation(work: () => unknown, calls: number): Promise<nu
     );
   return collected.reduce((sum, bytes) => sum + bytes, grown) / calls;
 }
+
+/** MiB of heap, of external memory and of resident memory, after full collections. */
+export async function settledMemory(): Promise<number[]> {
+  for (let pass = 0; pass < 3; pass++) {
+    gc!();
+    await new Promise((resolve) => setTimeout(resolve, 50));
+  }
+  // `external` includes WebAssembly memory, which grows but never shrinks.
+  const { heapUsed, external, rss } = process.memoryUsage();
+  return [heapUsed, external, rss].map((bytes) => bytes / 2 ** 20);
+}

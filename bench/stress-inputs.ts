@@ -33,7 +33,7 @@ const xml = (content: string, checked?: boolean): Input => ({
   body: `<t>${content}</t>`,
   checked,
 });
-const times = (count: number, piece: (at: number) => string, glue: string = ''): string =>
+export const times = (count: number, piece: (at: number) => string, glue: string = ''): string =>
   Array.from({ length: count }, (_, at) => piece(at)).join(glue);
 
 /** Input well past each default limit. */

@@ -15,13 +15,13 @@ import {
 } from 'nestjs-param-binding';
 import { xmlBody, XmlSchema } from 'nestjs-param-binding/xml';
 import { sendAll } from './client.js';
-import { callsFor, interleave, median, timeCalls, timer } from './measure.js';
+import { callsFor, interleave, median, settledMemory, timeCalls, timer } from './measure.js';
 import { figure, machine, publish, table, withSpread } from './report.js';
+import { hostileRequests } from './stress-http.js';
 import { MIXED_TRAFFIC, PAST_LIMITS, REFERENCES, SHAPES, Target, XSD, type Input } from './stress-inputs.js';
 
 const ROUNDS = 9;
 const REQUESTS = 100_000;
-const MEBIBYTE = 1024 * 1024;
 
 const binders = [
   new ModelBinder({ bodyFormats: [xmlBody()] }),
@@ -95,16 +95,6 @@ class Routes {
 @Module({ imports: [ParamBindingModule.forRoot({ bodyFormats: [xmlBody()] })], controllers: [Routes] })
 class StressModule {}
 
-async function settledMemory(): Promise<number[]> {
-  for (let pass = 0; pass < 3; pass++) {
-    gc!();
-    await new Promise((resolve) => setTimeout(resolve, 50));
-  }
-  // `external` includes WebAssembly memory, which grows but never shrinks.
-  const { heapUsed, external, rss } = process.memoryUsage();
-  return [heapUsed, external, rss].map((bytes) => bytes / MEBIBYTE);
-}
-
 async function memory(): Promise<string> {
   const calls = MIXED_TRAFFIC.map(([status, { type, body, checked }]) => ({
     path: checked ? '/checked' : '/plain',
@@ -148,7 +138,13 @@ async function main(): Promise<void> {
   const flatMemory = await memory();
   await publish(
     'docs/limits.md',
-    [machine(['@nestjs/core', 'libxml2-wasm']), await refusals(), await growth(), flatMemory].join('\n\n'),
+    [
+      machine(['@nestjs/core', 'libxml2-wasm']),
+      await refusals(),
+      await growth(),
+      await hostileRequests(),
+      flatMemory,
+    ].join('\n\n'),
   );
 }
 

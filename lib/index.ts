@@ -41,6 +41,7 @@ export type { ErrorFormatter } from './errors/error-formats.js';
 export { ModelBindingException } from './errors/model-binding.exception.js';
 export type { ModelError } from './errors/model-error.js';
 export { ModelState } from './errors/model-state.js';
+export { Consumes } from './nest/consumes.decorator.js';
 export { MatchRoute, MatchRouteGuard } from './nest/match-route.guard.js';
 export { ModelBinder, type BindingResult } from './nest/model-binder.service.js';
 export { ParamBindingModule, type ParamBindingOptionsFactory } from './nest/param-binding.module.js';
@@ -50,5 +51,5 @@ export { RequiredParamsGuard, RequireParams } from './nest/required-params.guard
 export { RespondWithModelErrors } from './nest/respond-with-model-errors.interceptor.js';
 export type { ParamBindingOptions } from './planning/options.js';
 export type { BindingRequest } from './request.js';
-export type { BodyFormat } from './sources/body-format.js';
+export type { BodyFormat } from './sources/bodies/body-format.js';
 export type { ValueSource } from './sources/source-settings.js';

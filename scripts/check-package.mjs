@@ -1,14 +1,23 @@
 // Installs the packed library into apps outside the checkout, and runs test/package in each supported set-up.
+import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
 
 const SETUPS = [
   { nest: '10', swagger: '8', mappedTypes: '2', validator: '0.14', typescript: '5.1' },
-  { nest: '11', swagger: '11', mappedTypes: '2', validator: '0.14', typescript: '5.9' },
+  {
+    nest: '11',
+    swagger: '11',
+    mappedTypes: '2',
+    validator: '0.14',
+    typescript: '5.9',
+    bundlers: { esbuild: '0', webpack: '5' },
+  },
   { nest: '12', swagger: '12', mappedTypes: '12', validator: '0.15', typescript: '6.0' },
 ];
 const OPTIONAL_PEERS = ['@nestjs/swagger', 'libxml2-wasm'];
@@ -109,10 +118,60 @@ function runJest(folder, ...nodeFlags) {
   node(folder, ...nodeFlags, '../node_modules/jest/bin/jest.js', '--runInBand', '--config', config);
 }
 
-function checkSetup(setup, tarball) {
+/** Nest loads these only if the app uses them. */
+const UNBUNDLED = ['@nestjs/microservices', '@nestjs/websockets', '@nestjs/platform-socket.io'];
+
+/** Each bundler as it splits class-transformer in two, and then with the setting that the start-up error names. */
+async function checkBundles(app, label) {
+  const require = createRequire(join(app, 'package.json'));
+  const entry = join(app, 'commonjs/package/bundled.js');
+  const outfile = join(app, 'bundle/main.js');
+  const esbuild = (mainFields) =>
+    require('esbuild').build({
+      entryPoints: [entry],
+      outfile,
+      bundle: true,
+      platform: 'node',
+      external: UNBUNDLED,
+      mainFields,
+      minify: true,
+      keepNames: true,
+      logLevel: 'error',
+    });
+  const webpack = async (alias) => {
+    const externals = ({ request }, done) =>
+      UNBUNDLED.some((name) => request.startsWith(name)) ? done(null, `commonjs ${request}`) : done();
+    const output = { path: dirname(outfile) };
+    const stats = await promisify(require('webpack'))({
+      mode: 'none',
+      target: 'node',
+      context: app,
+      entry,
+      output,
+      externals,
+      resolve: { alias },
+    });
+    if (stats.hasErrors()) throw new Error(stats.toString('errors-only'));
+  };
+
+  for (const [name, bundle, splitting, advised] of [
+    ['webpack', webpack, {}, { 'class-transformer$': 'class-transformer/cjs/index.js' }],
+    ['esbuild', esbuild, ['module', 'main'], ['main', 'module']],
+  ]) {
+    await bundle(splitting);
+    step(`${label}: ${name} stops start-up`, () =>
+      assert.match(node(app, outfile), /class-transformer was bundled twice/),
+    );
+    await bundle(advised);
+    step(`${label}: ${name}, set as advised`, () => assert.match(node(app, outfile), /^finished/));
+  }
+}
+
+async function checkSetup(setup, tarball) {
   const label = `Nest ${setup.nest}, class-validator ${setup.validator}, TypeScript ${setup.typescript}`;
   const app = createApp(`nest${setup.nest}`, {
     ...dependenciesFor(setup),
+    ...setup.bundlers,
     'nestjs-param-binding': `file:${tarball}`,
   });
   // A Nest 10 app resolves types the old way, without the exports map.
@@ -126,6 +185,7 @@ function checkSetup(setup, tarball) {
   // Nest 12 is ES modules only, which Jest cannot require.
   if (setup.nest !== '12') step(`${label}: Jest, CommonJS`, () => runJest(commonjs));
   step(`${label}: Jest, ES modules`, () => runJest(esm, '--experimental-vm-modules'));
+  if (setup.bundlers) await checkBundles(app, label);
 
   for (const peer of OPTIONAL_PEERS) rmSync(join(app, 'node_modules', peer), { recursive: true });
   step(`${label}: without the optional peers`, () => runToEnd(commonjs, 'package/without-peers.js'));
@@ -147,7 +207,7 @@ try {
   );
   step('publint', () => run(root, 'npx', 'publint', '--strict', tarball));
   step('attw', () => run(root, 'npx', 'attw', tarball));
-  for (const setup of SETUPS) checkSetup(setup, tarball);
+  for (const setup of SETUPS) await checkSetup(setup, tarball);
   step('installs from a git URL (the last commit)', checkGitInstall);
 } finally {
   rmSync(workspace, { recursive: true, force: true });

@@ -6,7 +6,7 @@ const EXPORTS = {
   'lib/index.ts': `
     acceptLanguage bigint BindAlias Binder BinderDecorator BinderLike BindingContext BindingRequest BindingResult
     BindingTarget BindModelState BindNever BindOptions BindRequired BindWith BodyFormat boolean Bound BoundFile
-    colonSuffixed commaSeparated createBinderDecorator date decimal enumOf ErrorFormatter file Filter FromBody
+    colonSuffixed commaSeparated Consumes createBinderDecorator date decimal enumOf ErrorFormatter file Filter FromBody
     FromCookie FromFile FromHeader FromQuery FromRequest FromRoute FromSession int json list map MatchRoute
     MatchRouteGuard ModelBinder ModelBindingException ModelError ModelState number oneOf ParamBindingModule
     ParamBindingOptions ParamBindingOptionsFactory ParamValidator record RejectUnknownKeys RequiredOptions

@@ -1,8 +1,9 @@
-import { DateTime, FixedOffsetZone, Info, type Zone } from 'luxon';
+import { DateTime, Info, type Zone } from 'luxon';
 import { listChoices } from '../errors/messages.js';
 import { Refusal } from '../errors/refusal.js';
 import type { Binder, BindingContext } from './binder.js';
-import { DAY, ifValid, parseIsoDate, repairOffset, type WrittenDate } from './iso-date.js';
+import { DatePatterns } from './date-patterns.js';
+import { DAY, ifValid, MINUTE, parseIsoDate, type WrittenDate } from './iso-date.js';
 import { localeMistake, perLocale, type Locale } from './locale.js';
 import { ScalarBinder } from './scalar.js';
 
@@ -15,7 +16,6 @@ export interface DateOptions {
   timeZone?: string;
 }
 
-const MINUTE = 60_000;
 /** No date is longer, and Luxon's patterns are not written for hostile lengths. */
 const MAX_LENGTH = 100;
 
@@ -23,8 +23,6 @@ const MICROSOFT_JSON = /^\\?\/Date\((-?\d{1,16})(?:[+ -]\d{4})?\)\\?\/$/;
 const HTTP_DATE_START = /^ {0,10}(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)/;
 /** Luxon's short date, alone and with a time. */
 const SHORT_FORMS = ['D', 'D T', 'D TT', 'D t', 'D tt'];
-/** A zone of our own: a parsed date that still has it named no offset. */
-const UNSTATED = FixedOffsetZone.instance(1);
 
 function parseStandard(text: string): WrittenDate | undefined {
   const iso = parseIsoDate(text);
@@ -35,22 +33,10 @@ function parseStandard(text: string): WrittenDate | undefined {
   return instant === undefined ? undefined : { wallClock: Number(instant), offset: 0 };
 }
 
-function parsePatterns(text: string, patterns: readonly string[], locale: string): WrittenDate | undefined {
-  const options = { locale, zone: UNSTATED, setZone: true, outputCalendar: 'gregory' };
-  for (const candidate of new Set([text, repairOffset(text)])) {
-    for (const pattern of patterns) {
-      const parsed = ifValid(() => DateTime.fromFormat(candidate, pattern, options));
-      if (!parsed) continue;
-      const wallClock = parsed.toMillis() + parsed.offset * MINUTE;
-      return { wallClock, offset: parsed.zone === UNSTATED ? undefined : parsed.offset };
-    }
-  }
-  return undefined;
-}
-
 /** When clocks change, a time may happen twice or never; neither is guessed at. */
 function instantIn(zone: Zone, wallClock: number): number | Refusal {
   const offsets = new Set([zone.offset(wallClock - DAY), zone.offset(wallClock + DAY)]);
+  if (offsets.size === 1) return Math.round(wallClock - [...offsets][0] * MINUTE);
   const candidates = [...offsets].map((offset) => ({
     offset,
     instant: Math.round(wallClock - offset * MINUTE),
@@ -80,18 +66,32 @@ function zoneMistake(zone: Zone | undefined, name: string | undefined): string |
   return `the time zone "${name}" is not known. Use an IANA name such as Europe/Oslo`;
 }
 
+/** How dates are written in one locale. */
+interface Notation {
+  readonly tag: string;
+  readonly own: DatePatterns | undefined;
+  readonly short: DatePatterns | undefined;
+}
+
 function dateBinder({ format, locale, timeZone }: DateOptions): ScalarBinder<Date> {
   const patterns = format === undefined ? undefined : [format].flat();
   const zone = timeZone === undefined ? undefined : Info.normalizeZone(timeZone);
-  const tagOf = locale === undefined ? undefined : perLocale(locale, (tag) => tag);
+  const notationIn = (tag: string): Notation => ({
+    tag,
+    own: patterns && new DatePatterns(patterns, tag),
+    short: locale === undefined ? undefined : new DatePatterns(SHORT_FORMS, tag),
+  });
+  const notationOf = perLocale(locale ?? 'en-US', notationIn);
+  let fallback: DatePatterns | undefined;
 
   const parse = (text: string, context: BindingContext): WrittenDate | undefined => {
-    const tag = tagOf?.(context);
-    const written = patterns ? parsePatterns(text, patterns, tag ?? 'en-US') : parseStandard(text);
-    return written ?? (tag === undefined ? undefined : parsePatterns(text, SHORT_FORMS, tag));
+    if (!patterns && locale === undefined) return parseStandard(text);
+    const notation = notationOf(context);
+    const own = notation?.own ?? (patterns && (fallback ??= new DatePatterns(patterns, 'en-US')));
+    return (own ? own.parse(text) : parseStandard(text)) ?? notation?.short?.parse(text);
   };
   const expected = (context: BindingContext): string => {
-    const tag = tagOf?.(context);
+    const tag = locale === undefined ? undefined : notationOf(context)?.tag;
     const short = tag && DateTime.utc(2021, 12, 31).toFormat('D', { locale: tag, outputCalendar: 'gregory' });
     const standard = 'a real date, such as 2021-12-31 or 2021-12-31T14:30:00Z';
     const own = patterns ? `a real date in the format ${listChoices(patterns)}` : standard;

@@ -1,6 +1,6 @@
 import { listChoices } from '../errors/messages.js';
 import { Refusal } from '../errors/refusal.js';
-import { parseContentType } from '../sources/body-format.js';
+import { parseContentType } from '../sources/bodies/media-types.js';
 import { isObject } from '../values.js';
 import type { Binder } from './binder.js';
 import type { Field } from './field.js';

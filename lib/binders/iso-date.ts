@@ -9,6 +9,7 @@ export interface WrittenDate {
   readonly offset: number | undefined;
 }
 
+export const MINUTE = 60_000;
 export const DAY = 86_400_000;
 const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
 

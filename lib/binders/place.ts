@@ -1,6 +1,6 @@
 import { clip, fillMessage, subjectOf } from '../errors/messages.js';
 import type { Refusal } from '../errors/refusal.js';
-import { expectsBody } from '../sources/body.js';
+import { expectsBody } from '../sources/bodies/body-state.js';
 import { UnreadableNode } from '../sources/data-node.js';
 import { KeyNames } from '../sources/key-names.js';
 import { joinKey } from '../sources/key-syntax.js';
@@ -192,8 +192,9 @@ export class Place {
   private consider(found: ValueNode): void {
     const { node } = this;
     const isSent = node !== undefined && !node.isBlank();
-    if (isSent && found.source.name !== node.source.name) {
-      if (!this.from.isDefault || node.source.name === 'route') return;
+    if (node && found.source.name !== node.source.name) {
+      // A guard on the route has judged its parameter, blank or not.
+      if (this.from.isDefault ? node.source.name === 'route' : isSent) return;
     }
     if (found instanceof UnreadableNode) (this.unreadable ??= []).push(found);
     else if (!isSent) this.node = found;

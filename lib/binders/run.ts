@@ -3,6 +3,7 @@ import type { ModelError } from '../errors/model-error.js';
 import { ModelState, type LocatedKey, type StateOrigin } from '../errors/model-state.js';
 import type { Limits } from '../limits.js';
 import type { BindingRequest } from '../request.js';
+import type { BodyNeeds } from '../sources/bodies/sent-body.js';
 import type { ReadLog } from '../sources/read-log.js';
 import { RequestSources } from '../sources/request-sources.js';
 import type { SourceSettings } from '../sources/source-settings.js';
@@ -20,10 +21,8 @@ export interface RunSettings extends SourceSettings {
 }
 
 /** The parameters that are bound together. */
-export interface RunPlan {
+export interface RunPlan extends BodyNeeds {
   readonly parameters: readonly Slot[];
-  /** One of them takes the whole body as a single value or a list. */
-  readonly wholeBody: boolean;
   locate(run: Run, key: string): LocatedKey;
 }
 
@@ -48,8 +47,9 @@ export class Run implements StateOrigin {
     readonly plan: RunPlan,
     readonly settings: RunSettings,
     public executionContext: ExecutionContext | undefined,
+    needs: BodyNeeds = plan,
   ) {
-    this.sources = new RequestSources(request, settings);
+    this.sources = new RequestSources(request, settings, needs);
     this.limits = settings.limits;
   }
 

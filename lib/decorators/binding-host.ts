@@ -2,60 +2,85 @@ import {
   Catch,
   Inject,
   Optional,
+  type CanActivate,
   type ExceptionFilter,
   type ExecutionContext,
   type OnModuleInit,
 } from '@nestjs/common';
-import type { Limits } from '../limits.js';
+import { ModuleRef } from '@nestjs/core';
 import { serverOf } from '../sources/platform.js';
 
 /** The provider through which `ParamBindingModule` binds an app's handlers. */
 export const BINDING_HOST: unique symbol = Symbol('ParamBindingModule');
 
-export interface BindingHost {
-  readonly limits: Limits;
+/** Binds the handlers of one controller, as one module of one app lists it. */
+export interface ControllerHost {
+  readonly controller: unknown;
   /** The bound value of one argument of the handler that `context` is about to call. */
   argument(method: string, index: number, context: ExecutionContext): unknown;
+}
+
+export interface BindingHost {
+  hostFor(controller: unknown, module?: ModuleRef): ControllerHost | undefined;
 }
 
 export const MISSING_MODULE =
   "ParamBindingModule is not imported. Add ParamBindingModule.forRoot() to the imports of the app's root module, or of the testing module.";
 
 const HOSTS = Symbol('ParamBindingModule hosts');
+const CHOSEN_HOST = Symbol('ParamBindingModule host');
 
 interface Server {
-  [HOSTS]?: Map<unknown, BindingHost>;
+  [HOSTS]?: Map<unknown, ControllerHost>;
+}
+
+interface HostedRequest {
+  [CHOSEN_HOST]?: ControllerHost;
 }
 
 /**
- * A parameter decorator has no access to the container, so it finds its app through the server that took the
- * request. A guard could carry it there too, but would cost every request a promise, and be lost to any method
- * decorator that wraps the handler.
+ * A parameter decorator has no access to the container, so it finds its host through the server that took the
+ * request. A guard could carry it there too, but would cost every request a promise.
  */
-export function attachHost(server: Server, controllers: Iterable<unknown>, host: BindingHost): void {
-  // By controller, since several apps may share one Express instance.
-  const hosts = (server[HOSTS] ??= new Map());
-  for (const controller of controllers) hosts.set(controller, host);
+export function hostsOn(server: Server): Map<unknown, ControllerHost> {
+  return (server[HOSTS] ??= new Map());
 }
 
-export function hostOf(context: ExecutionContext): BindingHost | undefined {
-  const server: Server | undefined = serverOf(context.getArgByIndex<object>(0));
-  return server?.[HOSTS]?.get(context.getClass());
+export function hostOf(context: ExecutionContext): ControllerHost | undefined {
+  const request = context.getArgByIndex<HostedRequest>(0);
+  const controller = context.getClass();
+  const chosen = request[CHOSEN_HOST];
+  if (chosen?.controller === controller) return chosen;
+  const server: Server | undefined = serverOf(request);
+  return server?.[HOSTS]?.get(controller);
 }
 
 class NeverThrown {}
 
 /**
- * Stops start-up if the module was forgotten. It is an exception filter because Nest creates those through the
- * container, and does not run them on a request's path.
+ * A bound controller's way to its own module and app. It is an exception filter because Nest creates those in the
+ * controller's module, and does not run them on a request's path. Where one server has the controller twice, it is
+ * made a guard as well.
  */
 @Catch(NeverThrown)
-export class ModuleImportCheck implements ExceptionFilter, OnModuleInit {
-  constructor(@Optional() @Inject(BINDING_HOST) private readonly host: unknown) {}
+export class ModuleLink implements ExceptionFilter, CanActivate, OnModuleInit {
+  constructor(
+    @Optional() @Inject(BINDING_HOST) private readonly host: BindingHost | undefined,
+    @Inject(ModuleRef) private readonly module: ModuleRef,
+  ) {}
 
   /** Not in the constructor: a unit test that compiles a controller and calls its methods needs no module. */
   onModuleInit(): void {
     if (!this.host) throw new Error(MISSING_MODULE);
+  }
+
+  canActivate(context: ExecutionContext): boolean {
+    if (context.getType() !== 'http') return true;
+    context.getArgByIndex<HostedRequest>(0)[CHOSEN_HOST] = this.host?.hostFor(
+      context.getClass(),
+      this.module,
+    );
+    return true;
   }
 
   catch(): void {}

@@ -2,6 +2,7 @@ import type { Class } from '../values.js';
 
 export const REJECT_UNKNOWN_KEYS: unique symbol = Symbol('RejectUnknownKeys');
 export const BODY_SCHEMA: unique symbol = Symbol('XmlSchema');
+export const CONSUMES: unique symbol = Symbol('Consumes');
 export const ROUTE_TESTS: unique symbol = Symbol('MatchRoute');
 export const REQUIRED_KEYS: unique symbol = Symbol('RequireParams');
 

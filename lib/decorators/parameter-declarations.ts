@@ -1,7 +1,7 @@
 import { createParamDecorator, UseFilters, type ExecutionContext } from '@nestjs/common';
 import { DeclarationError, describeMember } from '../declaration-error.js';
 import { cached, type Class } from '../values.js';
-import { hostOf, MISSING_MODULE, ModuleImportCheck } from './binding-host.js';
+import { hostOf, MISSING_MODULE, ModuleLink } from './binding-host.js';
 import type { Declaration } from './declaration.js';
 
 const PARAMETER_TYPES = 'design:paramtypes';
@@ -51,10 +51,10 @@ function takeType(prototype: object, method: string, index: number): unknown {
   return types?.[index];
 }
 
-function checkModuleImport(controller: Class): void {
-  if (Reflect.hasMetadata(ModuleImportCheck, controller)) return;
-  Reflect.defineMetadata(ModuleImportCheck, true, controller);
-  UseFilters(ModuleImportCheck)(controller);
+function linkToModule(controller: Class): void {
+  if (Reflect.hasMetadata(ModuleLink, controller)) return;
+  Reflect.defineMetadata(ModuleLink, true, controller);
+  UseFilters(ModuleLink)(controller);
 }
 
 export function declareParameter(
@@ -71,7 +71,7 @@ export function declareParameter(
     parameter = new DeclaredParameter(owner, method, index, takeType(prototype, method, index));
     parameters.set(`${method}:${index}`, parameter);
     BoundArgument(parameter)(prototype, method, index);
-    checkModuleImport(owner);
+    linkToModule(owner);
   }
   // Decorators are applied from the last to the first.
   parameter.declarations.unshift(declaration);

@@ -4,8 +4,11 @@ import { isObject } from '../values.js';
 const JSON_TYPES = ['application/problem+json', 'application/json'];
 const XML_TYPES = ['application/problem+xml', 'application/xml', 'text/xml'];
 
+/** negotiator would match `application/json;charset=utf-8` only with an offer that has the same parameter. */
+const PARAMETER_BUT_Q = /;(?!\s*q\s*=)[^=;,]*(?:=(?:"(?:[^"\\]|\\.)*"|[^;,]*))?/gi;
+
 export function prefersXml(accept: string | undefined, contentType: string | undefined): boolean {
-  const negotiator = new Negotiator({ headers: { accept } });
+  const negotiator = new Negotiator({ headers: { accept: accept?.replace(PARAMETER_BUT_Q, '') } });
   const picksXml = (offered: string[]): boolean =>
     XML_TYPES.includes(negotiator.mediaType(offered) ?? offered[0]);
 

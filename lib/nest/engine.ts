@@ -12,6 +12,7 @@ import { instanceFor, type Injector } from '../planning/site.js';
 import type { BindingRequest } from '../request.js';
 import { ReadLog } from '../sources/read-log.js';
 import type { ValueSource } from '../sources/source-settings.js';
+import { consumedBy } from './consumes.decorator.js';
 import { markStockReads } from './stock-parameters.js';
 
 /** What `bind` gives for a parameter that has no usable value. */
@@ -54,7 +55,9 @@ export class Engine {
   }
 
   start(plan: RequestPlan, request: BindingRequest, context?: ExecutionContext): Run {
-    const run = new Run(request, plan, this.settings, context);
+    // With no handler to ask, as under `ModelBinder`, the route's `@Consumes` is known from its guard.
+    const consumes = context ? undefined : consumedBy(request);
+    const run = new Run(request, plan, this.settings, context, consumes && { ...plan, consumes });
     if (plan.rejectsUnknownKeys) run.audit = { reads: new ReadLog(), opened: [] };
     return run;
   }
@@ -91,7 +94,7 @@ export class Engine {
 
   /** Gets the sources ready that cannot be opened in the middle of binding, which is synchronous. */
   private open(run: Run, plan: RequestPlan): MaybePromise<unknown> {
-    const body = plan.readsBody ? run.sources.loadBody(plan) : undefined;
+    const body = plan.readsBody ? run.sources.loadBody() : undefined;
     return this.customSources.length === 0 ? body : andThen(body, () => this.openCustomSources(run, plan));
   }
 

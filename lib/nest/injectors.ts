@@ -1,4 +1,4 @@
-import { Scope, type Type } from '@nestjs/common';
+import { Scope, type ScopeOptions, type Type } from '@nestjs/common';
 import {
   OPTIONAL_DEPS_METADATA,
   OPTIONAL_PROPERTY_DEPS_METADATA,
@@ -7,33 +7,18 @@ import {
   SCOPE_OPTIONS_METADATA,
   SELF_DECLARED_DEPS_METADATA,
 } from '@nestjs/common/constants.js';
-import { ContextIdFactory, type ContextId, type ModuleRef } from '@nestjs/core';
+import type { ContextId, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { provided, type Provided } from '../binders/slot.js';
 import { DeclarationError } from '../declaration-error.js';
 import type { MaybePromise } from '../maybe-async.js';
 import type { Injector } from '../planning/site.js';
 import { attempt, cached, type Class } from '../values.js';
+import { contextIdOf, moduleRefOf, providerIn, type ListedProvider, type NestModule } from './container.js';
 
 /** For a `ModelBinder` with no app. */
 export const NO_CONTAINER: Injector = {
   provide: <T>(type: Class<T>) => provided(new (type as new () => T)()),
 };
-
-const contextIds = new WeakMap<object, ContextId>();
-
-/** The request's own DI sub-tree, shared with a request-scoped controller if there is one. */
-function contextIdOf(request: object, module: ModuleRef): ContextId {
-  let contextId = contextIds.get(request);
-  if (!contextId) {
-    contextId = ContextIdFactory.getByRequest(request);
-    // Nest gives a new id each time, unless it has registered this request itself.
-    if (contextId !== ContextIdFactory.getByRequest(request)) {
-      module.registerRequestByContextId(request, contextId);
-    }
-    contextIds.set(request, contextId);
-  }
-  return contextId;
-}
 
 function dependenciesOf(type: Class<unknown>): { token: unknown; isOptional: boolean }[] {
   const read = <T>(key: string): T[] => (Reflect.getMetadata(key, type) as T[] | undefined) ?? [];
@@ -54,33 +39,38 @@ function dependenciesOf(type: Class<unknown>): { token: unknown; isOptional: boo
   }));
 }
 
+type Lifetime = 'shared' | 'durable' | 'request';
+
+function lifetimeOf({ wrapper }: ListedProvider): Lifetime {
+  if (wrapper.isDependencyTreeStatic()) return 'shared';
+  return wrapper.isDependencyTreeDurable() ? 'durable' : 'request';
+}
+
 /** One class: the app's provider if it is listed as one, or else created in a module. */
 class ContainerInstance<T> implements Provided<T> {
   private instance: T | undefined;
   private starting: Promise<void> | undefined;
+  private listed: ListedProvider | undefined;
+  private lifetime: Lifetime = 'shared';
   private readonly perRequest = new WeakMap<object, Promise<T>>();
 
   constructor(
     private readonly type: Type<T>,
     private readonly where: string,
-    /** Where to create it: the first of these that has its dependencies. */
-    private readonly modules: () => readonly ModuleRef[],
+    private readonly modules: ModulesContainer,
+    /** The controller's module. What no controller owns may be created in any module that has its dependencies. */
+    private readonly home: NestModule | undefined,
   ) {}
 
   get(request: object): MaybePromise<T> {
-    if (this.instance) return this.instance;
-    const instance =
-      this.perRequest.get(request) ??
-      this.start().then(() => this.instance ?? this.obtain(contextIdOf(request, this.modules()[0])));
-    this.perRequest.set(request, instance);
-    return instance;
+    return this.instance ?? cached(this.perRequest, request, () => this.obtainFor(request));
   }
 
   peek(): T | undefined {
     // Field initialisers run without the dependencies, which is enough to read a `schema`.
     return (
       this.instance ??
-      attempt(() => this.modules()[0].get(this.type, { strict: false })) ??
+      attempt(() => moduleRefOf(this.find(this.type)!.module).get(this.type)) ??
       attempt(() => new this.type())
     );
   }
@@ -93,40 +83,48 @@ class ContainerInstance<T> implements Provided<T> {
     }));
   }
 
-  private scopeOf(token: unknown): Scope | undefined {
-    return attempt(() => this.modules()[0].introspect(token as Type).scope);
+  private get creators(): ModuleRef[] {
+    return (this.home ? [this.home] : [...this.modules.values()]).map(moduleRefOf);
+  }
+
+  /** The provider that the controller's module sees, or else any module's. */
+  private find(token: unknown): ListedProvider | undefined {
+    const visible = this.home && providerIn(this.home, token);
+    const other = visible
+      ? undefined
+      : [...this.modules.values()].findLast((module) => module.hasProvider(token as Type));
+    return visible ?? (other && providerIn(other, token));
   }
 
   private async createIfShared(): Promise<void> {
-    if (!this.isRequestScoped()) this.instance = await this.obtain(undefined);
+    this.listed = this.find(this.type);
+    this.lifetime = this.listed ? lifetimeOf(this.listed) : this.lifetimeByDependencies();
+    if (this.lifetime === 'shared') this.instance = await this.obtain(undefined);
   }
 
-  private isRequestScoped(): boolean {
-    const listed = this.scopeOf(this.type);
-    if (listed !== undefined) return listed === Scope.REQUEST;
-    const dependencies = dependenciesOf(this.type);
-    const missing = dependencies.find(
-      ({ token, isOptional }) => !isOptional && this.scopeOf(token) === undefined,
-    );
-    if (missing) {
-      const name = (missing.token as Type | undefined)?.name ?? String(missing.token);
+  private lifetimeByDependencies(): Lifetime {
+    const lifetimes = dependenciesOf(this.type).map(({ token, isOptional }) => {
+      const provider = this.find(token);
+      if (provider || isOptional) return provider ? lifetimeOf(provider) : 'shared';
+      const name = (token as Type | undefined)?.name ?? String(token);
       throw new Error(
         `Its dependency ${name} is not provided. Add it to the providers of the controller's module`,
       );
-    }
-    const declared = Reflect.getMetadata(SCOPE_OPTIONS_METADATA, this.type) as { scope?: Scope } | undefined;
-    return (
-      declared?.scope === Scope.REQUEST ||
-      dependencies.some(({ token }) => this.scopeOf(token) === Scope.REQUEST)
-    );
+    });
+    const declared = Reflect.getMetadata(SCOPE_OPTIONS_METADATA, this.type) as ScopeOptions | undefined;
+    if (declared?.scope === Scope.REQUEST) return declared.durable ? 'durable' : 'request';
+    return (['request', 'durable'] as const).find((lifetime) => lifetimes.includes(lifetime)) ?? 'shared';
+  }
+
+  private async obtainFor(request: object): Promise<T> {
+    await this.start();
+    return this.instance ?? this.obtain(contextIdOf(request, this.creators[0], this.lifetime === 'durable'));
   }
 
   private async obtain(contextId: ContextId | undefined): Promise<T> {
-    const { type } = this;
-    const [own, ...others] = this.modules();
-    const scope = this.scopeOf(type);
-    if (scope === Scope.DEFAULT) return attempt(() => own.get(type)) ?? own.get(type, { strict: false });
-    if (scope !== undefined) return own.resolve(type, contextId, { strict: false });
+    const { type, listed } = this;
+    if (listed) return moduleRefOf(listed.module).resolve(type, contextId, { strict: true });
+    const [own, ...others] = this.creators;
     return others.reduce(
       (created, module) =>
         created.catch((error: unknown) => module.create(type, contextId).catch(() => Promise.reject(error))),
@@ -135,17 +133,20 @@ class ContainerInstance<T> implements Provided<T> {
   }
 }
 
-/** Takes classes from Nest's container. */
+/** Takes classes from Nest's container, as `home` sees it. */
 export class ContainerInjector implements Injector {
   private readonly instances = new Map<Class<unknown>, ContainerInstance<unknown>>();
 
-  constructor(private readonly modules: () => readonly ModuleRef[]) {}
+  constructor(
+    private readonly modules: ModulesContainer,
+    private readonly home?: NestModule,
+  ) {}
 
   provide<T>(type: Class<T>, where: string): Provided<T> {
     return cached(
       this.instances,
       type,
-      () => new ContainerInstance(type as Type<T>, where, this.modules),
+      () => new ContainerInstance(type as Type<T>, where, this.modules, this.home),
     ) as Provided<T>;
   }
 

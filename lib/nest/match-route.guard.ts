@@ -7,8 +7,7 @@ import {
   type ExecutionContext,
 } from '@nestjs/common';
 import { addHandlerMetadata, handlerMetadata, ROUTE_TESTS } from '../decorators/handler-metadata.js';
-import type { BindingRequest } from '../request.js';
-import { sentUrl } from '../sources/platform.js';
+import { sentUrl, type BindingRequest } from '../request.js';
 import { routeValues } from '../sources/roots.js';
 
 type RouteTest = (params: Record<string, string>) => boolean;

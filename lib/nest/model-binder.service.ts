@@ -9,7 +9,7 @@ import { PlanCache } from '../planning/plan-cache.js';
 import { parameterSite, planParameter, planRequest, type RequestPlan } from '../planning/request-plan.js';
 import { toSettings } from '../planning/settings.js';
 import type { Site } from '../planning/site.js';
-import { asRequest } from '../sources/platform.js';
+import { asRequest } from '../request.js';
 import type { Class } from '../values.js';
 import { Engine, FAILED } from './engine.js';
 import { NO_CONTAINER } from './injectors.js';

@@ -1,14 +1,14 @@
 import type { CanActivate, ExecutionContext } from '@nestjs/common';
 import { GUARDS_METADATA, INTERCEPTORS_METADATA } from '@nestjs/common/constants.js';
-import { hostOf } from '../decorators/binding-host.js';
-import { keepMultipartFields } from '../sources/multipart-fields.js';
+import { observeMultipart } from '../sources/bodies/multipart-fields.js';
 import type { Class, Properties } from '../values.js';
+import { ControllerBindings } from './controller-bindings.js';
 
 /** Not a real guard: it is the one hook that knows the route and runs before the route's upload interceptor. */
 const MULTIPART_LISTENER: CanActivate = {
   canActivate(context: ExecutionContext): boolean {
-    const host = context.getType() === 'http' ? hostOf(context) : undefined;
-    if (host) keepMultipartFields(context.getArgByIndex(0), host.limits);
+    const host = context.getType() === 'http' ? ControllerBindings.of(context) : undefined;
+    if (host) observeMultipart(context.getArgByIndex(0), host.engine.settings.limits);
     return true;
   },
 };

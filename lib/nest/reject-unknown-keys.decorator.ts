@@ -1,25 +1,29 @@
 import {
   applyDecorators,
+  Inject,
   Injectable,
+  Optional,
   UseGuards,
   type CanActivate,
   type ExecutionContext,
 } from '@nestjs/common';
-import { MISSING_MODULE } from '../decorators/binding-host.js';
+import { BINDING_HOST, MISSING_MODULE, type BindingHost } from '../decorators/binding-host.js';
 import { addHandlerMetadata, REJECT_UNKNOWN_KEYS } from '../decorators/handler-metadata.js';
-import { AppBindings } from './app-bindings.js';
+import { ControllerBindings } from './controller-bindings.js';
 import { checkInGuard } from './error-response.js';
 
 /** Binding finds unknown keys. A handler with only Nest's own decorators is never bound, so this does it there. */
 @Injectable()
 class UnknownKeysGuard implements CanActivate {
+  @Optional() @Inject(BINDING_HOST) private readonly app?: BindingHost;
+
   canActivate(context: ExecutionContext): boolean | Promise<boolean> {
     if (context.getType() !== 'http') return true;
-    const app = AppBindings.of(context);
-    if (!app) throw new Error(MISSING_MODULE);
-    const plan = app.planOf(context);
+    const bindings = ControllerBindings.of(context, this.app);
+    if (!bindings) throw new Error(MISSING_MODULE);
+    const plan = bindings.planOf(context);
     if (!plan || plan.bound.length + plan.stateIndices.length > 0) return true;
-    return checkInGuard(app.engine, plan, context, plan.stock);
+    return checkInGuard(bindings.engine, plan, context, plan.stock);
   }
 }
 

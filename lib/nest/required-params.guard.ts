@@ -1,14 +1,17 @@
 import {
   applyDecorators,
+  Inject,
   Injectable,
+  Optional,
   UseGuards,
   type CanActivate,
   type ExecutionContext,
 } from '@nestjs/common';
 import type { BindOptions } from '../binders/binder.js';
+import { BINDING_HOST, type BindingHost } from '../decorators/binding-host.js';
 import { addHandlerMetadata, REQUIRED_KEYS } from '../decorators/handler-metadata.js';
-import { planRequiredKeys } from '../planning/required-keys-plan.js';
 import type { RequestPlan } from '../planning/request-plan.js';
+import { planRequiredKeys } from '../planning/required-keys-plan.js';
 import { cached } from '../values.js';
 import type { Engine } from './engine.js';
 import { checkInGuard, engineOf } from './error-response.js';
@@ -16,11 +19,12 @@ import { checkInGuard, engineOf } from './error-response.js';
 /** Answers, in the configured error format, for the keys of `@RequireParams` that are missing. That decorator applies it. */
 @Injectable()
 export class RequiredParamsGuard implements CanActivate {
+  @Optional() @Inject(BINDING_HOST) private readonly app?: BindingHost;
   private readonly plans = new WeakMap<object, WeakMap<object, RequestPlan | undefined>>();
 
   canActivate(context: ExecutionContext): boolean | Promise<boolean> {
     if (context.getType() !== 'http') return true;
-    const engine = engineOf(context);
+    const engine = engineOf(context, this.app);
     const plan = this.planOf(engine, context);
     return plan ? checkInGuard(engine, plan, context) : true;
   }

@@ -1,4 +1,5 @@
 import {
+  Inject,
   Injectable,
   Optional,
   type CallHandler,
@@ -6,11 +7,12 @@ import {
   type NestInterceptor,
 } from '@nestjs/common';
 import { catchError, type Observable } from 'rxjs';
+import { BINDING_HOST, type BindingHost } from '../decorators/binding-host.js';
 import type { ErrorFormat } from '../errors/error-formats.js';
 import { ModelBindingException } from '../errors/model-binding.exception.js';
 import { checkErrorFormat } from '../planning/settings.js';
-import { AppBindings } from './app-bindings.js';
-import { formatErrors } from './error-response.js';
+import { ControllerBindings } from './controller-bindings.js';
+import { engineOf, formatErrors } from './error-response.js';
 import { FormattedException } from './formatted-errors.filter.js';
 import { checkArguments } from './handler-binding.js';
 import { RequiredParamException } from './required-param.pipe.js';
@@ -19,11 +21,11 @@ import { RequiredParamException } from './required-param.pipe.js';
 async function allErrors(
   first: RequiredParamException,
   context: ExecutionContext,
+  bindings: ControllerBindings | undefined,
 ): Promise<ModelBindingException> {
-  const app = AppBindings.of(context);
-  const plan = app?.planOf(context);
+  const plan = bindings?.planOf(context);
   try {
-    if (app && plan) await checkArguments(app.engine, plan, context);
+    if (bindings && plan) await checkArguments(bindings.engine, plan, context);
     return first;
   } catch (error) {
     if (error instanceof ModelBindingException) return error;
@@ -41,6 +43,7 @@ async function allErrors(
 export class RespondWithModelErrors implements NestInterceptor {
   /** @internal */
   readonly errorFormat: ErrorFormat | undefined;
+  @Optional() @Inject(BINDING_HOST) private readonly app?: BindingHost;
 
   /** `errorFormat` replaces the module's for the routes that this instance is on. The innermost instance decides. */
   constructor(@Optional() options?: { errorFormat?: ErrorFormat }) {
@@ -60,7 +63,9 @@ export class RespondWithModelErrors implements NestInterceptor {
 
   /** It throws: an error returned as a value would reach outer interceptors, caches and `@Redirect` as a result. */
   private async answer(error: ModelBindingException, context: ExecutionContext): Promise<never> {
-    const complete = error instanceof RequiredParamException ? await allErrors(error, context) : error;
-    throw await formatErrors(complete, context, this.errorFormat);
+    const bindings = ControllerBindings.of(context, this.app);
+    const complete =
+      error instanceof RequiredParamException ? await allErrors(error, context, bindings) : error;
+    throw await formatErrors(engineOf(context, this.app), complete, context, this.errorFormat);
   }
 }

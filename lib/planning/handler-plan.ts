@@ -3,9 +3,14 @@ import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
 import type { RequiredOptions } from '../binders/binder.js';
 import { describeMember } from '../declaration-error.js';
 import { requirementOf } from '../decorators/declaration.js';
-import { BODY_SCHEMA, handlerMetadata, REJECT_UNKNOWN_KEYS } from '../decorators/handler-metadata.js';
+import {
+  BODY_SCHEMA,
+  CONSUMES,
+  handlerMetadata,
+  REJECT_UNKNOWN_KEYS,
+} from '../decorators/handler-metadata.js';
 import { DeclaredParameter } from '../decorators/parameter-declarations.js';
-import { formatFor } from '../sources/body-format.js';
+import { formatFor } from '../sources/bodies/body-format.js';
 import type { Class } from '../values.js';
 import { stack } from './merge-declarations.js';
 import type { Planner } from './planner.js';
@@ -126,6 +131,7 @@ export function planHandler(planner: Planner, controller: Class, method: string)
     schema,
     wholeBody,
     early: bound.length === 0,
+    consumes: handlerMetadata<string[]>(CONSUMES, controller, method).at(-1),
   });
   // A spread would give each plan a hidden class of its own, and slow down every read of one.
   return Object.assign(request, { controller, method, stock, stateIndices });

@@ -10,7 +10,7 @@ import { BIGINT, INT, NUMBER } from '../binders/numbers.js';
 import { oneOf } from '../binders/one-of.js';
 import { Recipe } from '../binders/recipe.js';
 import { ALWAYS, ScalarBinder } from '../binders/scalar.js';
-import { BOOLEAN, STRING, string } from '../binders/text.js';
+import { BOOLEAN, string, STRING } from '../binders/text.js';
 import type { TypeMetadata } from '../transformer-storage.js';
 import { impliedClass, impliedType, impliesList, type ImpliedType } from '../validation/rule-implications.js';
 import { nameOf, type DeclaredRule } from '../validation/rule-metadata.js';

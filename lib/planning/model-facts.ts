@@ -7,6 +7,7 @@ import {
   type DeclaredProperty,
 } from '../decorators/property-declarations.js';
 import {
+  checkTransformerStorage,
   PLAIN_TO_CLASS,
   transformerStorage,
   type TransformMetadata,
@@ -74,6 +75,7 @@ export function decoratedProperties(type: Class): string[] {
 
 /** The properties that may be bound or validated: as under `whitelist: true`, only those with a decorator. */
 export function describeProperties(type: Class, groups: readonly string[] | undefined): PropertyFacts[] {
+  checkTransformerStorage();
   const allRules = rulesOf(type);
   const activeRules = groups?.length ? rulesOf(type, groups) : allRules;
   const declared = declaredProperties(type);

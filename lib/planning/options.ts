@@ -3,7 +3,7 @@ import type { ErrorFormat } from '../errors/error-formats.js';
 import type { ModelError } from '../errors/model-error.js';
 import type { Limits } from '../limits.js';
 import type { BindingRequest } from '../request.js';
-import type { BodyFormat } from '../sources/body-format.js';
+import type { BodyFormat } from '../sources/bodies/body-format.js';
 import type { ValueSource } from '../sources/source-settings.js';
 import type { LooseKeyKind, SourceName } from '../sources/source.js';
 import type { Class } from '../values.js';
@@ -32,6 +32,10 @@ export interface ParamBindingOptions {
   binders?: readonly BinderRule[];
   /** More types of body, such as `xmlBody()`. */
   bodyFormats?: readonly BodyFormat[];
+  /** The only types of body that bound parameters take, unless a route has `@Consumes`. By default, all that are read. */
+  consumes?: readonly string[];
+  /** `'parsed'` reads `request.query` as the app left it. Default `'sent'`, the query string of the URL. */
+  readQuery?: 'sent' | 'parsed';
   /** What `RespondWithModelErrors` writes. Default `'problem'`. */
   errorFormat?: ErrorFormat;
   /** Default 400. */

@@ -11,7 +11,6 @@ import {
   type Slot,
 } from '../binders/slot.js';
 import { isPipe } from '../decorators/declaration.js';
-import type { BodyNeeds } from '../sources/body.js';
 import { infer } from './inference.js';
 import type { Planner } from './planner.js';
 import { instanceFor, mistake, type Site } from './site.js';
@@ -26,7 +25,7 @@ export interface Parameter {
 }
 
 /** What is bound from one request in one go. */
-export interface RequestPlan extends RunPlan, BodyNeeds {
+export interface RequestPlan extends RunPlan {
   readonly bound: readonly Parameter[];
   /** The sources that may be read; a custom binder may read any. */
   readonly sources: ReadonlySet<string>;
@@ -78,7 +77,9 @@ function sourcesWithin(shape: Shape, found: Set<string>, seen: Set<Shape>): bool
 export function planRequest(
   { settings }: Planner,
   bound: readonly Parameter[],
-  extras: Partial<Pick<RequestPlan, 'rejectsUnknownKeys' | 'schema' | 'early' | 'wholeBody'>> = {},
+  extras: Partial<
+    Pick<RequestPlan, 'rejectsUnknownKeys' | 'schema' | 'early' | 'wholeBody' | 'consumes'>
+  > = {},
 ): RequestPlan {
   const parameters = bound.map(({ slot }) => slot);
   const fromOf = (slot: Slot): readonly string[] => (slot.from ?? settings.defaultSources).names;
@@ -106,6 +107,8 @@ export function planRequest(
     rejectsUnknownKeys,
     schema: extras.schema,
     early: extras.early,
+    // The module's list is for bound parameters, and not for what a guard checks on a route with Nest's own.
+    consumes: extras.consumes ?? (extras.early ? undefined : settings.consumes),
     locate: locateKey,
   };
 }

@@ -2,7 +2,7 @@ import type { BindOptions } from '../binders/binder.js';
 import type { Field } from '../binders/field.js';
 import type { PlannedBinder } from '../binders/slot.js';
 import { describeMember } from '../declaration-error.js';
-import { handlerMetadata, REQUIRED_KEYS } from '../decorators/handler-metadata.js';
+import { CONSUMES, handlerMetadata, REQUIRED_KEYS } from '../decorators/handler-metadata.js';
 import { BARE } from '../sources/value-node.js';
 import { isBlankText, type Class } from '../values.js';
 import type { Planner } from './planner.js';
@@ -46,5 +46,6 @@ export function planRequiredKeys(
       PRESENCE,
     ),
   );
-  return planRequest(planner, parameters, { early: true });
+  const consumes = handlerMetadata<string[]>(CONSUMES, controller, handler).at(-1);
+  return planRequest(planner, parameters, { early: true, consumes });
 }

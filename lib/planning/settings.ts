@@ -1,11 +1,13 @@
+import { Logger } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 import type { RunSettings } from '../binders/run.js';
 import { DeclarationError } from '../declaration-error.js';
 import { BUILT_IN_FORMATS, type ErrorFormat } from '../errors/error-formats.js';
 import { listChoices } from '../errors/messages.js';
 import { DEFAULT_LIMITS, type Limits } from '../limits.js';
+import { isMediaRange, parseContentType } from '../sources/bodies/media-types.js';
 import { BUILT_IN_SOURCES, describeSources } from '../sources/source.js';
-import { offers } from '../values.js';
+import { offers, toArray } from '../values.js';
 import type { BinderRule, ParamBindingOptions } from './options.js';
 
 /** The module's options, checked and with their defaults. */
@@ -15,6 +17,7 @@ export interface Settings extends RunSettings {
   readonly rejectsUnknownKeys: boolean;
   readonly binderRules: readonly BinderRule[];
   readonly errorFormat: ErrorFormat;
+  readonly consumes: readonly string[] | undefined;
 }
 
 const LOOSE_KEY_KINDS = ['route', 'query', 'form', 'xml', 'json'];
@@ -34,6 +37,21 @@ export function checkErrorFormat(format: ErrorFormat): void {
     mistake('errorFormat', 'it has no format method. Add one, or name a built-in format');
   }
 }
+
+/** What `consumes` or `@Consumes` lists, checked and in lower case. */
+export function mediaRangesOf(given: readonly unknown[], where: string): string[] {
+  const ranges = toArray(given).map(
+    (range) => typeof range === 'string' && parseContentType(range).mediaType,
+  );
+  const at = ranges.findIndex((range) => !isMediaRange(range));
+  if (ranges.length > 0 && at === -1) return ranges as string[];
+  const problem = at === -1 ? 'it lists no types' : `"${String(toArray(given)[at])}" is not a media type`;
+  throw new DeclarationError(where, `${problem}. Write them as application/json or text/*`);
+}
+
+const UNPARSED_FORM =
+  "A form was bound that none of the app's body parsers had read, so its middleware and guards did not see the values. " +
+  "List the types of body to take in ParamBindingModule's option consumes, such as ['application/json'], or in @Consumes().";
 
 function limitsOf(given: Partial<Limits> = {}): Limits {
   checkAmong('limits', Object.keys(given), Object.keys(DEFAULT_LIMITS));
@@ -66,7 +84,10 @@ function checkExtensions({ customSources = {}, binders = [], bodyFormats = [] }:
   }
 }
 
-export function toSettings(options: ParamBindingOptions = {}): Settings {
+export function toSettings(
+  options: ParamBindingOptions = {},
+  cookieSigner: Settings['cookieSigner'] = () => undefined,
+): Settings {
   const {
     sources = ['route', 'body', 'query'],
     customSources = {},
@@ -74,17 +95,21 @@ export function toSettings(options: ParamBindingOptions = {}): Settings {
     unknownKeys = 'ignore',
     errorFormat = 'problem',
     errorStatus = 400,
+    readQuery = 'sent',
+    consumes,
   } = options;
   const sourceNames = [...BUILT_IN_SOURCES, ...Object.keys(customSources)];
   checkExtensions(options);
   checkAmong('sources', sources.length > 0 ? sources : [''], sourceNames);
   checkAmong('looseKeys', looseKeys, LOOSE_KEY_KINDS);
   checkAmong('unknownKeys', [unknownKeys], ['ignore', 'reject']);
+  checkAmong('readQuery', [readQuery], ['sent', 'parsed']);
   checkErrorFormat(errorFormat);
   if (!Number.isInteger(errorStatus) || errorStatus < 400 || errorStatus > 599) {
     mistake('errorStatus', `${errorStatus} is not an error status. Use one such as 400 or 422`);
   }
 
+  let hasWarned = false;
   return {
     sourceNames,
     customSources,
@@ -100,6 +125,13 @@ export function toSettings(options: ParamBindingOptions = {}): Settings {
     limits: limitsOf(options.limits),
     errorFormat,
     errorStatus,
+    readQuery,
+    consumes: consumes && mediaRangesOf(consumes, 'ParamBindingModule option "consumes"'),
+    cookieSigner,
+    onUnparsedForm() {
+      if (!hasWarned) new Logger('ParamBindingModule').warn(UNPARSED_FORM);
+      hasWarned = true;
+    },
     translate(error, request) {
       const message = options.translate?.(error, request);
       return typeof message === 'string' ? { ...error, message } : error;

@@ -18,7 +18,7 @@ export function entryData(mentions: readonly Entry[], onFlaw: OnFlaw): unknown {
   }
   const own = mentions.filter(({ value }) => value !== undefined).map(({ value }) => scalar(value, onFlaw));
   const groups = groupByName(childrenOf(mentions));
-  if (groups.size === 0) return own.length > 1 ? own : own[0];
+  if (groups.size === 0) return own.length > 1 || mentions[0]?.kind === 'listed' ? own : own[0];
 
   const appended = groups.get('') ?? [];
   const indices = Array.from({ length: groups.size - (groups.has('') ? 1 : 0) }, (_, index) => String(index));

@@ -4,10 +4,12 @@ import { isNestedKey, splitKey } from './key-syntax.js';
 /**
  * - `key`: a segment of a key. Segments of one name add up to one value.
  * - `suffix`: the `gte` of `created:gte`.
+ * - `listed`: an item of an array that another parser or the app made.
+ * - `repeat`: a cookie with an earlier one's name. Only a list reads it, as the app's guards see just the first.
  * - `renumbered`: an index that another parser assigned; the client's own is lost.
  * - `element`, `attribute`: from XML, where each element is a value by itself.
  */
-export type EntryKind = 'key' | 'suffix' | 'renumbered' | 'element' | 'attribute';
+export type EntryKind = 'key' | 'suffix' | 'listed' | 'repeat' | 'renumbered' | 'element' | 'attribute';
 
 /** Text before percent-decoding, for lists that split on unescaped separators only. */
 export interface EscapedText {

@@ -1,9 +1,9 @@
 import type { IncomingMessage, Server } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { BindingRequest } from '../request.js';
-import { isObject } from '../values.js';
-import { handOverStream, keepBytes } from './body-bytes.js';
-import { mediaTypePattern, type BodyFormat } from './body-format.js';
+import { keepStream } from './bodies/body-stream.js';
+import { rangePattern } from './bodies/media-types.js';
+import { observeBody } from './bodies/observed-body.js';
 
 /** The part of Nest's HTTP adapter that is needed here. */
 export interface Adapter {
@@ -12,63 +12,79 @@ export interface Adapter {
   getHttpServer(): Server | undefined;
 }
 
+type FastifyRequest = BindingRequest & { raw: IncomingMessage };
+
 interface Fastify {
   addHook(
     name: 'preParsing',
-    hook: (request: { raw: IncomingMessage }, reply: unknown, payload: Readable, done: () => void) => void,
+    hook: (request: FastifyRequest, reply: unknown, payload: Readable, done: () => void) => void,
   ): void;
   hasContentTypeParser(type: string | RegExp): boolean;
   addContentTypeParser(
     type: RegExp,
-    parser: (request: { raw: IncomingMessage }, payload: Readable, done: (error: null) => void) => void,
+    parser: (request: FastifyRequest, payload: Readable, done: (error: null) => void) => void,
   ): void;
+}
+
+const SERVER = Symbol('server');
+type ExpressRequest = IncomingMessage & { [SERVER]?: object };
+
+interface Express {
+  handle(request: ExpressRequest, response: unknown, next?: (error?: unknown) => void): unknown;
 }
 
 /** The Express or Fastify instance that serves a request. */
 export function serverOf(request: object): object | undefined {
-  const { app, server, raw } = request as { app?: object; server?: object; raw?: unknown };
-  return raw !== undefined && server !== undefined ? server : app;
+  const { server, app } = request as { server?: object; app?: object };
+  return (request as ExpressRequest)[SERVER] ?? ('raw' in request ? server : undefined) ?? app;
 }
 
-/** Arranges for the bytes of forms, JSON and `formats` to reach us, without changing `request.body`. */
-export function prepareAdapter(adapter: Adapter, formats: readonly BodyFormat[], maxBodyBytes: number): void {
-  if (adapter.getType() !== 'fastify') {
-    adapter.getHttpServer()?.prependListener('request', (raw) => keepBytes(raw, maxBodyBytes));
-    return;
-  }
+/** By Express instance, which several apps may share: the most bytes of a form that any of them takes. */
+const formLimits = new WeakMap<object, number>();
 
-  const fastify = adapter.getInstance() as Fastify;
+/**
+ * `handle` is the one way into an Express app, from its HTTP server as from a serverless wrapper or a parent app.
+ * The request is marked there, since `request.app` is not restored after a sub-app, and middleware may overwrite it.
+ */
+function prepareExpress(express: Express, maxBodyBytes: number): void {
+  const earlier = formLimits.get(express);
+  formLimits.set(express, Math.max(earlier ?? 0, maxBodyBytes));
+  if (earlier !== undefined) return;
+
+  const { handle } = express;
+  express.handle = function (request, response, next) {
+    const outer = request[SERVER];
+    request[SERVER] = express;
+    observeBody(request, formLimits.get(express)!);
+    const leave = (error?: unknown): void => {
+      request[SERVER] = outer;
+      next!(error);
+    };
+    return handle.call(this, request, response, next && leave);
+  };
+}
+
+function prepareFastify(fastify: Fastify, mediaTypes: readonly string[], maxBodyBytes: number): void {
   // A hook, unlike a server listener, also sees the requests of `inject()`.
-  fastify.addHook('preParsing', ({ raw }, _reply, _payload, done) => {
-    keepBytes(raw, maxBodyBytes);
+  fastify.addHook('preParsing', (request, _reply, payload, done) => {
+    observeBody(request, maxBodyBytes, payload);
     done();
   });
   // Fastify answers 415 for a type with no parser. This one leaves the stream to be read after the guards.
-  for (const type of formats.flatMap((format) => format.mediaTypes)) {
-    const pattern = mediaTypePattern(type);
+  for (const type of mediaTypes) {
+    const pattern = rangePattern(type);
     if (fastify.hasContentTypeParser(type) || fastify.hasContentTypeParser(pattern)) continue;
     fastify.addContentTypeParser(pattern, ({ raw }, payload, done) => {
-      handOverStream(raw, payload);
+      keepStream(raw, payload);
       done(null);
     });
   }
 }
 
-function hasLowerCaseNames(headers: object): boolean {
-  for (const name in headers) if (name !== name.toLowerCase()) return false;
-  return true;
-}
-
-/** Fills in what a hand-made request of a unit test leaves out. */
-export function asRequest(request: object): BindingRequest {
-  const { headers, socket } = request as { headers?: unknown; socket?: unknown };
-  if (!isObject(headers)) return Object.create(request, { headers: { value: {} } }) as BindingRequest;
-  if (socket || hasLowerCaseNames(headers)) return request as BindingRequest;
-  const lowered = Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]);
-  return Object.create(request, { headers: { value: Object.fromEntries(lowered) } }) as BindingRequest;
-}
-
-/** The URL as the client sent it, before any middleware or router rewrote it. */
-export function sentUrl(request: BindingRequest): string | undefined {
-  return (request as { originalUrl?: string }).originalUrl ?? request.url;
+/** Arranges for the bytes of forms, JSON and `mediaTypes` to reach us, without changing `request.body`. */
+export function prepareAdapter(adapter: Adapter, mediaTypes: readonly string[], maxBodyBytes: number): void {
+  const instance = adapter.getInstance();
+  if (adapter.getType() === 'fastify') prepareFastify(instance as Fastify, mediaTypes, maxBodyBytes);
+  else if ('handle' in instance) prepareExpress(instance as Express, maxBodyBytes);
+  else adapter.getHttpServer()?.prependListener('request', (raw) => observeBody(raw, maxBodyBytes));
 }

@@ -2,15 +2,19 @@ import { DeclarationError } from '../declaration-error.js';
 import { isPromise, type MaybePromise } from '../maybe-async.js';
 import type { BindingRequest } from '../request.js';
 import { isObject } from '../values.js';
-import { openBody, type BodyNeeds } from './body.js';
+import { openBody, unlistedType } from './bodies/open-body.js';
+import { refusedBody, type BodyNeeds } from './bodies/sent-body.js';
+import { openCookies } from './cookies.js';
 import { DataNode } from './data-node.js';
-import { openCookies, openFiles, openHeaders, openQuery, openRoute } from './roots.js';
+import { openFiles, openHeaders, openQuery, openRoute } from './roots.js';
 import type { SourceSettings, ValueSource } from './source-settings.js';
 import { objectSource } from './source.js';
 import type { ValueNode } from './value-node.js';
 
 function openObject(name: string, value: unknown): ValueNode | undefined {
   if (isPromise(value)) {
+    // Nothing else will hear it if it rejects, which would end the process.
+    Promise.resolve(value).catch(() => undefined);
     throw new DeclarationError(
       `The source "${name}"`,
       'it is a promise. Load it in a guard or middleware, or use an async binder',
@@ -32,11 +36,12 @@ export class RequestSources {
   constructor(
     private readonly request: BindingRequest,
     private readonly settings: SourceSettings,
+    private readonly needs: BodyNeeds,
   ) {}
 
   /** The body may still be in the stream, so it is read before binding starts. */
-  loadBody(needs: BodyNeeds): MaybePromise<void> {
-    const root = openBody(this.request, this.settings, needs);
+  loadBody(): MaybePromise<void> {
+    const root = openBody(this.request, this.settings, this.needs);
     if (isPromise(root)) return root.then((read) => void (this.body = read));
     this.body = root;
   }
@@ -63,8 +68,10 @@ export class RequestSources {
         return openHeaders(request, settings);
       case 'cookie':
         return openCookies(request, settings);
-      case 'file':
-        return openFiles(request, settings);
+      case 'file': {
+        const unlisted = unlistedType(request, this.needs);
+        return unlisted ? refusedBody(settings, unlisted) : openFiles(request, settings);
+      }
       case 'session':
       case 'user':
         return openObject(name, request[name]);

@@ -1,13 +1,13 @@
-import { parse as parseCookie } from 'cookie';
 import { overLimit, Refusal } from '../errors/refusal.js';
-import { headerOf, type BindingRequest } from '../request.js';
+import { sentUrl, type BindingRequest } from '../request.js';
 import { isObject, type Properties } from '../values.js';
-import { nodeRequestOf } from './body-bytes.js';
+import { changedEntries } from './app-changes.js';
 import { UnreadableNode } from './data-node.js';
 import { Entry, type EscapedText } from './entry.js';
+import { nodeRequestOf } from './node-request.js';
 import { parsedEntries } from './parsed-fields.js';
 import { decodeUtf8, toByteString } from './percent-decoding.js';
-import { sentUrl } from './platform.js';
+import { urlencodedFields } from './sent-fields.js';
 import type { SourceSettings } from './source-settings.js';
 import type { Source } from './source.js';
 import { TextNode } from './text-node.js';
@@ -17,29 +17,32 @@ import type { ValueNode } from './value-node.js';
 /** A source with no keys has no root. */
 export type Root = ValueNode | undefined;
 
-const BAD_SIGNATURE = new Refusal('has a signature that is not valid');
-
 export function keysRoot(source: Source, entries: readonly Entry[] | Refusal): Root {
   return entries instanceof Refusal
     ? new UnreadableNode(source, [entries])
     : TextNode.ofKeys(source, entries);
 }
 
-/** From the URL itself, since each adapter's parser nests keys and decodes bad bytes in its own way. */
-export function openQuery(request: BindingRequest, { sources, limits }: SourceSettings): Root {
-  const url = sentUrl(request);
-  if (url === undefined) {
-    return isObject(request.query)
-      ? keysRoot(sources.query, parsedEntries(request.query, limits))
-      : undefined;
-  }
-  const start = url.indexOf('?');
-  const fragment = url.indexOf('#');
-  if (start === -1 || (fragment !== -1 && fragment < start)) return undefined;
-  const query = url.slice(start + 1, fragment === -1 ? undefined : fragment);
+/** The query of `url`, as a string of bytes. */
+function queryText(request: BindingRequest, url: string): string {
+  const [beforeFragment] = url.split('#', 1);
+  const start = beforeFragment.indexOf('?');
+  const query = start === -1 ? '' : beforeFragment.slice(start + 1);
   // Node gives a URL one byte per character; a hand-made request has text.
-  const bytes = nodeRequestOf(request) ? query : toByteString(query);
-  return keysRoot(sources.query, parseUrlencoded(bytes, decodeUtf8, limits));
+  return nodeRequestOf(request) ? query : toByteString(query);
+}
+
+/** From the URL itself, since each adapter's parser nests keys and decodes bad bytes in its own way. */
+export function openQuery(request: BindingRequest, { sources, limits, readQuery }: SourceSettings): Root {
+  const url = sentUrl(request);
+  const parsed = url === undefined || readQuery === 'parsed' ? request.query : undefined;
+  if (url === undefined) {
+    return isObject(parsed) ? keysRoot(sources.query, parsedEntries(parsed, limits)) : undefined;
+  }
+  const text = queryText(request, url);
+  const sent = parseUrlencoded(text, decodeUtf8, limits);
+  if (sent instanceof Refusal || !isObject(parsed)) return keysRoot(sources.query, sent);
+  return keysRoot(sources.query, changedEntries(urlencodedFields(text, sent), parsed, limits).entries);
 }
 
 export function routeValues({ params }: BindingRequest): [name: string, text: string][] {
@@ -82,27 +85,6 @@ export function openHeaders(request: BindingRequest, { sources }: SourceSettings
     for (const text of texts) entries.push(new Entry(name, text));
   }
   return keysRoot(sources.header, entries);
-}
-
-export function openCookies(request: BindingRequest, { sources, limits }: SourceSettings): Root {
-  const { cookies, signedCookies } = request as { cookies?: Properties; signedCookies?: Properties };
-  const entries: Entry[] = [];
-  // What a cookie parser made of a cookie wins where it did more than decode: signed and JSON cookies.
-  const interpreted: Properties = { __proto__: null };
-
-  for (const pair of headerOf(request, 'cookie')?.split(';') ?? []) {
-    for (const [name, sent = ''] of Object.entries(parseCookie(pair, { decode: (text) => text }))) {
-      const text = sent.length > 1 && sent.startsWith('"') && sent.endsWith('"') ? sent.slice(1, -1) : sent;
-      const signed = signedCookies && Object.hasOwn(signedCookies, name) ? signedCookies[name] : undefined;
-      if (signed === false) entries.push(new Entry(name, BAD_SIGNATURE));
-      else if (signed !== undefined) interpreted[name] = signed;
-      else if (cookies && Object.hasOwn(cookies, name) && isObject(cookies[name])) {
-        interpreted[name] = cookies[name];
-      } else entries.push(new Entry(name, decodeUtf8(text), undefined, 'key', { text, decode: decodeUtf8 }));
-    }
-  }
-  const parsed = parsedEntries(interpreted, limits);
-  return keysRoot(sources.cookie, parsed instanceof Refusal ? parsed : entries.concat(parsed));
 }
 
 /** What Nest's upload interceptors stored: one file, a list, or lists by field name. */

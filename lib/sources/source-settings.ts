@@ -1,6 +1,6 @@
 import type { Limits } from '../limits.js';
 import type { BindingRequest } from '../request.js';
-import type { BodyFormat } from './body-format.js';
+import type { BodyFormat } from './bodies/body-format.js';
 import type { Sources } from './source.js';
 
 /**
@@ -14,9 +14,19 @@ export interface ValueSource {
   read(request: BindingRequest): object | undefined;
 }
 
+export interface CookieSigner {
+  /** `undefined` for a signature that is not valid. */
+  unsign(text: string): string | undefined;
+}
+
 /** The module options that reading a request depends on. */
 export interface SourceSettings {
   readonly sources: Sources;
   readonly bodyFormats: readonly BodyFormat[];
   readonly limits: Limits;
+  readonly readQuery: 'sent' | 'parsed';
+  /** Nest 12's, if the app has `cookies: { secret }`. */
+  readonly cookieSigner: () => CookieSigner | undefined;
+  /** Is told of each form that is read though no parser of the app's has. */
+  onUnparsedForm(): void;
 }

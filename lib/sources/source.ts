@@ -40,7 +40,17 @@ export function isFlat(source: string): boolean {
 }
 
 export type Sources = Readonly<
-  Record<LooseKeyKind | 'parsedForm' | 'parsedMultipart' | 'plainText' | 'header' | 'cookie' | 'file', Source>
+  Record<
+    | LooseKeyKind
+    | 'parsedForm'
+    | 'changedForm'
+    | 'parsedMultipart'
+    | 'plainText'
+    | 'header'
+    | 'cookie'
+    | 'file',
+    Source
+  >
 >;
 
 export function describeSources(looseKeys: readonly LooseKeyKind[]): Sources {
@@ -67,6 +77,12 @@ export function describeSources(looseKeys: readonly LooseKeyKind[]): Sources {
       'form',
       loosely('form'),
       "the server's form parser may have dropped part of the key, which rawBody: true in its Nest options prevents",
+    ),
+    changedForm: source(
+      'body',
+      'form',
+      loosely('form'),
+      "the server's form parser may have dropped part of the key; write it as a[0][b], or a numeric name as a.5",
     ),
     parsedMultipart: source(
       'body',

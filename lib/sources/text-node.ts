@@ -66,7 +66,8 @@ export class TextNode extends ValueNode {
 
   values(): readonly unknown[] {
     const values: unknown[] = [];
-    for (const { value } of this.mentions) if (value !== undefined) values.push(value);
+    for (const { value, kind } of this.mentions)
+      if (value !== undefined && kind !== 'repeat') values.push(value);
     return values;
   }
 

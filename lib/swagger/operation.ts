@@ -3,7 +3,13 @@ import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
 import { isModelLike, type Schema } from '../binders/slot.js';
 import type { HandlerPlan } from '../planning/handler-plan.js';
 import type { Settings } from '../planning/settings.js';
-import { FORM_TYPE, JSON_TYPE, MULTIPART_TYPE } from '../sources/body-format.js';
+import {
+  FORM_TYPE,
+  isInRange,
+  isWholeType,
+  JSON_TYPE,
+  MULTIPART_TYPE,
+} from '../sources/bodies/media-types.js';
 import { impliedSchemas } from '../validation/rule-implications.js';
 import { decoratorRulesIn } from '../validation/validate-option.js';
 import type { ApiParameter } from './api-metadata.js';
@@ -81,7 +87,7 @@ export class Operation {
   private readonly keys: readonly Key[];
 
   constructor(
-    plan: HandlerPlan,
+    private readonly plan: HandlerPlan,
     handler: object,
     private readonly schemas: Schemas,
     private readonly settings: Settings,
@@ -126,13 +132,20 @@ export class Operation {
     const isFlat = keys.every(
       ({ name, shape }) => /^[^.[:]+$/.test(name) && ['scalar', 'list', 'custom'].includes(shape.kind),
     );
-    const added = this.settings.bodyFormats.map(
-      ({ mediaTypes }) => mediaTypes.find((type) => !type.startsWith('+')) ?? [],
-    );
+    const added = this.settings.bodyFormats.map(({ mediaTypes }) => mediaTypes.find(isWholeType) ?? []);
     return {
       parameter: { in: 'body', required, schema: this.jsonSchema() },
-      mediaTypes: [JSON_TYPE, isFlat ? FORM_TYPE : [], ...added].flat(),
+      mediaTypes: this.consumed([JSON_TYPE, isFlat ? FORM_TYPE : [], ...added].flat()),
     };
+  }
+
+  /** What `consumes` lists, if it does. A wildcard stands for those of `offered` that it takes. */
+  private consumed(offered: string[]): string[] {
+    const listed = this.plan.consumes?.flatMap((range) => {
+      const taken = offered.filter((type) => isInRange(type, range));
+      return taken.length > 0 ? taken : range.replace(/^\+/, 'application/*+');
+    });
+    return listed ? [...new Set(listed)] : offered;
   }
 
   private jsonSchema(): Schema {

@@ -39,7 +39,6 @@ export class InstanceValidator implements ModelValidator {
       const gap = gaps?.get(checks.property);
       if (gap === 'failed' || (checks.isComputed && gaps && [...gaps.values()].includes('failed'))) continue;
       const value = (instance as Properties)[checks.property];
-      if (gap === undefined && checks.options === undefined && checks.rules.safeValues.has(value)) continue;
       if (gap instanceof Map && checks.rules.applyTo(value, instance)) {
         pending = track(pending, this.validateResult(value, field.child(checks.slot, checks.position), gap));
       }

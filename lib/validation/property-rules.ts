@@ -5,11 +5,10 @@ import {
 } from 'class-validator';
 import type { Field } from '../binders/field.js';
 import { clip } from '../errors/messages.js';
-import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
-import { isObject } from '../values.js';
+import { andThen, mapAll, track, type MaybePromise } from '../maybe-async.js';
+import { attempt, isObject } from '../values.js';
 import { reportMissing } from './required.js';
 import type { Constraint, DeclaredRule, RuleMetadata } from './rule-metadata.js';
-import { SafeValues, safeValuesOf } from './safe-values.js';
 
 function membersOf(value: unknown): unknown[] | undefined {
   if (Array.isArray(value)) return value;
@@ -44,22 +43,17 @@ function judge(
 /** One class-validator rule, called directly. */
 export class Rule {
   readonly code: string;
-  /** `undefined` for a rule that only its own code can judge. */
-  readonly safeValues: SafeValues | undefined;
 
   constructor(
-    private readonly constraint: Constraint,
+    readonly constraint: Constraint,
     readonly metadata: RuleMetadata,
   ) {
     this.code = constraint.name;
-    this.safeValues = constraint === NESTED ? SafeValues.NESTABLE : safeValuesOf(constraint, metadata);
   }
 
   accepts(value: unknown, object: object): MaybePromise<boolean> {
     const { metadata } = this;
-    if (this.safeValues?.has(value) || (metadata.validateIf && !metadata.validateIf(object, value))) {
-      return true;
-    }
+    if (metadata.validateIf && !metadata.validateIf(object, value)) return true;
     const validator = this.constraint.instance();
     const args = this.argumentsFor(value, object);
     const members = metadata.each ? membersOf(value) : undefined;
@@ -95,7 +89,24 @@ export class Rule {
   }
 }
 
+function failuresAmong(
+  rules: readonly Rule[],
+  value: unknown,
+  object: object,
+): MaybePromise<readonly Rule[]> {
+  return andThen(
+    mapAll(rules, (rule) => rule.accepts(value, object)),
+    (verdicts) => rules.filter((_, at) => !verdicts[at]),
+  );
+}
+
 const NONE: readonly Rule[] = [];
+/** Only an order of asking: whatever function has such a name still gives the verdict. */
+const ASKED_FIRST = `
+  isDefined isNotEmpty isString isBoolean isInt isNumber isDate isEmail isArray isEnum isPositive min max minLength
+  maxLength isLength arrayNotEmpty arrayMinSize arrayMaxSize nestedValidation`
+  .trim()
+  .split(/\s+/);
 const ACCEPT_ABSENCE = [NESTED.name, 'isEmpty', 'notEquals', 'isNotIn'];
 
 /** The class-validator rules of one property, judged as `validate()` judges them. */
@@ -104,7 +115,6 @@ export class PropertyRules {
   readonly isNested: boolean;
   /** A present value may be let off its rules. */
   readonly isConditional: boolean;
-  readonly safeValues: SafeValues;
   /** `@IsOptional` and `@ValidateIf`. */
   private readonly conditions: readonly ((object: object, value: unknown) => unknown)[];
 
@@ -120,12 +130,7 @@ export class PropertyRules {
     this.rules = [...ofType(ValidationTypes.IS_DEFINED), ...ofType(ValidationTypes.CUSTOM_VALIDATION)]
       .flatMap(({ metadata, constraints }) => constraints.map((constraint) => new Rule(constraint, metadata)))
       .concat(nested);
-    const common = this.rules.reduce(
-      (safe, rule) => safe.and(rule.safeValues ?? SafeValues.NONE),
-      SafeValues.ALL,
-    );
     const optional = conditions.filter(({ metadata }) => metadata.name === 'isOptional');
-    this.safeValues = optional.length > 0 ? common.withAbsence() : common;
     this.isConditional = conditions.length > optional.length;
   }
 
@@ -145,23 +150,21 @@ export class PropertyRules {
   /** The rules that reject `value`. */
   failures(value: unknown, object: object): MaybePromise<readonly Rule[]> {
     if (!this.applyTo(value, object)) return NONE;
-    const { rules } = this;
-    if (value == null) {
-      // One rejection settles it. Built-in rules go first, as an app's own may not expect a missing value.
-      const rejecting = rules.find((rule) => rule.safeValues && rule.accepts(value, object) === false);
-      if (rejecting) return [rejecting];
+    return value == null ? this.failuresOfAbsence(value, object) : failuresAmong(this.rules, value, object);
+  }
+
+  /** One rejection settles it, so a rule of the app's, which may not expect a missing value, is seldom asked. */
+  private failuresOfAbsence(value: null | undefined, object: object): MaybePromise<readonly Rule[]> {
+    const later: Rule[] = [];
+    for (const rule of this.rules) {
+      const verdict = ASKED_FIRST.includes(rule.code)
+        ? attempt(() => rule.accepts(value, object))
+        : undefined;
+      if (verdict === false) return [rule];
+      if (verdict !== true) later.push(rule);
+      track(undefined, verdict);
     }
-    let failures = NONE;
-    for (let at = 0; at < rules.length; at++) {
-      const verdict = rules[at].accepts(value, object);
-      if (verdict === false) failures = [...failures, rules[at]];
-      else if (verdict !== true) {
-        const rest = rules.slice(at);
-        const verdicts = mapAll(rest, (rule, index) => (index === 0 ? verdict : rule.accepts(value, object)));
-        return andThen(verdicts, (accepted) => [...failures, ...rest.filter((_, index) => !accepted[index])]);
-      }
-    }
-    return failures;
+    return failuresAmong(later, value, object);
   }
 
   report(failures: readonly Rule[], value: unknown, object: object, field: Field): void {

@@ -1,4 +1,9 @@
-import { getMetadataStorage, type MetadataStorage, type ValidatorConstraintInterface } from 'class-validator';
+import {
+  getMetadataStorage,
+  IsString,
+  type MetadataStorage,
+  type ValidatorConstraintInterface,
+} from 'class-validator';
 import { cached, type Class } from '../values.js';
 
 /** One use of a class-validator decorator. Only 0.15 has `validateIf`. */
@@ -20,10 +25,36 @@ export interface DeclaredRule {
   readonly constraints: readonly Constraint[];
 }
 
+interface StorageMaps {
+  validationMetadatas: Map<unknown, RuleMetadata[]>;
+  constraintMetadatas: Map<unknown, unknown>;
+}
+
+let knownInlineText: string | undefined;
+
+/** `registerDecorator` wraps each object in a class of its own, all from one piece of code. Minifiers rename it. */
+function inlineClassText(): string {
+  if (knownInlineText === undefined) {
+    const [{ constraintCls }] = metadataOfDecorator(IsString());
+    (getMetadataStorage() as unknown as StorageMaps).constraintMetadatas.delete(constraintCls);
+    knownInlineText = String(constraintCls);
+  }
+  return knownInlineText;
+}
+
+function metadataOfDecorator(decorator: PropertyDecorator): RuleMetadata[] {
+  class Parameter {}
+  decorator(Parameter.prototype, 'value');
+  const { validationMetadatas } = getMetadataStorage() as unknown as StorageMaps;
+  const metadata = validationMetadatas.get(Parameter) ?? [];
+  validationMetadatas.delete(Parameter);
+  return metadata;
+}
+
 function withConstraints(metadata: RuleMetadata): DeclaredRule {
   const registered = getMetadataStorage().getTargetValidatorConstraints(metadata.constraintCls);
   const constraints = registered.map((constraint): Constraint => {
-    const isInline = constraint.target.name === 'CustomConstraint';
+    const isInline = String(constraint.target) === inlineClassText();
     let instance: ValidatorConstraintInterface | undefined;
     // Looked up on first use, since `useContainer` may be called after planning.
     const create = (): ValidatorConstraintInterface =>
@@ -51,21 +82,13 @@ export function rulesOf(type: Class, groups?: readonly string[]): Map<string, De
   return byProperty;
 }
 
-interface StorageMaps {
-  validationMetadatas: Map<unknown, RuleMetadata[]>;
-  constraintMetadatas: Map<unknown, unknown>;
-}
-
 const decoratorRules = new WeakMap<PropertyDecorator, DeclaredRule[]>();
 
 /** The rules that a decorator such as `Min(1)` stands for. Nothing is left in class-validator's storage. */
 export function rulesOfDecorator(decorator: PropertyDecorator): DeclaredRule[] {
   return cached(decoratorRules, decorator, () => {
-    class Parameter {}
-    decorator(Parameter.prototype, 'value');
     const storage = getMetadataStorage() as unknown as StorageMaps;
-    const rules = (storage.validationMetadatas.get(Parameter) ?? []).map(withConstraints);
-    storage.validationMetadatas.delete(Parameter);
+    const rules = metadataOfDecorator(decorator).map(withConstraints);
     for (const { metadata, constraints } of rules) {
       if (constraints[0]?.isInline) storage.constraintMetadatas.delete(metadata.constraintCls);
     }

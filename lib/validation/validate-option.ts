@@ -9,6 +9,7 @@ import { isObject, offers, type Class } from '../values.js';
 import { PropertyRules } from './property-rules.js';
 import { isMissing, reportMissing } from './required.js';
 import { rulesOfDecorator, type DeclaredRule } from './rule-metadata.js';
+import { runSchema } from './run-schema.js';
 
 /** Any of the three kinds of rule that `validate` takes. */
 interface Step {
@@ -50,7 +51,7 @@ function schemaStep(schema: StandardSchemaV1): Step {
     order: 0,
     continues: false,
     run: (value, field) =>
-      andThen(schema['~standard'].validate(value), (result) => {
+      andThen(runSchema(schema, value), (result) => {
         if (!result.issues) return { value: result.value, passed: true };
         for (const issue of result.issues) {
           const key = issueKey(field.key, issue);

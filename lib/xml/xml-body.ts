@@ -3,8 +3,7 @@ import { DeclarationError } from '../declaration-error.js';
 import { addHandlerMetadata, BODY_SCHEMA } from '../decorators/handler-metadata.js';
 import { malformedBody, overLimit, Refusal } from '../errors/refusal.js';
 import type { Limits } from '../limits.js';
-import type { BodyContext, BodyFormat } from '../sources/body-format.js';
-import { RefusedDocument } from '../sources/body.js';
+import { RefusedDocument, type BodyContext, type BodyFormat } from '../sources/bodies/body-format.js';
 import type { Entry } from '../sources/entry.js';
 import { loadLibxml, type Libxml } from './libxml.js';
 import { DocumentReader } from './xml-entries.js';
@@ -86,11 +85,7 @@ function readDocument(libxml: Libxml, text: string, xsd: Xsd | undefined, limits
 
   try {
     if (document.dtd) return [DOCTYPE];
-    // Validation blocks the event loop, for a time that is quadratic in the number of invalid siblings.
-    if (xsd && Number(document.eval('count(//*) + count(//@*)')) > limits.maxSchemaElements) {
-      return [overLimit('maxSchemaElements', limits)];
-    }
-    const reader = new DocumentReader(libxml, limits);
+    const reader = new DocumentReader(libxml, limits, xsd !== undefined);
     const root = reader.read(document.root);
     if (reader.refusal) return [reader.refusal];
     const refusals = xsd ? violations(compiled.get(xsd)!.validator, document, limits) : [];

@@ -1,51 +1,90 @@
-import type { XmlElement, XmlNode, XmlTreeNode } from 'libxml2-wasm';
+import type { XmlElement, XmlNode } from 'libxml2-wasm';
 import { overLimit, type Refusal } from '../errors/refusal.js';
 import type { Limits } from '../limits.js';
 import { Entry } from '../sources/entry.js';
 import type { Libxml } from './libxml.js';
 
 const SCHEMA_INSTANCE = 'http://www.w3.org/2001/XMLSchema-instance';
-const XML_NAMESPACE = 'http://www.w3.org/XML/1998/namespace';
+/** Names and namespaces of this length, on the way to a node, cost the XSD validator as much as one more node. */
+const CHARACTERS_PER_NODE = 500;
+
+/** The namespaces in scope at an element. Asking each attribute for its own would copy a long URI each time. */
+class Namespaces {
+  private declared: Record<string, string> | undefined;
+  private knownLongest: number | undefined;
+
+  constructor(
+    private readonly element: XmlElement,
+    private readonly outer: Namespaces | undefined,
+  ) {}
+
+  uriOf(prefix: string): string | undefined {
+    this.declared ??= this.element.nsDeclarations;
+    return Object.hasOwn(this.declared, prefix) ? this.declared[prefix] : this.outer?.uriOf(prefix);
+  }
+
+  longest(): number {
+    this.declared ??= this.element.nsDeclarations;
+    return (this.knownLongest ??= Object.entries(this.declared).reduce(
+      (longest, [prefix, uri]) => Math.max(longest, prefix.length + uri.length),
+      this.outer?.longest() ?? 0,
+    ));
+  }
+}
 
 /** Copies a document out of WebAssembly memory, as entries. */
 export class DocumentReader {
   refusal: Refusal | undefined;
+  private weight = 0;
 
   constructor(
     private readonly libxml: Libxml,
     private readonly limits: Limits,
+    /** The document is to be checked against an XSD, and so must be within `maxSchemaElements`. */
+    private readonly isWeighed: boolean,
   ) {}
 
-  read(element: XmlElement, depth: number = 0): Entry {
+  read(element: XmlElement, depth: number = 0, outer?: Namespaces, outerLength: number = 0): Entry {
     const { XmlElement, XmlText, XmlCData } = this.libxml;
+    const { name } = element;
+    const namespaces = new Namespaces(element, outer);
+    const pathLength = outerLength + name.length;
+    const length = this.isWeighed ? pathLength + namespaces.longest() : 0;
     const children: Entry[] = [];
     let text = '';
     let isNil = false;
 
-    for (const { name, value, namespaceUri } of element.attrs) {
+    this.weigh(length);
+    for (const { name, value, prefix } of element.attrs) {
+      this.weigh(length);
       // These speak to XML tools, and are not the client's data.
-      if (namespaceUri === SCHEMA_INSTANCE) isNil ||= name === 'nil' && ['true', '1'].includes(value.trim());
-      else if (namespaceUri !== XML_NAMESPACE) children.push(new Entry(name, value, undefined, 'attribute'));
+      if (prefix && namespaces.uriOf(prefix) === SCHEMA_INSTANCE) {
+        isNil ||= name === 'nil' && ['true', '1'].includes(value.trim());
+      } else if (prefix !== 'xml') children.push(new Entry(name, value, undefined, 'attribute'));
     }
-    for (const node of this.nodesIn(element)) {
+    for (let node: XmlNode | null = element.firstChild; node && !this.refusal; node = this.after(node)) {
       if (node instanceof XmlText || node instanceof XmlCData) text += node.content;
       else if (!(node instanceof XmlElement)) continue;
-      else if (depth < this.limits.maxDepth) children.push(this.read(node, depth + 1));
+      else if (depth < this.limits.maxDepth)
+        children.push(this.read(node, depth + 1, namespaces, pathLength));
       else this.refusal = overLimit('maxDepth', this.limits);
     }
 
     const hasText = text.trim() !== '';
-    if (children.length === 0) {
-      return new Entry(element.name, isNil && !hasText ? null : text, undefined, 'element');
-    }
-    return new Entry(element.name, hasText ? text : undefined, children, 'element');
+    if (children.length === 0) return new Entry(name, isNil && !hasText ? null : text, undefined, 'element');
+    return new Entry(name, hasText ? text : undefined, children, 'element');
   }
 
-  private nodesIn(element: XmlElement): XmlNode[] {
-    const nodes: XmlNode[] = [];
-    let node: XmlTreeNode | null | undefined = element.firstChild;
-    for (; node; node = node.next) nodes.push(node);
-    // A processing instruction has no `next`. XPath gets past it, but is slower; `*|text()` is even quadratic.
-    return node === null ? nodes : element.find('node()');
+  /** A processing instruction has a next sibling too, but its class lacks the getter, and XPath is quadratic here. */
+  private after(node: XmlNode): XmlNode | null {
+    return Reflect.get(this.libxml.XmlTreeNode.prototype, 'next', node);
+  }
+
+  /** Validation blocks the event loop: it is quadratic in invalid siblings, and each error repeats its whole path. */
+  private weigh(pathLength: number): void {
+    if (!this.isWeighed) return;
+    this.weight += 1 + Math.floor(pathLength / CHARACTERS_PER_NODE);
+    if (this.weight > this.limits.maxSchemaElements)
+      this.refusal ??= overLimit('maxSchemaElements', this.limits);
   }
 }

@@ -103,9 +103,9 @@ const COOKIE_CASES: Parameters<TestApp['answers']>[0] = [
     headers({ cookie: 'a=%E9' }),
   ],
   [
-    'refuses two cookies that differ',
+    'takes the first of two cookies that differ, as guards do',
     'GET /cookies',
-    rejected('a conflicting_values'),
+    { a: '1', cart: null },
     headers({ cookie: 'a=1; a=2' }),
   ],
 ];

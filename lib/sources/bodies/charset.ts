@@ -1,6 +1,6 @@
 import { TextDecoder } from 'node:util';
-import { clip } from '../errors/messages.js';
-import { unsupportedBody, type Refusal } from '../errors/refusal.js';
+import { clip } from '../../errors/messages.js';
+import { unsupportedBody, type Refusal } from '../../errors/refusal.js';
 
 /** Gives `undefined` for bytes that are not valid in its charset. */
 export type Decoder = (bytes: Buffer) => string | undefined;

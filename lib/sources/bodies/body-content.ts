@@ -1,0 +1,58 @@
+import { Refusal } from '../../errors/refusal.js';
+import type { Limits } from '../../limits.js';
+import { andThen, type MaybePromise } from '../../maybe-async.js';
+import type { BindingRequest } from '../../request.js';
+import { nodeRequestOf } from '../node-request.js';
+import type { BodyState } from './body-state.js';
+import { isUnread, readBody } from './body-stream.js';
+import { compressionOf, decompress } from './compression.js';
+import { observedForm } from './observed-body.js';
+
+/** A body's decompressed bytes. */
+export interface BodyContent {
+  readonly bytes: Buffer;
+  /** They are text that a parser decoded, written as UTF-8, whatever charset was sent. */
+  readonly isRecoded: boolean;
+}
+
+/** Some parsers decompress the bytes that they leave, and some do not. */
+function leftByParser(bytes: Buffer, request: BindingRequest, limits: Limits): Buffer | Refusal {
+  const raw = nodeRequestOf(request);
+  if (raw && isUnread(raw)) return decompress(bytes, compressionOf(request), limits);
+
+  const hasSentLength = Number(request.headers['content-length'] ?? bytes.length) === bytes.length;
+  const inflated = decompress(bytes, hasSentLength ? compressionOf(request) : undefined, limits);
+  return inflated instanceof Refusal && inflated.code !== 'limit_exceeded' ? bytes : inflated;
+}
+
+/** What the client sent, or `undefined` if a parser took it and left no copy. */
+export function sentBytes(
+  request: BindingRequest,
+  state: BodyState,
+  limits: Limits,
+): MaybePromise<Buffer | Refusal | undefined> {
+  if (state.kind === 'bytes') return leftByParser(state.bytes, request, limits);
+  const { rawBody } = request as { rawBody?: unknown };
+  if (Buffer.isBuffer(rawBody)) return leftByParser(rawBody, request, limits);
+  if (state.kind === 'unread') return readBody(state.stream, limits);
+  const form = observedForm(request);
+  return form && decompress(form.collector.bytes(), form.encoding, limits);
+}
+
+const withoutMark = (text: string): string => text.replace(/^\uFEFF/, '');
+
+/** As `sentBytes`, but text that a parser left counts wherever it is not just those bytes: the app may have changed it. */
+export function contentOf(
+  request: BindingRequest,
+  state: BodyState,
+  limits: Limits,
+): MaybePromise<BodyContent | Refusal | undefined> {
+  const text = state.kind === 'parsed' && typeof state.value === 'string' ? state.value : undefined;
+  return andThen(sentBytes(request, state, limits), (bytes) => {
+    if (bytes instanceof Refusal) return bytes;
+    if (bytes && (text === undefined || withoutMark(bytes.toString()) === withoutMark(text))) {
+      return { bytes, isRecoded: false };
+    }
+    return text === undefined ? undefined : { bytes: Buffer.from(text), isRecoded: true };
+  });
+}

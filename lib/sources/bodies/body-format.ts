@@ -1,0 +1,40 @@
+import type { Refusal } from '../../errors/refusal.js';
+import type { Limits } from '../../limits.js';
+import { isInRange } from './media-types.js';
+
+/** What a body format is told of the request. */
+export interface BodyContext {
+  /** The `charset` of the `Content-Type` header, in lower case. */
+  readonly charset: string | undefined;
+  /** @internal */
+  readonly limits: Limits;
+  /** @internal What `@XmlSchema` set for the handler. */
+  readonly schema: unknown;
+}
+
+/**
+ * Reads a type of body that Nest's parsers do not. Listed in the module's `bodyFormats`.
+ *
+ * @example
+ * const mergePatch: BodyFormat = {
+ *   mediaTypes: ['application/merge-patch+json'],
+ *   parse: (bytes) => JSON.parse(bytes.toString()),
+ * };
+ */
+export interface BodyFormat {
+  /** Whole types (`application/yaml`), families (`text/*`) or suffixes (`+yaml`), in lower case. */
+  readonly mediaTypes: readonly string[];
+  /** Gives data, or a promise of data, that is bound as JSON is. Throwing makes the body `malformed_body`. */
+  parse(bytes: Buffer, context: BodyContext): unknown;
+  /** @internal Called at start-up: once with no schema, and once for each handler that has one. */
+  prepare?(schema?: unknown, where?: string): Promise<void>;
+}
+
+/** What a body format gives for a document that it refuses. */
+export class RefusedDocument {
+  constructor(readonly refusals: readonly Refusal[]) {}
+}
+
+export function formatFor(formats: readonly BodyFormat[], mediaType: string): BodyFormat | undefined {
+  return formats.find(({ mediaTypes }) => mediaTypes.some((range) => isInRange(mediaType, range)));
+}

@@ -1,0 +1,67 @@
+import { clip } from '../../errors/messages.js';
+import { malformedBody, Refusal, unsupportedBody } from '../../errors/refusal.js';
+import { andThen, type MaybePromise } from '../../maybe-async.js';
+import { isPlainObject } from '../../values.js';
+import { DataNode } from '../data-node.js';
+import { Entry } from '../entry.js';
+import { withAdded } from '../parsed-fields.js';
+import type { Root } from '../roots.js';
+import { TextNode } from '../text-node.js';
+import { contentOf, sentBytes } from './body-content.js';
+import { RefusedDocument, type BodyFormat } from './body-format.js';
+import { decoderFor, unknownCharset } from './charset.js';
+import { refusedBody, type SentBody } from './sent-body.js';
+
+/** Fastify parses `text/plain` and Express does not; reading it here gives the same on both. */
+export function openText({ request, state, type, settings }: SentBody): MaybePromise<Root> {
+  const { plainText } = settings.sources;
+  if (state.kind === 'parsed' && typeof state.value === 'string')
+    return DataNode.root(plainText, state.value);
+  return andThen(sentBytes(request, state, settings.limits), (bytes) => {
+    if (bytes === undefined || bytes instanceof Refusal) return bytes && refusedBody(settings, bytes);
+    const decoder = decoderFor(type.charset ?? 'utf-8');
+    if (!decoder) return refusedBody(settings, unknownCharset(type.charset));
+    const text = decoder.decode(bytes);
+    return text === undefined
+      ? refusedBody(settings, malformedBody(`is not valid ${decoder.encoding.toUpperCase()}`))
+      : DataNode.root(plainText, text);
+  });
+}
+
+/** A body of one of the module's `bodyFormats`. */
+export async function openDocument(body: SentBody, format: BodyFormat): Promise<Root> {
+  const { request, state, type, settings, needs } = body;
+  const { limits } = settings;
+  const content =
+    (await contentOf(request, state, limits)) ??
+    unsupportedBody('was consumed by another parser of the server');
+  if (content instanceof Refusal) return refusedBody(settings, content);
+  if (content.bytes.length === 0) return documentRoot(body, undefined);
+
+  const { schema } = needs;
+  await format.prepare?.(schema);
+  let parsed: unknown;
+  try {
+    parsed = await format.parse(content.bytes, {
+      charset: content.isRecoded ? 'utf-8' : type.charset,
+      limits,
+      schema,
+    });
+  } catch {
+    return refusedBody(settings, malformedBody(`is not valid ${clip(type.mediaType)}`));
+  }
+  return documentRoot(body, parsed);
+}
+
+function documentRoot({ state, settings }: SentBody, parsed: unknown): Root {
+  const { sources, limits } = settings;
+  const added = state.kind === 'unread' ? state.added : undefined;
+  if (parsed instanceof RefusedDocument) return refusedBody(settings, ...parsed.refusals);
+  if (parsed instanceof Entry) {
+    const children = added ? withAdded(parsed.children ?? [], added, limits) : parsed.children;
+    if (children instanceof Refusal) return refusedBody(settings, children);
+    return TextNode.root(sources.xml, new Entry(parsed.name, parsed.value, children, parsed.kind));
+  }
+  const data = added && isPlainObject(parsed) ? { ...parsed, ...added } : (parsed ?? added);
+  return data === undefined ? undefined : DataNode.root(sources.json, data);
+}

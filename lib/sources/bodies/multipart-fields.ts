@@ -1,0 +1,117 @@
+import type { IncomingMessage } from 'node:http';
+import busboy from 'busboy';
+import { overLimit, Refusal } from '../../errors/refusal.js';
+import type { Limits } from '../../limits.js';
+import { headerOf, type BindingRequest } from '../../request.js';
+import { attempt, isObject } from '../../values.js';
+import { Entry } from '../entry.js';
+import { nodeRequestOf } from '../node-request.js';
+import type { SentField } from '../sent-fields.js';
+import { ByteCollector } from './byte-collector.js';
+import { JSON_TYPE, MULTIPART_TYPE, parseContentType } from './media-types.js';
+
+const UNDECODABLE = new Refusal('has bytes that are not valid in its charset');
+/** busboy keeps each chunk of a field apart until the field ends, so short ones are joined first. */
+const MIN_CHUNK_BYTES = 16_384;
+
+/** Multer reads a name as Latin-1, and undoes the escapes that browsers write in it. */
+function otherNames(name: string): string[] {
+  const names = [name, Buffer.from(name).toString('latin1')];
+  return [...names, ...names.map((each) => each.replace(/%0A|%0D|%22/gi, decodeURIComponent))];
+}
+
+/**
+ * Listens to a multipart body as an upload interceptor reads it, and keeps its text fields. Those interceptors
+ * nest `a[5]` into an array and, since Nest 12, renumber it, after which it no longer matches `a[5].b`.
+ */
+class ObservedMultipart {
+  readonly fields: SentField[] = [];
+  /** Set once it has given up: `null` if the interceptor's own parser will refuse the body too. */
+  failure: Refusal | null | undefined;
+  private readonly jsonTexts = new Map<string, string>();
+  private waiting = new ByteCollector(Infinity);
+  private size = 0;
+
+  constructor(
+    raw: IncomingMessage,
+    private readonly parser: busboy.Busboy,
+    private readonly limits: Limits,
+  ) {
+    parser.on('error', () => (this.failure ??= null));
+    parser.on('field', (name, text, { mimeType }) => this.addField(name, text, mimeType));
+    // Unlike `on`, `prependListener` does not start the stream.
+    raw.prependListener('data', (chunk: Buffer) => {
+      if (this.failure !== undefined) return;
+      this.waiting.add(chunk);
+      if (this.waiting.size >= MIN_CHUNK_BYTES) this.flush();
+    });
+  }
+
+  flush(): void {
+    if (this.waiting.size > 0) this.parser.write(this.waiting.bytes());
+    this.waiting = new ByteCollector(Infinity);
+  }
+
+  /** Fastify parses a field of type JSON. This puts its text back, wherever the data is still what was sent. */
+  withJsonAsText(parsed: object, depth: number = 0): object {
+    if (this.jsonTexts.size === 0 || depth > this.limits.maxDepth) return parsed;
+    const restore = (value: unknown): unknown => {
+      if (typeof value === 'string') return value;
+      const json = attempt(() => JSON.stringify(value));
+      const isNested = isObject(value) && json !== undefined && !('toJSON' in value);
+      return this.jsonTexts.get(json!) ?? (isNested ? this.withJsonAsText(value, depth + 1) : value);
+    };
+    const members = Object.entries(parsed).map(([key, value]) => [key, restore(value)] as const);
+    return Array.isArray(parsed) ? members.map(([, value]) => value) : Object.fromEntries(members);
+  }
+
+  private addField(key: string = '', text: string | undefined, mimeType: string): void {
+    const { limits } = this;
+    // busboy decodes leniently, so U+FFFD is the only trace of bad bytes.
+    const value = text === undefined || text.includes('\uFFFD') ? UNDECODABLE : text;
+    const entry = Entry.forKey(key, limits.maxDepth, value);
+    this.size += Buffer.byteLength(key) + Buffer.byteLength(text ?? '');
+    if (!entry) this.failure ??= overLimit('maxDepth', limits);
+    else if (this.size > limits.maxBodyBytes) this.failure ??= overLimit('maxBodyBytes', limits);
+    else if (this.fields.length === limits.maxKeys) this.failure ??= overLimit('maxKeys', limits);
+    if (!entry || this.failure !== undefined) return;
+
+    const data = mimeType === JSON_TYPE ? attempt((): unknown => JSON.parse(text!)) : undefined;
+    const json = attempt(() => JSON.stringify(data));
+    if (json !== undefined) this.jsonTexts.set(json, text!);
+    this.fields.push({
+      entry,
+      key,
+      otherKeys: () => otherNames(key),
+      otherTexts: () => (typeof data === 'string' ? [data] : [text ?? '']),
+    });
+  }
+}
+
+const observed = new WeakMap<object, ObservedMultipart>();
+
+/** Call it before an upload interceptor runs. */
+export function observeMultipart(request: BindingRequest, limits: Limits): void {
+  const raw = nodeRequestOf(request);
+  const { mediaType, charset } = parseContentType(headerOf(request, 'content-type'));
+  if (!raw || mediaType !== MULTIPART_TYPE || raw.readableDidRead || observed.has(raw)) return;
+
+  // With no listener for files, it skips their bytes. If it refuses the header, so will the interceptor's own.
+  const parser = attempt(() =>
+    busboy({
+      headers: raw.headers,
+      defCharset: charset,
+      defParamCharset: 'utf8',
+      limits: { fieldSize: limits.maxBodyBytes + 1 },
+    }),
+  );
+  if (parser) observed.set(raw, new ObservedMultipart(raw, parser, limits));
+}
+
+/** The text fields as they were sent, if they were observed. */
+export function observedMultipart(request: BindingRequest): ObservedMultipart | Refusal | undefined {
+  const raw = nodeRequestOf(request);
+  const multipart = raw && observed.get(raw);
+  if (multipart?.failure === undefined) multipart?.flush();
+  return multipart?.failure === undefined ? multipart : (multipart.failure ?? undefined);
+}

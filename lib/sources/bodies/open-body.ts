@@ -1,0 +1,91 @@
+import { clip, listChoices } from '../../errors/messages.js';
+import { malformedBody, unsupportedBody, type Refusal } from '../../errors/refusal.js';
+import type { MaybePromise } from '../../maybe-async.js';
+import { headerOf, type BindingRequest } from '../../request.js';
+import { isObject } from '../../values.js';
+import { DataNode } from '../data-node.js';
+import type { Root } from '../roots.js';
+import type { SourceSettings } from '../source-settings.js';
+import { formatFor } from './body-format.js';
+import { bodyStateOf, type BodyState } from './body-state.js';
+import { openDocument, openText } from './documents.js';
+import { openForm, openMultipart } from './forms.js';
+import {
+  FORM_TYPE,
+  isInRange,
+  isWholeType,
+  JSON_TYPE,
+  MULTIPART_TYPE,
+  parseContentType,
+} from './media-types.js';
+import { hadBadUtf8 } from './observed-body.js';
+import { refusedBody, type BodyNeeds, type SentBody } from './sent-body.js';
+
+const NOT_UTF8 = malformedBody('has bytes that are not valid UTF-8; save the JSON as UTF-8');
+
+function unsupportedType(mediaType: string, choices: readonly string[]): Refusal {
+  const sent = mediaType
+    ? `has the Content-Type ${clip(mediaType)}, which is not read here`
+    : 'has no Content-Type';
+  return unsupportedBody(choices.length > 0 ? `${sent}; use ${listChoices(choices)}` : sent);
+}
+
+/** For a type that the route takes, as far as `consumes` goes, but that nothing reads. */
+function unreadType({ type: { mediaType }, settings, needs }: SentBody): Refusal {
+  const added = settings.bodyFormats.flatMap((format) => format.mediaTypes).filter(isWholeType);
+  const isTaken = (type: string): boolean => needs.consumes?.some((range) => isInRange(type, range)) ?? true;
+  return unsupportedType(mediaType, [JSON_TYPE, FORM_TYPE, ...added].filter(isTaken));
+}
+
+/** Why a request's body is not among the types that `consumes` lists, if it is not. */
+export function unlistedType(
+  request: BindingRequest,
+  { consumes }: BodyNeeds,
+  state: BodyState = bodyStateOf(request),
+): Refusal | undefined {
+  if (!consumes || state.kind === 'absent') return undefined;
+  // The hand-made request of a unit test has data, and needs no header for it.
+  const fallback = request.method === undefined ? JSON_TYPE : undefined;
+  const { mediaType } = parseContentType(headerOf(request, 'content-type') ?? fallback);
+  const isListed = consumes.some((range) => range === '*/*' || isInRange(mediaType, range));
+  return isListed ? undefined : unsupportedType(mediaType, consumes);
+}
+
+/** The root of a request's body, by its state and its type. */
+export function openBody(
+  request: BindingRequest,
+  settings: SourceSettings,
+  needs: BodyNeeds,
+): MaybePromise<Root> {
+  const state = bodyStateOf(request);
+  if (state.kind === 'absent') return state.added && DataNode.root(settings.sources.json, state.added);
+  const unlisted = unlistedType(request, needs, state);
+  if (unlisted) return refusedBody(settings, unlisted);
+
+  const type = parseContentType(headerOf(request, 'content-type'));
+  const body: SentBody = { request, state, type, settings, needs };
+  if (type.mediaType === FORM_TYPE) return openForm(body);
+  const isTakenByAdapter = type.mediaType === JSON_TYPE && state.kind === 'parsed';
+  const format = isTakenByAdapter ? undefined : formatFor(settings.bodyFormats, type.mediaType);
+  if (format) return openDocument(body, format);
+  if (type.mediaType === 'text/plain' && needs.wholeBody) return openText(body);
+  return openAsLeft(body);
+}
+
+/** A body that we do not parse ourselves. */
+function openAsLeft(body: SentBody): Root {
+  const { request, state, type, settings, needs } = body;
+  const { json, plainText } = settings.sources;
+  const isMultipart = type.mediaType === MULTIPART_TYPE;
+  const left = state.kind === 'parsed' ? state.value : state.kind === 'unread' ? state.added : undefined;
+
+  if (isMultipart && isObject(left)) return openMultipart(body, left);
+  const isOpaqueText = typeof left === 'string' && !type.mediaType.endsWith('json');
+  if (left !== undefined && !isOpaqueText) {
+    if (hadBadUtf8(request)) return refusedBody(settings, NOT_UTF8);
+    return left === null ? undefined : DataNode.root(json, left);
+  }
+  const opaque = state.kind === 'bytes' && !isMultipart ? state.bytes : left;
+  if (opaque !== undefined && needs.wholeBody) return DataNode.root(plainText, opaque);
+  return needs.early ? undefined : refusedBody(settings, unreadType(body));
+}

@@ -1,0 +1,30 @@
+import type { Refusal } from '../../errors/refusal.js';
+import type { BindingRequest } from '../../request.js';
+import { UnreadableNode } from '../data-node.js';
+import type { SourceSettings } from '../source-settings.js';
+import type { BodyState } from './body-state.js';
+import type { ContentType } from './media-types.js';
+
+/** What the parameters of one handler want of the body. */
+export interface BodyNeeds {
+  /** One of them takes the whole body as a single value or a list. */
+  readonly wholeBody: boolean;
+  /** Binding runs before upload interceptors, so a body that nothing has read yet is not an error. */
+  readonly early?: boolean;
+  readonly schema?: unknown;
+  /** The only types to take, if the app lists them. */
+  readonly consumes?: readonly string[];
+}
+
+/** A body that is being opened. */
+export interface SentBody {
+  readonly request: BindingRequest;
+  readonly state: BodyState;
+  readonly type: ContentType;
+  readonly settings: SourceSettings;
+  readonly needs: BodyNeeds;
+}
+
+export function refusedBody({ sources }: SourceSettings, ...refusals: Refusal[]): UnreadableNode {
+  return new UnreadableNode(sources.json, refusals);
+}

@@ -1,0 +1,50 @@
+import { parse as parseCookie } from 'cookie';
+import { Refusal } from '../errors/refusal.js';
+import { headerOf, type BindingRequest } from '../request.js';
+import { isObject, type Properties } from '../values.js';
+import { Entry } from './entry.js';
+import { parsedEntries } from './parsed-fields.js';
+import { decodeUtf8 } from './percent-decoding.js';
+import { keysRoot, type Root } from './roots.js';
+import type { SourceSettings } from './source-settings.js';
+
+const BAD_SIGNATURE = new Refusal('has a signature that is not valid');
+
+function sentCookies(request: BindingRequest): [name: string, text: string][] {
+  return (headerOf(request, 'cookie')?.split(';') ?? [])
+    .flatMap((pair) => Object.entries(parseCookie(pair, { decode: (text) => text })))
+    .map(([name, sent = '']) => [name, /^".*"$/s.test(sent) ? sent.slice(1, -1) : sent]);
+}
+
+/** What a cookie parser made of a cookie, where it did more than decode: a signed or a JSON cookie. */
+function interpreted(request: BindingRequest, name: string): unknown {
+  const { cookies, signedCookies } = request as { cookies?: Properties; signedCookies?: Properties };
+  const signed = signedCookies && Object.hasOwn(signedCookies, name) ? signedCookies[name] : undefined;
+  if (signed !== undefined) return signed === false ? BAD_SIGNATURE : signed;
+  return cookies && Object.hasOwn(cookies, name) && isObject(cookies[name]) ? cookies[name] : undefined;
+}
+
+export function openCookies(
+  request: BindingRequest,
+  { sources, limits, cookieSigner }: SourceSettings,
+): Root {
+  const signer = cookieSigner();
+  const entries: Entry[] = [];
+  const fromParser: Properties = { __proto__: null };
+  const seen = new Set<string>();
+
+  for (const [name, text] of sentCookies(request)) {
+    const kind = seen.has(name) ? 'repeat' : 'key';
+    seen.add(name);
+    const value = decodeUtf8(text);
+    const isSigned = signer !== undefined && typeof value === 'string' && value.startsWith('s:');
+    const verified = isSigned ? signer.unsign(value) : undefined;
+    const parsed = verified === undefined ? interpreted(request, name) : undefined;
+
+    if (parsed !== undefined && parsed !== BAD_SIGNATURE) fromParser[name] = parsed;
+    else if (isSigned || parsed) entries.push(new Entry(name, verified ?? BAD_SIGNATURE, undefined, kind));
+    else entries.push(new Entry(name, value, undefined, kind, { text, decode: decodeUtf8 }));
+  }
+  const parsed = parsedEntries(fromParser, limits);
+  return keysRoot(sources.cookie, parsed instanceof Refusal ? parsed : parsed.concat(entries));
+}
