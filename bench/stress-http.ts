@@ -33,7 +33,9 @@ class StockRoutes {
 @Controller()
 class BoundRoutes {
   @Post('bound') bound(@FromBody() _target: Target): void {}
-  @Post('upload') @UseInterceptors(AnyFilesInterceptor()) upload(@FromBody() _target: Target): void {}
+  @Post('upload') @UseInterceptors(AnyFilesInterceptor({ limits: { parts: 20_000, fields: 20_000 } })) upload(
+    @FromBody() _target: Target,
+  ): void {}
   @Post('checked') @XmlSchema(XSD) checked(@FromBody() _target: Target): void {}
   @Post('dates') dates(@FromBody() _dates: Dates): void {}
 }

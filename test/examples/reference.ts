@@ -141,3 +141,12 @@ export class LinesController {
   }
 }
 // #endregion
+
+// #region strict
+export const strictJson: ParamBindingOptions = {
+  consumes: ['application/json'],
+  looseKeys: [],
+  unknownKeys: 'reject',
+  sources: ['route', 'query'],
+};
+// #endregion
