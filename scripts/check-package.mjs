@@ -118,8 +118,13 @@ function runJest(folder, ...nodeFlags) {
   node(folder, ...nodeFlags, '../node_modules/jest/bin/jest.js', '--runInBand', '--config', config);
 }
 
-/** Nest loads these only if the app uses them. */
-const UNBUNDLED = ['@nestjs/microservices', '@nestjs/websockets', '@nestjs/platform-socket.io'];
+/** Nest's packages try these, and do without them. */
+const UNBUNDLED = [
+  '@nestjs/microservices',
+  '@nestjs/websockets',
+  '@nestjs/platform-socket.io',
+  'class-transformer/storage',
+];
 
 /** Each bundler as it splits class-transformer in two, and then with the setting that the start-up error names. */
 async function checkBundles(app, label) {
