@@ -1,5 +1,5 @@
 // Imports point one way: a folder of lib/ may import only from those listed before it.
-const layers = ['errors', 'sources', 'binders', 'validation', 'decorators', 'planning', 'nest'];
+const layers = ['errors', 'sources', 'engine', 'binders', 'validation', 'compiler', 'decorators', 'planning', 'nest'];
 const entryPoints = ['xml', 'swagger'];
 
 const importsPointOneWay = layers.map((layer, position) => ({
@@ -7,7 +7,7 @@ const importsPointOneWay = layers.map((layer, position) => ({
   rules: {
     'no-restricted-imports': [
       'error',
-      { patterns: [...layers.slice(position + 1), ...entryPoints].map((later) => `../${later}/*`) },
+      { patterns: [...layers.slice(position + 1), ...entryPoints].map((later) => `**/${later}/**`) },
     ],
   },
 }));

@@ -8,19 +8,19 @@ export type {
   ParamValidator,
   RequiredOptions,
   ValidationContext,
-} from './binders/binder.js';
-export { date } from './binders/date.js';
-export { map, record } from './binders/dictionary.js';
-export { enumOf } from './binders/enum.js';
+} from './engine/binder.js';
+export { date } from './binders/scalars/date.js';
+export { map, record } from './binders/collections/dictionary.js';
+export { enumOf } from './binders/scalars/enum.js';
 export { file, type BoundFile } from './binders/file.js';
-export { colonSuffixed, type Filter } from './binders/filter.js';
+export { colonSuffixed, type Filter } from './binders/collections/filter.js';
 export { json } from './binders/json.js';
-export { commaSeparated, list } from './binders/list.js';
-export { acceptLanguage } from './binders/locale.js';
-export { bigint, decimal, int, number } from './binders/numbers.js';
-export { oneOf } from './binders/one-of.js';
-export { boolean, string, uuid } from './binders/text.js';
-export { timeOfDay, type TimeOfDay } from './binders/time-of-day.js';
+export { commaSeparated, list } from './binders/collections/list.js';
+export { acceptLanguage } from './binders/scalars/locale.js';
+export { bigint, decimal, int, number } from './binders/scalars/numbers.js';
+export { oneOf } from './binders/models/one-of.js';
+export { boolean, string, uuid } from './binders/scalars/text.js';
+export { timeOfDay, type TimeOfDay } from './binders/scalars/time-of-day.js';
 export {
   BindAlias,
   BindModelState,

@@ -1,40 +1,51 @@
+import type { Binder } from '../engine/binder.js';
+import type { Provided } from '../engine/provided.js';
+import type { DeferredModels, ValueBinding } from '../engine/value-binding.js';
+import { ValueContext } from '../engine/value-context.js';
+import type { PlannedBinder, Schema } from '../engine/value-plan.js';
 import { andThen, type MaybePromise } from '../maybe-async.js';
-import type { Binder } from './binder.js';
-import type { Field, Postponed } from './field.js';
-import type { PlannedBinder, Provided, Shape } from './slot.js';
 
 /** Validates what user code returned, whose class is only known now. */
-export type ResultValidator = (value: unknown, field: Field, postponed: Postponed) => MaybePromise<unknown>;
+export type ResultValidator = (
+  value: unknown,
+  binding: ValueBinding,
+  deferred: DeferredModels,
+) => MaybePromise<unknown>;
 
 /** Runs user code that may bind and change models, and validates only what it finally returns. */
 export function validateAfter(
-  field: Field,
+  binding: ValueBinding,
   validate: ResultValidator,
   work: () => unknown,
 ): MaybePromise<unknown> {
-  const isOutermost = field.postponed === undefined;
-  const postponed = (field.postponed ??= new Map());
+  const isOutermost = binding.deferred === undefined;
+  const deferred = (binding.deferred ??= new Map());
   return andThen(work(), (value) => {
-    field.failed ||= value === undefined && field.partFailed;
-    if (field.failed) return undefined;
-    return isOutermost ? andThen(validate(value, field, postponed), () => value) : value;
+    binding.failed ||= value === undefined && binding.partFailed;
+    if (binding.failed) return undefined;
+    return isOutermost ? andThen(validate(value, binding, deferred), () => value) : value;
   });
 }
 
+/** A binder of the app's own. */
 export class CustomBinder implements PlannedBinder {
-  readonly shape: Shape;
+  readonly takes = 'custom';
+  readonly parts = [];
 
   constructor(
     private readonly binder: Provided<Binder>,
     private readonly validate: ResultValidator,
     readonly typeName: string,
-  ) {
-    this.shape = { kind: 'custom', schema: () => binder.peek()?.schema };
+  ) {}
+
+  read(binding: ValueBinding): MaybePromise<unknown> {
+    const context = new ValueContext(binding);
+    return validateAfter(binding, this.validate, () =>
+      andThen(this.binder.get(context.request), (binder) => binder.bind(context)),
+    );
   }
 
-  bind(field: Field): MaybePromise<unknown> {
-    return validateAfter(field, this.validate, () =>
-      andThen(this.binder.get(field.request), (binder) => binder.bind(field)),
-    );
+  describe(): Schema {
+    return { ...(this.binder.peek()?.schema ?? { type: 'string' }) };
   }
 }

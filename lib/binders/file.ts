@@ -1,11 +1,11 @@
+import type { Binder } from '../engine/binder.js';
+import { CompositeBinder } from '../engine/composite-binder.js';
+import type { ValueBinding } from '../engine/value-binding.js';
+import type { PlannedBinder, Schema } from '../engine/value-plan.js';
 import { listChoices } from '../errors/messages.js';
 import { Refusal } from '../errors/refusal.js';
 import { parseContentType } from '../sources/bodies/media-types.js';
 import { isObject } from '../values.js';
-import type { Binder } from './binder.js';
-import type { Field } from './field.js';
-import { Recipe } from './recipe.js';
-import type { PlannedBinder, Shape } from './slot.js';
 
 /** What Nest's upload interceptors store for a file, on either adapter. */
 export interface BoundFile {
@@ -37,27 +37,32 @@ function isOfType(mimetype: unknown, allowed: string): boolean {
 }
 
 class FileBinder implements PlannedBinder {
-  readonly shape: Shape = { kind: 'file', schema: { type: 'string', format: 'binary' } };
+  readonly takes = 'file';
+  readonly parts = [];
   readonly typeName = 'file';
 
   constructor(private readonly options: FileOptions) {}
 
-  bind(field: Field): unknown {
-    const { node } = field;
+  describe(): Schema {
+    return { type: 'string', format: 'binary' };
+  }
+
+  read(binding: ValueBinding): unknown {
+    const { node } = binding;
     if (!node || node.isBlank()) return undefined;
     const [upload, ...more] = node.values();
     // JSON can look just like a stored file, path and all.
-    if (node.source.name !== 'file' || node.hasKeys() || !isObject(upload)) return field.refuse(NOT_A_FILE);
-    if (more.length > 0) return field.refuse(SEVERAL_FILES);
+    if (node.source.name !== 'file' || node.hasKeys() || !isObject(upload)) return binding.refuse(NOT_A_FILE);
+    if (more.length > 0) return binding.refuse(SEVERAL_FILES);
 
     const { maxBytes, mimeTypes } = this.options;
     if (maxBytes !== undefined && !(Number(upload.size) <= maxBytes)) {
-      field.refuse(new Refusal(`must be a file of at most ${maxBytes} bytes`));
+      binding.refuse(new Refusal(`must be a file of at most ${maxBytes} bytes`));
     }
     if (mimeTypes && !mimeTypes.some((allowed) => isOfType(upload.mimetype, allowed))) {
-      field.refuse(new Refusal(`must be a file of type ${listChoices(mimeTypes)}`));
+      binding.refuse(new Refusal(`must be a file of type ${listChoices(mimeTypes)}`));
     }
-    return field.failed ? undefined : upload;
+    return binding.failed ? undefined : upload;
   }
 }
 
@@ -68,5 +73,5 @@ class FileBinder implements PlannedBinder {
  * file({ maxBytes: 2_000_000, mimeTypes: ['image/*'] })
  */
 export function file<T = BoundFile>(options: FileOptions = {}): Binder<T> {
-  return new Recipe(() => new FileBinder(options));
+  return new CompositeBinder(() => new FileBinder(options));
 }

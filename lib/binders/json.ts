@@ -1,39 +1,45 @@
+import type { Binder, BinderLike, Bound } from '../engine/binder.js';
+import { CompositeBinder } from '../engine/composite-binder.js';
+import type { ValueBinding } from '../engine/value-binding.js';
+import { ValueContext } from '../engine/value-context.js';
+import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
 import { Refusal } from '../errors/refusal.js';
 import type { MaybePromise } from '../maybe-async.js';
-import { DataNode } from '../sources/data-node.js';
-import type { Binder, BinderLike, Bound } from './binder.js';
-import type { Field } from './field.js';
-import { Recipe } from './recipe.js';
-import type { PlannedBinder, Shape, Slot } from './slot.js';
+import { DataNode } from '../sources/nodes/data-node.js';
 
 const NOT_JSON = new Refusal('must be one text that holds valid JSON');
 
-class JsonBinder implements PlannedBinder {
-  readonly shape: Shape;
+export class JsonBinder implements PlannedBinder {
+  readonly takes = 'value';
   readonly typeName = 'JSON';
+  readonly parts: readonly ValuePlan[];
 
-  constructor(private readonly inner: Slot) {
-    this.shape = { kind: 'json', inner };
+  constructor(readonly inner: ValuePlan) {
+    this.parts = [inner];
   }
 
-  bind(field: Field): MaybePromise<unknown> {
-    const { node } = field;
+  describe(schemas: SchemaWriter): Schema {
+    return schemas.of(this.inner);
+  }
+
+  read(binding: ValueBinding): MaybePromise<unknown> {
+    const { node } = binding;
     if (!node) return undefined;
     const inJson = node.source.syntax === 'json';
     // A JSON body needs no second layer of quoting.
-    if (inJson && typeof node.values()[0] !== 'string') return field.delegate(this.inner);
-    if (node.hasKeys()) return field.refuse(NOT_JSON);
+    if (inJson && typeof node.values()[0] !== 'string') return binding.delegate(this.inner);
+    if (node.hasKeys()) return binding.refuse(NOT_JSON);
 
-    const text = field.text();
-    if (text === undefined) return inJson && !field.failed ? field.refuse(NOT_JSON) : undefined;
+    const text = new ValueContext(binding).text();
+    if (text === undefined) return inJson && !binding.failed ? binding.refuse(NOT_JSON) : undefined;
     let data: unknown;
     try {
       data = JSON.parse(text);
     } catch {
-      return field.refuse(NOT_JSON);
+      return binding.refuse(NOT_JSON);
     }
-    const source = { ...field.run.settings.sources.json, name: node.source.name };
-    return field.delegate(this.inner, new DataNode(source, node.parent, node.name, node.joint, data));
+    const source = { ...binding.requestBinding.settings.sources.json, name: node.source.name };
+    return binding.delegate(this.inner, new DataNode(source, node.parent, node.name, node.joint, data));
   }
 }
 
@@ -44,5 +50,5 @@ class JsonBinder implements PlannedBinder {
  * json(Metadata)  // a multipart field meta={"title":"Poster"}
  */
 export function json<B extends BinderLike>(binder: B): Binder<Bound<B>> {
-  return new Recipe((planner) => new JsonBinder(planner.item(binder)));
+  return new CompositeBinder((planner) => new JsonBinder(planner.item(binder)));
 }

@@ -1,4 +1,4 @@
-import type { BinderLike, BindOptions, Pipe, RequiredOptions } from '../binders/binder.js';
+import type { BinderLike, BindOptions, Pipe, RequiredOptions } from '../engine/binder.js';
 import { createBinderDecorator, decoratorFor, type BinderDecorator } from './create-binder-decorator.js';
 
 type NameOrOptions = string | BindOptions;

@@ -1,5 +1,5 @@
-import type { BindOptions, Pipe } from '../binders/binder.js';
 import { DeclarationError, describeMember } from '../declaration-error.js';
+import type { BindOptions, Pipe } from '../engine/binder.js';
 import type { Class } from '../values.js';
 import { isPipe, type Declaration } from './declaration.js';
 import { declareParameter } from './parameter-declarations.js';

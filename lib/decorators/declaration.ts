@@ -1,4 +1,4 @@
-import type { BindOptions, Pipe, RequiredOptions } from '../binders/binder.js';
+import type { BindOptions, Pipe, RequiredOptions } from '../engine/binder.js';
 
 /** What one decorator says. */
 export interface Declaration extends BindOptions {

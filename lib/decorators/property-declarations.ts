@@ -1,4 +1,4 @@
-import type { BinderLike } from '../binders/binder.js';
+import type { BinderLike } from '../engine/binder.js';
 import { transformerStorage, type TransformMetadata } from '../transformer-storage.js';
 import { cached, type Class } from '../values.js';
 import type { Declaration } from './declaration.js';

@@ -12,10 +12,10 @@ import { checkTransformerStorage } from '../transformer-storage.js';
 import { cached, type Class } from '../values.js';
 import { moduleRefOf, type NestModule } from './container.js';
 import { ControllerBindings, methodsOf } from './controller-bindings.js';
-import { Engine } from './engine.js';
 import { FormattedErrorsFilter } from './formatted-errors.filter.js';
 import { ContainerInjector } from './injectors.js';
 import { listenForMultipart } from './multipart.guard.js';
+import { RequestBinder } from './request-binder.js';
 import { attachHosts, tellApart } from './shared-controllers.js';
 
 export const OPTIONS: unique symbol = Symbol('ParamBindingOptions');
@@ -26,7 +26,7 @@ const controllersOf = (module: NestModule): Class[] =>
 /** One app's plans, and their start-up. */
 @Injectable()
 export class AppBindings implements BindingHost, OnModuleInit {
-  readonly engine: Engine;
+  readonly requestBinder: RequestBinder;
   private readonly injectors: ContainerInjector[];
   private planned: Map<unknown, Map<ModuleRef, ControllerBindings>> | undefined;
 
@@ -41,7 +41,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
     // Only Nest 12 has a signer, and it gets it after this has been created.
     const signer = (): CookieSigner | undefined =>
       (config as { getCookieSigner?(): CookieSigner | undefined }).getCookieSigner?.();
-    this.engine = new Engine(toSettings(options, signer), injector);
+    this.requestBinder = new RequestBinder(toSettings(options, signer), injector);
     // Nest tries filters from the last to the first. Added now, ahead of every APP_FILTER, it yields to all of them.
     config.addGlobalFilter(new FormattedErrorsFilter(adapterHost));
 
@@ -60,7 +60,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
   }
 
   async onModuleInit(): Promise<void> {
-    const { settings, planner } = this.engine;
+    const { settings, planner } = this.requestBinder;
     if ([...this.modules.values()].filter((module) => module.hasProvider(BINDING_HOST)).length > 1) {
       throw new DeclarationError(
         'ParamBindingModule',
@@ -102,10 +102,10 @@ export class AppBindings implements BindingHost, OnModuleInit {
     for (const module of this.modules.values()) {
       if (module.controllers.size === 0) continue;
       const injector = new ContainerInjector(this.modules, module);
-      const planner = new Planner(this.engine.settings, injector);
+      const planner = new Planner(this.requestBinder.settings, injector);
       this.injectors.push(injector);
       for (const controller of controllersOf(module)) {
-        const bindings = new ControllerBindings(controller, this.engine, planner);
+        const bindings = new ControllerBindings(controller, this.requestBinder, planner);
         cached(planned, controller, () => new Map()).set(moduleRefOf(module), bindings);
       }
     }

@@ -5,8 +5,8 @@ import { planHandler, type HandlerPlan } from '../planning/handler-plan.js';
 import type { Planner } from '../planning/planner.js';
 import { planRequiredKeys } from '../planning/required-keys-plan.js';
 import type { Class, Properties } from '../values.js';
-import type { Engine } from './engine.js';
 import { bindArgument } from './handler-binding.js';
+import type { RequestBinder } from './request-binder.js';
 
 export function methodsOf(controller: Class): string[] {
   return new MetadataScanner().getAllMethodNames(controller.prototype as object);
@@ -18,7 +18,7 @@ export class ControllerBindings implements ControllerHost {
 
   constructor(
     readonly controller: Class,
-    readonly engine: Engine,
+    readonly requestBinder: RequestBinder,
     planner: Planner,
   ) {
     const methods = methodsOf(controller);
@@ -35,11 +35,11 @@ export class ControllerBindings implements ControllerHost {
   static of(context: ExecutionContext, app?: BindingHost): ControllerBindings | undefined {
     const found = hostOf(context) as ControllerBindings | undefined;
     const own = app?.hostFor(context.getClass()) as ControllerBindings | undefined;
-    return own && own.engine !== found?.engine ? own : found;
+    return own && own.requestBinder !== found?.requestBinder ? own : found;
   }
 
   argument(method: string, index: number, context: ExecutionContext): unknown {
-    return bindArgument(this.engine, this.plans.get(method)!, index, context);
+    return bindArgument(this.requestBinder, this.plans.get(method)!, index, context);
   }
 
   /** The plan of the handler that `context` is about to call, if it has one. */

@@ -7,22 +7,23 @@ import type { RequestPlan } from '../planning/request-plan.js';
 import { toSettings } from '../planning/settings.js';
 import type { BindingRequest } from '../request.js';
 import { ControllerBindings } from './controller-bindings.js';
-import { Engine } from './engine.js';
 import { FormattedException } from './formatted-errors.filter.js';
 import { NO_CONTAINER } from './injectors.js';
+import { RequestBinder } from './request-binder.js';
 
-let defaultEngine: Engine | undefined;
+let defaultBinder: RequestBinder | undefined;
 
 /** The engine of the app that serves `context`. The stock-decorator features also work without the module. */
-export function engineOf(context: ExecutionContext, app: BindingHost | undefined): Engine {
+export function requestBinderOf(context: ExecutionContext, app: BindingHost | undefined): RequestBinder {
   return (
-    ControllerBindings.of(context, app)?.engine ?? (defaultEngine ??= new Engine(toSettings(), NO_CONTAINER))
+    ControllerBindings.of(context, app)?.requestBinder ??
+    (defaultBinder ??= new RequestBinder(toSettings(), NO_CONTAINER))
   );
 }
 
 /** The exception that answers for `thrown` in `format`, or else in the app's. */
 export async function formatErrors(
-  { settings, planner }: Engine,
+  { settings, planner }: RequestBinder,
   thrown: ModelBindingException,
   context: ExecutionContext,
   format?: ErrorFormat,
@@ -46,14 +47,14 @@ export async function formatErrors(
 
 /** Binds `plan` for a guard, and answers for any errors: what a guard throws never reaches an interceptor. */
 export async function checkInGuard(
-  engine: Engine,
+  requestBinder: RequestBinder,
   plan: RequestPlan,
   context: ExecutionContext,
   stock?: readonly StockParameter[],
 ): Promise<true> {
-  const run = engine.start(plan, context.getArgByIndex<BindingRequest>(0), context);
-  await engine.bind(run, plan);
-  engine.audit(run, stock);
-  if (run.state.isValid) return true;
-  throw await formatErrors(engine, run.state.toException(), context);
+  const requestBinding = requestBinder.start(plan, context.getArgByIndex<BindingRequest>(0), context);
+  await requestBinder.bind(requestBinding);
+  requestBinder.checkUnknownKeys(requestBinding, stock);
+  if (requestBinding.state.isValid) return true;
+  throw await formatErrors(requestBinder, requestBinding.state.toException(), context);
 }

@@ -1,9 +1,9 @@
 import type { ExecutionContext } from '@nestjs/common';
-import type { Run } from '../binders/run.js';
+import type { RequestBinding } from '../engine/request-binding.js';
 import { andThen, isPromise, track, type MaybePromise, type Pending } from '../maybe-async.js';
 import type { HandlerPlan } from '../planning/handler-plan.js';
 import type { BindingRequest } from '../request.js';
-import { FAILED, type Engine } from './engine.js';
+import { FAILED, type RequestBinder } from './request-binder.js';
 import { checkStockParameters } from './stock-parameters.js';
 
 /** Nest asks for each parameter apart, but all are bound at once; this waits on the request in between. */
@@ -23,7 +23,7 @@ const OUTCOME = Symbol('bound arguments');
 /** Sources whose values the user did not type, and a handler that shows a form again relies on. */
 const TRUSTED_SOURCES = ['route', 'session', 'user'];
 
-function mayRunDespiteErrors({ state }: Run, plan: HandlerPlan): boolean {
+function mayRunDespiteErrors({ state }: RequestBinding, plan: HandlerPlan): boolean {
   return (
     plan.stateIndices.length > 0 &&
     !state.hasError(
@@ -34,26 +34,26 @@ function mayRunDespiteErrors({ state }: Run, plan: HandlerPlan): boolean {
 }
 
 function toArguments(
-  engine: Engine,
-  run: Run,
+  requestBinder: RequestBinder,
+  requestBinding: RequestBinding,
   plan: HandlerPlan,
   values: unknown[],
 ): MaybePromise<unknown[]> {
-  const lacksStockValue = checkStockParameters(run, plan.stock);
-  engine.audit(run, plan.stock);
-  if (!run.state.isValid && (lacksStockValue || !mayRunDespiteErrors(run, plan))) {
-    throw run.state.toException();
+  const lacksStockValue = checkStockParameters(requestBinding, plan.stock);
+  requestBinder.checkUnknownKeys(requestBinding, plan.stock);
+  if (!requestBinding.state.isValid && (lacksStockValue || !mayRunDespiteErrors(requestBinding, plan))) {
+    throw requestBinding.state.toException();
   }
 
   const args: unknown[] = [];
-  for (const index of plan.stateIndices) args[index] = run.state;
+  for (const index of plan.stateIndices) args[index] = requestBinding.state;
   let piping: Pending;
   for (let at = 0; at < values.length; at++) {
     const parameter = plan.bound[at];
     if (values[at] === FAILED) continue;
     args[parameter.position] = values[at];
     if (parameter.pipes.length === 0) continue;
-    const piped = engine.applyPipes(parameter, values[at], run.request);
+    const piped = requestBinder.applyPipes(parameter, values[at], requestBinding.request);
     piping = track(
       piping,
       andThen(piped, (value) => void (args[parameter.position] = value)),
@@ -62,13 +62,15 @@ function toArguments(
   return piping ? Promise.all(piping).then(() => args) : args;
 }
 
-function bindAll(engine: Engine, plan: HandlerPlan, context: ExecutionContext): Outcome {
+function bindAll(requestBinder: RequestBinder, plan: HandlerPlan, context: ExecutionContext): Outcome {
   const request = context.getArgByIndex<BoundRequest>(0);
   const awaited = plan.bound.length + plan.stateIndices.length;
   const outcome: Outcome = { plan, args: undefined, thrown: undefined, awaited };
   try {
-    const run = engine.start(plan, request, context);
-    outcome.args = andThen(engine.bind(run, plan), (values) => toArguments(engine, run, plan, values));
+    const requestBinding = requestBinder.start(plan, request, context);
+    outcome.args = andThen(requestBinder.bind(requestBinding), (values) =>
+      toArguments(requestBinder, requestBinding, plan, values),
+    );
   } catch (thrown) {
     outcome.thrown = thrown;
   }
@@ -83,14 +85,14 @@ function outcomeOf(plan: HandlerPlan, context: ExecutionContext): Outcome | unde
 
 /** One of a handler's arguments. Throws, or rejects, with whatever keeps the handler from running. */
 export function bindArgument(
-  engine: Engine,
+  requestBinder: RequestBinder,
   plan: HandlerPlan,
   index: number,
   context: ExecutionContext,
 ): unknown {
   const earlier = outcomeOf(plan, context);
   // Once all are handed out, another call is an interceptor's retry.
-  const outcome = earlier?.awaited ? earlier : bindAll(engine, plan, context);
+  const outcome = earlier?.awaited ? earlier : bindAll(requestBinder, plan, context);
   const { args } = outcome;
   outcome.awaited--;
   if (!args) throw outcome.thrown;
@@ -102,11 +104,11 @@ export function bindArgument(
 
 /** Rejects with whatever keeps the handler from running, without binding a second time. */
 export async function checkArguments(
-  engine: Engine,
+  requestBinder: RequestBinder,
   plan: HandlerPlan,
   context: ExecutionContext,
 ): Promise<void> {
-  const { args, thrown } = outcomeOf(plan, context) ?? bindAll(engine, plan, context);
+  const { args, thrown } = outcomeOf(plan, context) ?? bindAll(requestBinder, plan, context);
   if (!args) throw thrown;
   await args;
 }

@@ -8,10 +8,10 @@ import {
   SELF_DECLARED_DEPS_METADATA,
 } from '@nestjs/common/constants.js';
 import type { ContextId, ModuleRef, ModulesContainer } from '@nestjs/core';
-import { provided, type Provided } from '../binders/slot.js';
 import { DeclarationError } from '../declaration-error.js';
+import { provided, type Provided } from '../engine/provided.js';
 import type { MaybePromise } from '../maybe-async.js';
-import type { Injector } from '../planning/site.js';
+import type { Injector } from '../planning/declared-value.js';
 import { attempt, cached, type Class } from '../values.js';
 import { contextIdOf, moduleRefOf, providerIn, type ListedProvider, type NestModule } from './container.js';
 

@@ -1,18 +1,18 @@
-import type { BinderLike, BindOptions, Bound } from '../binders/binder.js';
-import { Drafts } from '../binders/drafts.js';
 import { DeclarationError } from '../declaration-error.js';
+import type { BinderLike, BindOptions, Bound } from '../engine/binder.js';
+import { Drafts } from '../engine/drafts.js';
 import type { ModelState } from '../errors/model-state.js';
 import { isPromise } from '../maybe-async.js';
+import type { DeclaredValue } from '../planning/declared-value.js';
 import { stack } from '../planning/merge-declarations.js';
 import type { ParamBindingOptions } from '../planning/options.js';
 import { PlanCache } from '../planning/plan-cache.js';
-import { parameterSite, planParameter, planRequest, type RequestPlan } from '../planning/request-plan.js';
+import { declaredParameter, planParameter, planRequest, type RequestPlan } from '../planning/request-plan.js';
 import { toSettings } from '../planning/settings.js';
-import type { Site } from '../planning/site.js';
 import { asRequest } from '../request.js';
 import type { Class } from '../values.js';
-import { Engine, FAILED } from './engine.js';
 import { NO_CONTAINER } from './injectors.js';
+import { FAILED, RequestBinder } from './request-binder.js';
 
 /** What `ModelBinder.bind` gives. */
 export interface BindingResult<T> {
@@ -21,8 +21,8 @@ export interface BindingResult<T> {
   modelState: ModelState;
 }
 
-function siteOf(where: string, type: unknown, options: BindOptions): Site {
-  return parameterSite(
+function declaredValueOf(where: string, type: unknown, options: BindOptions): DeclaredValue {
+  return declaredParameter(
     stack([options], where),
     { type, owner: undefined, property: undefined, index: undefined },
     where,
@@ -37,29 +37,33 @@ function siteOf(where: string, type: unknown, options: BindOptions): Site {
  * const { value, modelState } = await binder.bind(request, int(), { name: 'venueId' });
  */
 export class ModelBinder {
-  private readonly engine: Engine;
+  private readonly requestBinder: RequestBinder;
   private readonly bindPlans: PlanCache<RequestPlan>;
   private readonly updatePlans: PlanCache<RequestPlan>;
 
   /** For unit tests: a binder with no app, which takes plain `{ url, headers, params, body }` requests. */
   constructor(options?: ParamBindingOptions);
   /** @internal */
-  constructor(engine: Engine);
-  constructor(given?: ParamBindingOptions | Engine) {
-    this.engine = given instanceof Engine ? given : new Engine(toSettings(given), NO_CONTAINER);
-    const { planner, settings } = this.engine;
+  constructor(requestBinder: RequestBinder);
+  constructor(given?: ParamBindingOptions | RequestBinder) {
+    this.requestBinder =
+      given instanceof RequestBinder ? given : new RequestBinder(toSettings(given), NO_CONTAINER);
+    const { planner, settings } = this.requestBinder;
     // In an app, other keys may belong to the handler's parameters, so only those can tell an unknown one.
-    const extras = { rejectsUnknownKeys: settings.rejectsUnknownKeys && given !== this.engine };
+    const extras = { rejectsUnknownKeys: settings.rejectsUnknownKeys && given !== this.requestBinder };
 
     this.bindPlans = new PlanCache((binder: BinderLike, options) => {
-      const site = siteOf('ModelBinder.bind()', undefined, { ...options, binder });
-      return planRequest(planner, [planParameter(planner, site)], extras);
+      const declared = declaredValueOf('ModelBinder.bind()', undefined, { ...options, binder });
+      return planRequest(planner, [planParameter(planner, declared)], extras);
     });
     this.updatePlans = new PlanCache((type: Class, options) => {
-      const site = siteOf('ModelBinder.update()', type, { ...options, from: options.from ?? 'body' });
+      const declared = declaredValueOf('ModelBinder.update()', type, {
+        ...options,
+        from: options.from ?? 'body',
+      });
       return planRequest(
         planner,
-        [planParameter(planner, site, planner.models.plan(type, site, true))],
+        [planParameter(planner, declared, planner.models.plan(type, declared, true))],
         extras,
       );
     });
@@ -77,19 +81,19 @@ export class ModelBinder {
         'its binder is undefined. Check for a circular import',
       );
     }
-    const { engine } = this;
+    const { requestBinder } = this;
     const plan = this.bindPlans.get(binder, options);
-    const run = engine.start(plan, asRequest(request));
-    const values = engine.bind(run, plan);
+    const requestBinding = requestBinder.start(plan, asRequest(request));
+    const values = requestBinder.bind(requestBinding);
     let value = (isPromise(values) ? await values : values)[0];
-    engine.audit(run);
+    requestBinder.checkUnknownKeys(requestBinding);
 
     const parameter = plan.bound[0];
     if (value === FAILED) value = undefined;
-    else if (parameter.pipes.length > 0 && run.state.isValid) {
-      value = await engine.applyPipes(parameter, value, request);
+    else if (parameter.pipes.length > 0 && requestBinding.state.isValid) {
+      value = await requestBinder.applyPipes(parameter, value, request);
     }
-    return { value: value as Bound<B> | undefined, modelState: run.state };
+    return { value: value as Bound<B> | undefined, modelState: requestBinding.state };
   }
 
   /**
@@ -97,13 +101,13 @@ export class ModelBinder {
    * and a blank field becomes `null`. Nothing changes unless all is valid.
    */
   async update(request: object, instance: object, options?: BindOptions): Promise<ModelState> {
-    const { engine } = this;
+    const { requestBinder } = this;
     const plan = this.updatePlans.get(instance.constructor ?? Object, options);
-    const run = engine.start(plan, asRequest(request));
-    run.drafts = new Drafts();
-    await engine.bind(run, plan, instance);
-    engine.audit(run);
-    if (run.state.isValid) run.drafts.commit();
-    return run.state;
+    const requestBinding = requestBinder.start(plan, asRequest(request));
+    requestBinding.drafts = new Drafts();
+    await requestBinder.bind(requestBinding, instance);
+    requestBinder.checkUnknownKeys(requestBinding);
+    if (requestBinding.state.isValid) requestBinding.drafts.commit();
+    return requestBinding.state;
   }
 }

@@ -8,7 +8,7 @@ import { ControllerBindings } from './controller-bindings.js';
 const MULTIPART_LISTENER: CanActivate = {
   canActivate(context: ExecutionContext): boolean {
     const host = context.getType() === 'http' ? ControllerBindings.of(context) : undefined;
-    if (host) observeMultipart(context.getArgByIndex(0), host.engine.settings.limits);
+    if (host) observeMultipart(context.getArgByIndex(0), host.requestBinder.settings.limits);
     return true;
   },
 };

@@ -62,7 +62,7 @@ function moduleWith(options: Provider[], imports?: ModuleMetadata['imports']): D
       { provide: BINDING_HOST, useClass: AppBindings },
       {
         provide: ModelBinder,
-        useFactory: ({ engine }: AppBindings) => new ModelBinder(engine),
+        useFactory: ({ requestBinder }: AppBindings) => new ModelBinder(requestBinder),
         inject: [BINDING_HOST],
       },
       RespondWithModelErrors,

@@ -1,6 +1,6 @@
 import { Injectable, Optional, type ArgumentMetadata, type PipeTransform } from '@nestjs/common';
-import type { RequiredOptions } from '../binders/binder.js';
 import { REQUIRES } from '../decorators/declaration.js';
+import type { RequiredOptions } from '../engine/binder.js';
 import { subjectOf } from '../errors/messages.js';
 import { ModelBindingException } from '../errors/model-binding.exception.js';
 import { missingStockValue } from './stock-parameters.js';

@@ -7,14 +7,14 @@ import {
   type CanActivate,
   type ExecutionContext,
 } from '@nestjs/common';
-import type { BindOptions } from '../binders/binder.js';
 import { BINDING_HOST, type BindingHost } from '../decorators/binding-host.js';
 import { addHandlerMetadata, REQUIRED_KEYS } from '../decorators/handler-metadata.js';
+import type { BindOptions } from '../engine/binder.js';
 import type { RequestPlan } from '../planning/request-plan.js';
 import { planRequiredKeys } from '../planning/required-keys-plan.js';
 import { cached } from '../values.js';
-import type { Engine } from './engine.js';
-import { checkInGuard, engineOf } from './error-response.js';
+import { checkInGuard, requestBinderOf } from './error-response.js';
+import type { RequestBinder } from './request-binder.js';
 
 /** Answers, in the configured error format, for the keys of `@RequireParams` that are missing. That decorator applies it. */
 @Injectable()
@@ -24,12 +24,12 @@ export class RequiredParamsGuard implements CanActivate {
 
   canActivate(context: ExecutionContext): boolean | Promise<boolean> {
     if (context.getType() !== 'http') return true;
-    const engine = engineOf(context, this.app);
-    const plan = this.planOf(engine, context);
-    return plan ? checkInGuard(engine, plan, context) : true;
+    const requestBinder = requestBinderOf(context, this.app);
+    const plan = this.planOf(requestBinder, context);
+    return plan ? checkInGuard(requestBinder, plan, context) : true;
   }
 
-  private planOf({ planner }: Engine, context: ExecutionContext): RequestPlan | undefined {
+  private planOf({ planner }: RequestBinder, context: ExecutionContext): RequestPlan | undefined {
     const [controller, handler] = [context.getClass(), context.getHandler()];
     const byHandler = cached(this.plans, controller, () => new WeakMap<object, RequestPlan | undefined>());
     return cached(byHandler, handler, () => planRequiredKeys(planner, controller, handler));

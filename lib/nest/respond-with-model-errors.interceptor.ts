@@ -12,7 +12,7 @@ import type { ErrorFormat } from '../errors/error-formats.js';
 import { ModelBindingException } from '../errors/model-binding.exception.js';
 import { checkErrorFormat } from '../planning/settings.js';
 import { ControllerBindings } from './controller-bindings.js';
-import { engineOf, formatErrors } from './error-response.js';
+import { formatErrors, requestBinderOf } from './error-response.js';
 import { FormattedException } from './formatted-errors.filter.js';
 import { checkArguments } from './handler-binding.js';
 import { RequiredParamException } from './required-param.pipe.js';
@@ -25,7 +25,7 @@ async function allErrors(
 ): Promise<ModelBindingException> {
   const plan = bindings?.planOf(context);
   try {
-    if (bindings && plan) await checkArguments(bindings.engine, plan, context);
+    if (bindings && plan) await checkArguments(bindings.requestBinder, plan, context);
     return first;
   } catch (error) {
     if (error instanceof ModelBindingException) return error;
@@ -66,6 +66,6 @@ export class RespondWithModelErrors implements NestInterceptor {
     const bindings = ControllerBindings.of(context, this.app);
     const complete =
       error instanceof RequiredParamException ? await allErrors(error, context, bindings) : error;
-    throw await formatErrors(engineOf(context, this.app), complete, context, this.errorFormat);
+    throw await formatErrors(requestBinderOf(context, this.app), complete, context, this.errorFormat);
   }
 }

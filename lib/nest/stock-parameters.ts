@@ -1,9 +1,9 @@
-import type { RequiredOptions } from '../binders/binder.js';
-import type { Audit, Run } from '../binders/run.js';
+import type { RequiredOptions } from '../engine/binder.js';
+import type { KeyUsage, RequestBinding } from '../engine/request-binding.js';
 import { fillMessage, subjectOf } from '../errors/messages.js';
 import type { ModelError } from '../errors/model-error.js';
 import type { StockParameter } from '../planning/handler-plan.js';
-import { KeyNames } from '../sources/key-names.js';
+import { KeyNames } from '../sources/keys/key-names.js';
 import { isMissing, requiredMessage } from '../validation/required.js';
 import { isBlankText, isObject, type Properties } from '../values.js';
 
@@ -46,27 +46,34 @@ export function missingStockValue(
 }
 
 /** Records the missing stock parameters, which Nest's pipes would report one at a time. Tells if there were any. */
-export function checkStockParameters(run: Run, parameters: readonly StockParameter[]): boolean {
+export function checkStockParameters(
+  requestBinding: RequestBinding,
+  parameters: readonly StockParameter[],
+): boolean {
   let anyMissing = false;
   for (const parameter of parameters) {
     const { source, name, required, index } = parameter;
     if (!required) continue;
-    const whole = run.request[REQUEST_PROPERTIES[source]];
+    const whole = requestBinding.request[REQUEST_PROPERTIES[source]];
     const error = missingStockValue(
       name === undefined ? whole : (whole as Properties | undefined)?.[name],
       required,
       parameter,
     );
-    if (error) run.state.record(error, { position: [index], status: required.status });
+    if (error) requestBinding.state.record(error, { position: [index], status: required.status });
     anyMissing ||= error !== undefined;
   }
   return anyMissing;
 }
 
 /** What a stock decorator reads is not unknown. */
-export function markStockReads(run: Run, { reads }: Audit, parameters: readonly StockParameter[]): void {
+export function markStockReads(
+  requestBinding: RequestBinding,
+  { reads }: KeyUsage,
+  parameters: readonly StockParameter[],
+): void {
   for (const { source, name } of parameters) {
-    const root = run.sources.root(source);
+    const root = requestBinding.sources.root(source);
     if (name === undefined) root?.takeUnread(reads);
     else root?.child(new KeyNames([name]), reads);
   }

@@ -1,6 +1,5 @@
 import { ROUTE_ARGS_METADATA } from '@nestjs/common/constants.js';
 import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
-import type { RequiredOptions } from '../binders/binder.js';
 import { describeMember } from '../declaration-error.js';
 import { requirementOf } from '../decorators/declaration.js';
 import {
@@ -10,18 +9,19 @@ import {
   REJECT_UNKNOWN_KEYS,
 } from '../decorators/handler-metadata.js';
 import { DeclaredParameter } from '../decorators/parameter-declarations.js';
+import type { RequiredOptions } from '../engine/binder.js';
 import { formatFor } from '../sources/bodies/body-format.js';
 import type { Class } from '../values.js';
+import { mistake } from './declared-value.js';
 import { stack } from './merge-declarations.js';
 import type { Planner } from './planner.js';
 import {
-  parameterSite,
+  declaredParameter,
   planParameter,
   planRequest,
   type Parameter,
   type RequestPlan,
 } from './request-plan.js';
-import { mistake } from './site.js';
 
 /** A parameter with Nest's own `@Query`, `@Param` or `@Body`. */
 export interface StockParameter {
@@ -112,7 +112,7 @@ export function planHandler(planner: Planner, controller: Class, method: string)
     if (modelState) stateIndices.push(index);
     else {
       const target = { type: parameter.type ?? types[index], owner: controller, property: method, index };
-      bound.push(planParameter(planner, parameterSite(options, target, where)));
+      bound.push(planParameter(planner, declaredParameter(options, target, where)));
     }
   }
 

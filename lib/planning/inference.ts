@@ -1,16 +1,16 @@
-import { AS_SENT, asSet } from '../binders/as-sent.js';
-import type { BinderLike, BindOptions } from '../binders/binder.js';
-import { DATE } from '../binders/date.js';
-import { map } from '../binders/dictionary.js';
-import { enumBinder } from '../binders/enum.js';
+import { AS_SENT } from '../binders/as-sent.js';
+import { map } from '../binders/collections/dictionary.js';
+import { listOf } from '../binders/collections/list.js';
 import { file } from '../binders/file.js';
-import { repairOffset } from '../binders/iso-date.js';
-import { list } from '../binders/list.js';
-import { BIGINT, INT, NUMBER } from '../binders/numbers.js';
-import { oneOf } from '../binders/one-of.js';
-import { Recipe } from '../binders/recipe.js';
-import { ALWAYS, ScalarBinder } from '../binders/scalar.js';
-import { BOOLEAN, string, STRING } from '../binders/text.js';
+import { oneOf } from '../binders/models/one-of.js';
+import { DATE } from '../binders/scalars/date.js';
+import { enumBinder } from '../binders/scalars/enum.js';
+import { repairOffset } from '../binders/scalars/iso-date.js';
+import { BIGINT, INT, NUMBER } from '../binders/scalars/numbers.js';
+import { ALWAYS, ScalarBinder } from '../binders/scalars/scalar.js';
+import { BOOLEAN, string, STRING } from '../binders/scalars/text.js';
+import type { BinderLike, BindOptions } from '../engine/binder.js';
+import { CompositeBinder } from '../engine/composite-binder.js';
 import type { TypeMetadata } from '../transformer-storage.js';
 import { impliedClass, impliedType, impliesList, type ImpliedType } from '../validation/rule-implications.js';
 import { nameOf, type DeclaredRule } from '../validation/rule-metadata.js';
@@ -50,7 +50,7 @@ const SCALARS = new Map<unknown, ScalarBinder<unknown>>([
   [BigInt, BIGINT],
 ]);
 
-const PASS_THROUGH: BinderLike = new Recipe(() => AS_SENT);
+const PASS_THROUGH: BinderLike = new CompositeBinder(() => AS_SENT);
 
 const BY_RULE: Record<Exclude<ImpliedType['kind'], 'enum'>, Inferred> = {
   int: new Inferred(Number, INT),
@@ -68,7 +68,7 @@ const BY_RULE: Record<Exclude<ImpliedType['kind'], 'enum'>, Inferred> = {
 };
 
 const DECLARE = 'Name a binder, as in @BindWith(int()) or @BindWith(MyModel)';
-const UNKNOWN_TYPE = `its type is not known at run time, as with an interface, a union, a generic, "import type", or no annotation. ${DECLARE}; on a property, a rule such as @IsInt() or @Type(() => MyModel) also tells`;
+const UNKNOWN_TYPE = `its type is not known at requestBinding time, as with an interface, a union, a generic, "import type", or no annotation. ${DECLARE}; on a property, a rule such as @IsInt() or @Type(() => MyModel) also tells`;
 const UNKNOWN_ITEMS =
   'the type of its items is not known at run time. Name it, as in @BindWith(list(int())); on a property, @IsInt({ each: true }) or @Type(() => Item) also tells';
 const BARE_ENUM =
@@ -176,10 +176,7 @@ export function infer(options: BindOptions, declared: TypeClues): Inferred {
   const [first] = Array.isArray(sample) ? (sample as unknown[]) : [];
   const item = inferElement(options, clues, typeOfValue(first), UNKNOWN_ITEMS).asBinder();
   if (type === Map) return new Inferred(Map, map(string({ keepEmpty: true }), item));
-  const items = list(item) as Recipe<unknown>;
-  return type === Set
-    ? new Inferred(Set, new Recipe((planner) => asSet(items.prepare(planner))))
-    : new Inferred(Array, items);
+  return new Inferred(type === Set ? Set : Array, listOf(item, { splits: 'safe', asSet: type === Set }));
 }
 
 const TYPE_RULES = ['isInt', 'isNumber', 'isBoolean', 'isDate', 'isString', 'isEnum'];

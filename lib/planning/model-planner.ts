@@ -1,14 +1,13 @@
-import type { BindOptions } from '../binders/binder.js';
 import type { ResultValidator } from '../binders/custom.js';
-import { ModelPlan } from '../binders/model.js';
-import type { Member } from '../binders/slot.js';
+import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
+import type { BindOptions } from '../engine/binder.js';
 import { InstanceValidator, type PropertyChecks } from '../validation/instance-validator.js';
 import { resultValidator } from '../validation/result-validator.js';
 import { attempt, cached, type Class, type Properties } from '../values.js';
+import { mistake, type DeclaredValue } from './declared-value.js';
 import { decoratedProperties, describeProperties, inFieldOrder, type PropertyFacts } from './model-facts.js';
-import { planChecks, planMember, type SlotFactory } from './property-planner.js';
-import { mistake, type Site } from './site.js';
-import { keepNamesApart, shareSources } from './slot-options.js';
+import { planChecks, planProperty, type ValuePlanner } from './property-planner.js';
+import { keepNamesApart, shareSources } from './value-options.js';
 
 type Selection = Pick<BindOptions, 'include' | 'exclude' | 'groups'>;
 
@@ -25,8 +24,8 @@ function keyOf({ include, exclude, groups }: Selection): string {
 }
 
 /** Every name in `include` and `exclude` must be a property of one of `types`; a misspelt one would stay open. */
-export function checkSelection(site: Site, types: readonly Class[]): void {
-  const { include = [], exclude = [] } = site.options;
+export function checkSelection(declared: DeclaredValue, types: readonly Class[]): void {
+  const { include = [], exclude = [] } = declared.options;
   const known = types.flatMap((type) => [
     ...decoratedProperties(type),
     ...Object.keys(construct(type) ?? {}),
@@ -35,23 +34,23 @@ export function checkSelection(site: Site, types: readonly Class[]): void {
   if (unknown === undefined) return;
   const names = types.map(({ name }) => name).join(' or ');
   mistake(
-    site,
+    declared,
     `include or exclude names "${unknown}", which is not a bindable property of ${names}. Use property names, not keys or aliases`,
   );
 }
 
-function checkNamesDiffer(members: readonly Member[], type: Class): void {
-  const owners = new Map<string, Member[]>();
-  for (const member of members) {
-    for (const name of member.slot.names!.all) {
-      const other = owners.get(name)?.find(({ slot }) => shareSources(slot, member.slot));
+function checkNamesDiffer(properties: readonly PropertyPlan[], type: Class): void {
+  const owners = new Map<string, PropertyPlan[]>();
+  for (const own of properties) {
+    for (const name of own.plan.names!.all) {
+      const other = owners.get(name)?.find(({ plan }) => shareSources(plan, own.plan));
       if (other) {
         mistake(
-          { where: `${type.name}.${member.property}` },
+          { where: `${type.name}.${own.property}` },
           `its key "${name}" is also the key of ${type.name}.${other.property}. Rename one, or remove the alias`,
         );
       }
-      owners.set(name, [...(owners.get(name) ?? []), member]);
+      owners.set(name, [...(owners.get(name) ?? []), own]);
     }
   }
 }
@@ -62,23 +61,23 @@ export class ModelPlanner {
   private readonly plans = new Map<Class, Map<string, ModelPlan>>();
   private readonly validators = new Map<Class, Map<string, InstanceValidator>>();
 
-  constructor(private readonly slots: SlotFactory) {}
+  constructor(private readonly planner: ValuePlanner) {}
 
   hasBindableProperties(type: Class, groups: Selection['groups']): boolean {
     return this.factsOf(type, groups).some(({ isComputed }) => !isComputed);
   }
 
   /** With `hasInstance`, the class need not be one that `new` can make without arguments. */
-  plan(type: Class, site: Site, hasInstance: boolean = false): ModelPlan {
+  plan(type: Class, declared: DeclaredValue, hasInstance: boolean = false): ModelPlan {
     const plans = variantsOf(this.plans, type);
-    const key = keyOf(site.options);
+    const key = keyOf(declared.options);
     const known = plans.get(key);
     if (known) return known;
 
     const plan = new ModelPlan(type);
     plans.set(key, plan);
     try {
-      this.define(plan, site, hasInstance);
+      this.define(plan, declared, hasInstance);
     } catch (error) {
       // Models that refer to this one hold a plan that will never be whole.
       this.plans.clear();
@@ -97,48 +96,48 @@ export class ModelPlanner {
     const { groups } = selection;
     return cached(variantsOf(this.validators, owner), keyOf(selection), () => {
       const checks = this.selected(owner, selection).map((facts, position) =>
-        planChecks(this.slots, { facts, owner, position, groups }),
+        planChecks(this.planner, { facts, owner, position, groups }),
       );
       return new InstanceValidator(checks, this.resultValidator({ groups }));
     });
   }
 
-  private define(plan: ModelPlan, site: Site, hasInstance: boolean): void {
+  private define(plan: ModelPlan, declared: DeclaredValue, hasInstance: boolean): void {
     const { type } = plan;
-    const { groups } = site.options;
-    const sample = this.sampleOf(type, site, hasInstance);
+    const { groups } = declared.options;
+    const sample = this.sampleOf(type, declared, hasInstance);
 
-    const members: Member[] = [];
+    const properties: PropertyPlan[] = [];
     const checks: PropertyChecks[] = [];
-    for (const [position, facts] of inFieldOrder(this.selected(type, site.options), sample).entries()) {
+    for (const [position, facts] of inFieldOrder(this.selected(type, declared.options), sample).entries()) {
       const initial = facts.isComputed ? undefined : sample[facts.property];
       const at = { facts, owner: type, position, groups, initial };
-      const planned = facts.isComputed ? undefined : planMember(this.slots, at);
-      if (planned) members.push(planned.member);
-      checks.push(planned?.checks ?? planChecks(this.slots, at));
+      const planned = facts.isComputed ? undefined : planProperty(this.planner, at);
+      if (planned) properties.push(planned.property);
+      checks.push(planned?.checks ?? planChecks(this.planner, at));
     }
 
-    checkNamesDiffer(members, type);
-    keepNamesApart(members.map(({ slot }) => slot));
+    checkNamesDiffer(properties, type);
+    keepNamesApart(properties.map(({ plan }) => plan));
     const emptyFields = Object.keys(sample).filter((key) => sample[key] === undefined);
-    plan.define(members, new InstanceValidator(checks, this.resultValidator({ groups })), emptyFields);
+    plan.define(properties, new InstanceValidator(checks, this.resultValidator({ groups })), emptyFields);
   }
 
   /** A new instance, which shows the initial values. Stops start-up if the class cannot be a model. */
-  private sampleOf(type: Class, site: Site, hasInstance: boolean): Properties {
-    const { groups } = site.options;
+  private sampleOf(type: Class, declared: DeclaredValue, hasInstance: boolean): Properties {
+    const { groups } = declared.options;
     const orBinder = 'or give the class a binder with @BindWith';
     if (!this.hasBindableProperties(type, groups)) {
       const rule = groups?.length ? 'a class-validator rule in these groups' : 'a class-validator rule';
       const fix = /^[a-z]/.test(type.name)
         ? `If it is a binder function, call it: ${type.name}()`
         : `Give its properties ${rule} or a decorator such as @FromRequest(), ${orBinder}`;
-      mistake(site, `${type.name} has nothing that can be bound. ${fix}`);
+      mistake(declared, `${type.name} has nothing that can be bound. ${fix}`);
     }
     const sample = construct(type) ?? (hasInstance ? {} : undefined);
     return (
       sample ??
-      mistake(site, `new ${type.name}() throws. Make its constructor work with no arguments, ${orBinder}`)
+      mistake(declared, `new ${type.name}() throws. Make its constructor work with no arguments, ${orBinder}`)
     );
   }
 

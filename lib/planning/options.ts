@@ -1,4 +1,4 @@
-import type { BinderLike, BindingTarget } from '../binders/binder.js';
+import type { BinderLike, BindingTarget } from '../engine/binder.js';
 import type { ErrorFormat } from '../errors/error-formats.js';
 import type { ModelError } from '../errors/model-error.js';
 import type { Limits } from '../limits.js';

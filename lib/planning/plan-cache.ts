@@ -1,4 +1,4 @@
-import type { BindOptions } from '../binders/binder.js';
+import type { BindOptions } from '../engine/binder.js';
 import { isPlainObject, type Properties } from '../values.js';
 
 /** Options made anew for each call with a function or a rule in them never match, so the list must not grow. */

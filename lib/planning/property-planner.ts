@@ -1,22 +1,23 @@
 import { AS_SENT } from '../binders/as-sent.js';
-import type { BindOptions } from '../binders/binder.js';
 import type { ResultValidator } from '../binders/custom.js';
-import type { Member, PlannedBinder, Slot } from '../binders/slot.js';
+import type { PropertyPlan } from '../binders/models/model.js';
+import type { BindOptions } from '../engine/binder.js';
+import type { PlannedBinder, ValuePlan } from '../engine/value-plan.js';
 import type { PropertyChecks } from '../validation/instance-validator.js';
 import { PropertyRules } from '../validation/property-rules.js';
 import { impliedSchemas } from '../validation/rule-implications.js';
 import { decoratorRulesIn, type OptionChecks } from '../validation/validate-option.js';
 import type { Class } from '../values.js';
+import { mistake, type DeclaredValue } from './declared-value.js';
 import { conversionMessage, infer } from './inference.js';
 import type { PropertyFacts } from './model-facts.js';
-import { mistake, type Site } from './site.js';
 import { transformedBinder } from './transforms.js';
 
 /** What planning a property needs of the planner around it. */
-export interface SlotFactory {
-  slot(site: Site, binder?: PlannedBinder): Slot;
-  checks(site: Site): OptionChecks | undefined;
-  resultValidator(site: Site): ResultValidator;
+export interface ValuePlanner {
+  plan(declared: DeclaredValue, binder?: PlannedBinder): ValuePlan;
+  checks(declared: DeclaredValue): OptionChecks | undefined;
+  resultValidator(declared: DeclaredValue): ResultValidator;
 }
 
 /** One property of one model, as it is being planned. */
@@ -28,7 +29,7 @@ export interface PropertyAt {
   readonly initial?: unknown;
 }
 
-function siteOf({ facts, owner, groups, initial }: PropertyAt): Site {
+function declaredValueOf({ facts, owner, groups, initial }: PropertyAt): DeclaredValue {
   const { options, designType, typeMetadata, allRules, property, where } = facts;
   if (options.pipes?.length) {
     mistake(facts, 'pipes only run on parameters. Use validate, a binder or @Transform');
@@ -37,7 +38,7 @@ function siteOf({ facts, owner, groups, initial }: PropertyAt): Site {
   const message = options.message ?? (options.binder ? undefined : conversionMessage(facts.rules));
   return {
     where,
-    role: 'member',
+    role: 'property',
     target: { type: inferred.type, owner, property, index: undefined },
     options: { ...options, message, groups: options.groups ?? groups },
     inferred,
@@ -45,52 +46,55 @@ function siteOf({ facts, owner, groups, initial }: PropertyAt): Site {
   };
 }
 
-function boundSlot(slots: SlotFactory, facts: PropertyFacts, site: Site): Slot {
-  if (facts.transforms.length === 0) return slots.slot(site);
-  const lenient = { ...site, isLenient: true };
-  const slotWith = (binder: BindOptions['binder']): Slot =>
-    slots.slot({ ...lenient, options: { ...site.options, binder } });
-  return slots.slot(
-    site,
-    transformedBinder(facts, slots.slot(lenient), slotWith, slots.resultValidator(site)),
+function boundPlan(planner: ValuePlanner, facts: PropertyFacts, declared: DeclaredValue): ValuePlan {
+  if (facts.transforms.length === 0) return planner.plan(declared);
+  const lenient = { ...declared, isLenient: true };
+  const planWith = (binder: BindOptions['binder']): ValuePlan =>
+    planner.plan({ ...lenient, options: { ...declared.options, binder } });
+  return planner.plan(
+    declared,
+    transformedBinder(facts, planner.plan(lenient), planWith, planner.resultValidator(declared)),
   );
 }
 
 function checksOf(
-  slots: SlotFactory,
+  planner: ValuePlanner,
   { facts, position }: PropertyAt,
-  site: Site,
-  slot: Slot,
+  declared: DeclaredValue,
+  plan: ValuePlan,
 ): PropertyChecks {
   const { property, isComputed } = facts;
   return {
     property,
     position,
-    slot,
+    plan,
     isComputed,
     rules: new PropertyRules(facts.rules),
-    options: slots.checks(site),
+    options: planner.checks(declared),
   };
 }
 
-/** For a property that is validated but not bound. Its slot only gives errors their key. */
-export function planChecks(slots: SlotFactory, at: PropertyAt): PropertyChecks {
-  const site = siteOf(at);
-  return checksOf(slots, at, site, slots.slot(site, AS_SENT));
+/** For a property that is validated but not bound. Its plan only gives errors their key. */
+export function planChecks(planner: ValuePlanner, at: PropertyAt): PropertyChecks {
+  const declared = declaredValueOf(at);
+  return checksOf(planner, at, declared, planner.plan(declared, AS_SENT));
 }
 
-export function planMember(slots: SlotFactory, at: PropertyAt): { member: Member; checks: PropertyChecks } {
+export function planProperty(
+  planner: ValuePlanner,
+  at: PropertyAt,
+): { property: PropertyPlan; checks: PropertyChecks } {
   const { facts, position, initial } = at;
-  const site = siteOf(at);
-  const slot = boundSlot(slots, facts, site);
-  const checks = checksOf(slots, at, site, slot);
-  const describe: Member['describe'] = () => ({
-    ...impliedSchemas([...facts.rules, ...decoratorRulesIn(site.options.validate)]),
+  const declared = declaredValueOf(at);
+  const plan = boundPlan(planner, facts, declared);
+  const checks = checksOf(planner, at, declared, plan);
+  const describe: PropertyPlan['describe'] = () => ({
+    ...impliedSchemas([...facts.rules, ...decoratorRulesIn(declared.options.validate)]),
     required: checks.rules.demandsValue,
   });
   const { property } = facts;
   return {
     checks,
-    member: { property, slot, position, initial, isConditional: checks.rules.isConditional, describe },
+    property: { property, plan, position, initial, isConditional: checks.rules.isConditional, describe },
   };
 }

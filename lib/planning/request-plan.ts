@@ -1,23 +1,17 @@
 import type { PipeTransform } from '@nestjs/common';
-import type { BindingTarget, BindOptions } from '../binders/binder.js';
-import { locateKey } from '../binders/locate.js';
-import type { RunPlan } from '../binders/run.js';
-import {
-  isModelLike,
-  slotsIn,
-  type PlannedBinder,
-  type Provided,
-  type Shape,
-  type Slot,
-} from '../binders/slot.js';
 import { isPipe } from '../decorators/declaration.js';
+import type { BindingTarget, BindOptions } from '../engine/binder.js';
+import { locateKey } from '../engine/locate-key.js';
+import type { Provided } from '../engine/provided.js';
+import type { ParametersPlan } from '../engine/request-binding.js';
+import type { PlannedBinder, ValuePlan } from '../engine/value-plan.js';
+import { instanceFor, mistake, type DeclaredValue } from './declared-value.js';
 import { infer } from './inference.js';
 import type { Planner } from './planner.js';
-import { instanceFor, mistake, type Site } from './site.js';
-import { keepNamesApart } from './slot-options.js';
+import { keepNamesApart } from './value-options.js';
 
 export interface Parameter {
-  readonly slot: Slot;
+  readonly plan: ValuePlan;
   /** Orders its errors among the others'. */
   readonly position: number;
   readonly pipes: readonly Provided<PipeTransform>[];
@@ -25,7 +19,7 @@ export interface Parameter {
 }
 
 /** What is bound from one request in one go. */
-export interface RequestPlan extends RunPlan {
+export interface RequestPlan extends ParametersPlan {
   readonly bound: readonly Parameter[];
   /** The sources that may be read; a custom binder may read any. */
   readonly sources: ReadonlySet<string>;
@@ -33,7 +27,7 @@ export interface RequestPlan extends RunPlan {
   readonly rejectsUnknownKeys: boolean;
 }
 
-export function parameterSite(options: BindOptions, target: BindingTarget, where: string): Site {
+export function declaredParameter(options: BindOptions, target: BindingTarget, where: string): DeclaredValue {
   const inferred = infer(options, { designType: target.type });
   return {
     where,
@@ -45,32 +39,31 @@ export function parameterSite(options: BindOptions, target: BindingTarget, where
   };
 }
 
-export function planParameter(planner: Planner, site: Site, binder?: PlannedBinder): Parameter {
-  const slot = planner.checkedSlot(site, binder);
-  const { kind } = slot.binder.shape;
-  if (
-    !slot.names &&
-    (kind === 'filter' || ((kind === 'scalar' || kind === 'json') && slot.from?.names.join() !== 'body'))
-  ) {
+export function planParameter(planner: Planner, declared: DeclaredValue, binder?: PlannedBinder): Parameter {
+  const plan = planner.checkedPlan(declared, binder);
+  const { takes } = plan.binder;
+  if (!plan.names && (takes === 'operators' || (takes === 'value' && plan.from?.names.join() !== 'body'))) {
     mistake(
-      site,
+      declared,
       "it needs the name of its key, since TypeScript keeps no parameter names. Give one, as in @FromQuery('page') or @BindWith(int(), 'page')",
     );
   }
-  const pipes = (site.options.pipes ?? []).map((pipe) => {
-    if (!isPipe(pipe)) mistake(site, 'one of its pipes has no transform method. Check for a circular import');
-    return instanceFor(pipe, planner.injector, site.where);
+  const pipes = (declared.options.pipes ?? []).map((pipe) => {
+    if (!isPipe(pipe)) {
+      mistake(declared, 'one of its pipes has no transform method. Check for a circular import');
+    }
+    return instanceFor(pipe, planner.injector, declared.where);
   });
-  return { slot, position: site.target.index ?? 0, pipes, options: site.options };
+  return { plan, position: declared.target.index ?? 0, pipes, options: declared.options };
 }
 
-/** Adds the sources that anything in `shape` names to `found`. False if a custom binder makes that unknowable. */
-function sourcesWithin(shape: Shape, found: Set<string>, seen: Set<Shape>): boolean {
-  if (shape.kind === 'custom') return false;
-  if (seen.size === seen.add(shape).size) return true;
-  return slotsIn(shape).every(({ from, binder }) => {
-    for (const name of from?.names ?? []) found.add(name);
-    return sourcesWithin(binder.shape, found, seen);
+/** Adds the sources that anything in `binder` names to `found`. False if a custom binder makes that unknowable. */
+function sourcesWithin(binder: PlannedBinder, found: Set<string>, seen: Set<PlannedBinder>): boolean {
+  if (binder.takes === 'custom') return false;
+  if (seen.size === seen.add(binder).size) return true;
+  return binder.parts.every((part) => {
+    for (const name of part.from?.names ?? []) found.add(name);
+    return sourcesWithin(part.binder, found, seen);
   });
 }
 
@@ -81,21 +74,21 @@ export function planRequest(
     Pick<RequestPlan, 'rejectsUnknownKeys' | 'schema' | 'early' | 'wholeBody' | 'consumes'>
   > = {},
 ): RequestPlan {
-  const parameters = bound.map(({ slot }) => slot);
-  const fromOf = (slot: Slot): readonly string[] => (slot.from ?? settings.defaultSources).names;
+  const parameters = bound.map(({ plan }) => plan);
+  const fromOf = (plan: ValuePlan): readonly string[] => (plan.from ?? settings.defaultSources).names;
   keepNamesApart(parameters);
 
   const named = new Set(parameters.flatMap(fromOf));
-  const seen = new Set<Shape>();
-  const isKnown = parameters.every(({ binder }) => sourcesWithin(binder.shape, named, seen));
+  const seen = new Set<PlannedBinder>();
+  const isKnown = parameters.every(({ binder }) => sourcesWithin(binder, named, seen));
   const sources = isKnown ? named : new Set(settings.sourceNames);
   const rejectsUnknownKeys = extras.rejectsUnknownKeys ?? false;
-  const takesWholeBody = (slot: Slot): boolean => {
-    const { shape } = slot.binder;
+  const takesWholeBody = (plan: ValuePlan): boolean => {
+    const { takes } = plan.binder;
     // An unnamed custom binder with the default sources more often reads something else, such as the user.
     const isMeant =
-      shape.kind === 'custom' ? slot.from !== undefined : !isModelLike(shape) && shape.kind !== 'dictionary';
-    return !slot.names && isMeant && fromOf(slot).includes('body');
+      takes === 'custom' ? plan.from !== undefined : takes !== 'properties' && takes !== 'entries';
+    return !plan.names && isMeant && fromOf(plan).includes('body');
   };
 
   return {

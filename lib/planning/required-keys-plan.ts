@@ -1,12 +1,12 @@
-import type { BindOptions } from '../binders/binder.js';
-import type { Field } from '../binders/field.js';
-import type { PlannedBinder } from '../binders/slot.js';
 import { describeMember } from '../declaration-error.js';
 import { CONSUMES, handlerMetadata, REQUIRED_KEYS } from '../decorators/handler-metadata.js';
-import { BARE } from '../sources/value-node.js';
+import type { BindOptions } from '../engine/binder.js';
+import type { ValueBinding } from '../engine/value-binding.js';
+import type { PlannedBinder } from '../engine/value-plan.js';
+import { BARE } from '../sources/keys/entry.js';
 import { isBlankText, type Class } from '../values.js';
 import type { Planner } from './planner.js';
-import { parameterSite, planParameter, planRequest, type RequestPlan } from './request-plan.js';
+import { declaredParameter, planParameter, planRequest, type RequestPlan } from './request-plan.js';
 
 interface RequiredKeys extends Pick<BindOptions, 'from'> {
   readonly names: readonly string[];
@@ -20,9 +20,12 @@ function isNothing(value: unknown): boolean {
 
 /** Gives `true` for any value at all: converting it is the handler's business. */
 const PRESENCE: PlannedBinder = {
-  shape: { kind: 'scalar', schema: {} },
+  takes: 'value',
+  parts: [],
+  comparesValues: true,
+  describe: () => ({}),
   typeName: 'value',
-  bind: ({ node }: Field) =>
+  read: ({ node }: ValueBinding) =>
     (node && !node.isBlank() && (node.keys().length > 0 || !node.values().every(isNothing))) || undefined,
 };
 
@@ -42,7 +45,7 @@ export function planRequiredKeys(
   const parameters = keys.map((options, index) =>
     planParameter(
       planner,
-      parameterSite(options, { type: undefined, owner: controller, property, index }, where),
+      declaredParameter(options, { type: undefined, owner: controller, property, index }, where),
       PRESENCE,
     ),
   );

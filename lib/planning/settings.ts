@@ -1,7 +1,7 @@
 import { Logger } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
-import type { RunSettings } from '../binders/run.js';
 import { DeclarationError } from '../declaration-error.js';
+import type { BindingSettings } from '../engine/request-binding.js';
 import { BUILT_IN_FORMATS, type ErrorFormat } from '../errors/error-formats.js';
 import { listChoices } from '../errors/messages.js';
 import { DEFAULT_LIMITS, type Limits } from '../limits.js';
@@ -11,7 +11,7 @@ import { offers, toArray } from '../values.js';
 import type { BinderRule, ParamBindingOptions } from './options.js';
 
 /** The module's options, checked and with their defaults. */
-export interface Settings extends RunSettings {
+export interface Settings extends BindingSettings {
   readonly sourceNames: readonly string[];
   readonly customSources: NonNullable<ParamBindingOptions['customSources']>;
   readonly rejectsUnknownKeys: boolean;
@@ -128,6 +128,7 @@ export function toSettings(
     readQuery,
     consumes: consumes && mediaRangesOf(consumes, 'ParamBindingModule option "consumes"'),
     cookieSigner,
+    compiler: undefined,
     onUnparsedForm() {
       if (!hasWarned) new Logger('ParamBindingModule').warn(UNPARSED_FORM);
       hasWarned = true;

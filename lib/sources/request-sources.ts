@@ -1,15 +1,16 @@
 import { DeclarationError } from '../declaration-error.js';
 import { isPromise, type MaybePromise } from '../maybe-async.js';
 import type { BindingRequest } from '../request.js';
-import { isObject } from '../values.js';
+import { cached, isObject } from '../values.js';
 import { openBody, unlistedType } from './bodies/open-body.js';
 import { refusedBody, type BodyNeeds } from './bodies/sent-body.js';
 import { openCookies } from './cookies.js';
-import { DataNode } from './data-node.js';
+import { DataNode } from './nodes/data-node.js';
+import type { Root } from './nodes/root.js';
+import type { ValueNode } from './nodes/value-node.js';
 import { openFiles, openHeaders, openQuery, openRoute } from './roots.js';
 import type { SourceSettings, ValueSource } from './source-settings.js';
 import { objectSource } from './source.js';
-import type { ValueNode } from './value-node.js';
 
 function openObject(name: string, value: unknown): ValueNode | undefined {
   if (isPromise(value)) {
@@ -28,10 +29,7 @@ export class RequestSources {
   /** The instances of the module's custom sources for this request. */
   custom: ReadonlyMap<string, ValueSource> | undefined;
   private body: ValueNode | undefined;
-  /** `null` until opened. The three default sources have fields, since a Map costs more than parsing them. */
-  private query: ValueNode | undefined | null = null;
-  private route: ValueNode | undefined | null = null;
-  private others: Map<string, ValueNode | undefined> | undefined;
+  private opened: Map<string, Root> | undefined;
 
   constructor(
     private readonly request: BindingRequest,
@@ -46,24 +44,17 @@ export class RequestSources {
     this.body = root;
   }
 
-  root(name: string): ValueNode | undefined {
-    const { request, settings } = this;
-    if (name === 'body') return this.body;
-    if (name === 'query') {
-      return this.query === null ? (this.query = openQuery(request, settings)) : this.query;
-    }
-    if (name === 'route') {
-      return this.route === null ? (this.route = openRoute(request, settings)) : this.route;
-    }
-
-    this.others ??= new Map();
-    if (!this.others.has(name)) this.others.set(name, this.open(name));
-    return this.others.get(name);
+  root(name: string): Root {
+    return name === 'body' ? this.body : cached((this.opened ??= new Map()), name, () => this.open(name));
   }
 
   private open(name: string): ValueNode | undefined {
     const { request, settings } = this;
     switch (name) {
+      case 'query':
+        return openQuery(request, settings);
+      case 'route':
+        return openRoute(request, settings);
       case 'header':
         return openHeaders(request, settings);
       case 'cookie':

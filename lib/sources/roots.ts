@@ -1,27 +1,15 @@
 import { overLimit, Refusal } from '../errors/refusal.js';
 import { sentUrl, type BindingRequest } from '../request.js';
 import { isObject, type Properties } from '../values.js';
-import { changedEntries } from './app-changes.js';
-import { UnreadableNode } from './data-node.js';
-import { Entry, type EscapedText } from './entry.js';
+import { changedEntries } from './keys/app-changes.js';
+import { Entry, type EscapedText } from './keys/entry.js';
+import { parsedEntries } from './keys/parsed-fields.js';
+import { decodeUtf8, toByteString } from './keys/percent-decoding.js';
+import { urlencodedFields } from './keys/sent-fields.js';
+import { parseUrlencoded } from './keys/urlencoded.js';
 import { nodeRequestOf } from './node-request.js';
-import { parsedEntries } from './parsed-fields.js';
-import { decodeUtf8, toByteString } from './percent-decoding.js';
-import { urlencodedFields } from './sent-fields.js';
+import { keysRoot, type Root } from './nodes/root.js';
 import type { SourceSettings } from './source-settings.js';
-import type { Source } from './source.js';
-import { TextNode } from './text-node.js';
-import { parseUrlencoded } from './urlencoded.js';
-import type { ValueNode } from './value-node.js';
-
-/** A source with no keys has no root. */
-export type Root = ValueNode | undefined;
-
-export function keysRoot(source: Source, entries: readonly Entry[] | Refusal): Root {
-  return entries instanceof Refusal
-    ? new UnreadableNode(source, [entries])
-    : TextNode.ofKeys(source, entries);
-}
 
 /** The query of `url`, as a string of bytes. */
 function queryText(request: BindingRequest, url: string): string {

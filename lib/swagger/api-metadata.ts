@@ -1,4 +1,4 @@
-import type { Schema } from '../binders/slot.js';
+import type { Schema } from '../engine/value-plan.js';
 import { cached, type Class, type Properties } from '../values.js';
 
 /** Where `@nestjs/swagger` keeps what its decorators say. Not every supported version exports these keys. */

@@ -1,5 +1,5 @@
 import { getSchemaPath } from '@nestjs/swagger';
-import type { Schema } from '../binders/slot.js';
+import type { Schema } from '../engine/value-plan.js';
 import { cached, type Class } from '../values.js';
 import { API } from './api-metadata.js';
 

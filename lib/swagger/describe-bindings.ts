@@ -119,7 +119,7 @@ export function describeBindings(app: INestApplication): void {
   if (![...app.get(ModulesContainer).values()].some((module) => module.hasProvider(BINDING_HOST))) {
     throw new Error(MISSING_MODULE);
   }
-  const { handlers, engine } = app.get<AppBindings>(BINDING_HOST);
+  const { handlers, requestBinder } = app.get<AppBindings>(BINDING_HOST);
   const components = new Components();
-  for (const plan of handlers) describeHandler(plan, engine.settings, components);
+  for (const plan of handlers) describeHandler(plan, requestBinder.settings, components);
 }

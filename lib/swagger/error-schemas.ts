@@ -1,4 +1,4 @@
-import type { Schema } from '../binders/slot.js';
+import type { Schema } from '../engine/value-plan.js';
 import type { ErrorFormat } from '../errors/error-formats.js';
 import type { Components } from './components.js';
 

@@ -1,6 +1,10 @@
-import { isModelLike, type Member, type Schema, type Shape } from '../binders/slot.js';
+import { FilterBinder } from '../binders/collections/filter.js';
+import { ListBinder } from '../binders/collections/list.js';
+import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
+import { UnionBinder } from '../binders/models/one-of.js';
+import type { PlannedBinder, Schema } from '../engine/value-plan.js';
 import { isFlat, takesPrefix } from '../sources/source.js';
-import { isRequired, visibleShape, type Described, type Schemas } from './schemas.js';
+import { isRequired, visibleBinder, type Described, type Schemas } from './schemas.js';
 
 /** One key that a client may send. */
 export interface Key {
@@ -8,7 +12,7 @@ export interface Key {
   readonly name: string;
   readonly required: boolean;
   readonly schema: Schema;
-  readonly shape: Shape;
+  readonly binder: PlannedBinder;
   /** The key that this one is an alias of. */
   readonly aliasOf?: string;
 }
@@ -21,7 +25,7 @@ export interface KeyScope {
   readonly required: boolean;
   /** Names that the route supplies in place of `source`. */
   readonly routeNames: readonly string[];
-  readonly within: readonly Shape[];
+  readonly within: readonly PlannedBinder[];
 }
 
 /** Lists values key by key, as a query string, a form or headers spell them. */
@@ -33,8 +37,8 @@ export class Keys {
   ) {}
 
   of(value: Described, outer: KeyScope): Key[] {
-    const { slot } = value;
-    const sources = slot.from?.names;
+    const { plan } = value;
+    const sources = plan.from?.names;
     const routeName = this.routeNameOf(
       value,
       sources?.includes('route') ? this.allRouteNames : sources ? [] : outer.routeNames,
@@ -45,14 +49,14 @@ export class Keys {
     const prefix = takesPrefix(source) ? outer.prefix : '';
     const [name = '', ...aliases] = routeName
       ? [routeName]
-      : (slot.names?.all ?? []).map((own) => (prefix ? `${prefix}.${own}` : own));
+      : (plan.names?.all ?? []).map((own) => (prefix ? `${prefix}.${own}` : own));
 
-    const shape = visibleShape(slot);
+    const binder = visibleBinder(plan);
     const required = outer.required && isRequired(value);
-    if (isModelLike(shape)) {
-      const isAlways = slot.role === 'parameter' ? !slot.makeDefault : required;
-      const routeNames = slot.role === 'parameter' && !sources ? outer.routeNames : [];
-      return this.inside(shape, {
+    if (binder.takes === 'properties') {
+      const isAlways = plan.role === 'parameter' ? !plan.makeDefault : required;
+      const routeNames = plan.role === 'parameter' && !sources ? outer.routeNames : [];
+      return this.inside(binder, {
         source,
         prefix: isFlat(source) ? '' : name,
         required: isAlways,
@@ -69,36 +73,38 @@ export class Keys {
 
   private named(value: Described, name: string, scope: KeyScope): Key[] {
     const { source, required } = scope;
-    const shape = visibleShape(value.slot);
-    if (shape.kind === 'filter') {
-      return [...shape.operators].map(([operator, slot]) => ({
+    const binder = visibleBinder(value.plan);
+    if (binder instanceof FilterBinder) {
+      return [...binder.operators].map(([operator, plan]) => ({
         source,
         name: operator === 'eq' ? name : `${name}:${operator}`,
         required: false,
-        schema: this.schemas.of({ slot }),
-        shape: visibleShape(slot),
+        schema: this.schemas.of({ plan }),
+        binder: visibleBinder(plan),
       }));
     }
-    const item = shape.kind === 'list' ? visibleShape(shape.item) : undefined;
+    const item = binder instanceof ListBinder ? visibleBinder(binder.item) : undefined;
     // OpenAPI has no style for a list of objects, so its first item stands for all.
-    if (item && isModelLike(item)) {
+    if (item && item.takes === 'properties') {
       return this.inside(item, { ...scope, prefix: `${name}[0]`, routeNames: [] });
     }
-    return [{ source, name, required, schema: this.schemas.of(value), shape }];
+    return [{ source, name, required, schema: this.schemas.of(value), binder }];
   }
 
-  private inside(shape: Shape, outer: KeyScope): Key[] {
-    if (outer.within.includes(shape)) return [];
-    const scope = { ...outer, within: [...outer.within, shape] };
-    if (shape.kind === 'model') return shape.members.flatMap((member: Member) => this.of(member, scope));
-    if (shape.kind !== 'union') return [];
+  private inside(binder: PlannedBinder, outer: KeyScope): Key[] {
+    if (outer.within.includes(binder)) return [];
+    const scope = { ...outer, within: [...outer.within, binder] };
+    if (binder instanceof ModelPlan) {
+      return binder.properties.flatMap((member: PropertyPlan) => this.of(member, scope));
+    }
+    if (!(binder instanceof UnionBinder)) return [];
 
-    const tagPrefix = shape.beside ? scope.prefix.replace(/\.?[^.]*$/, '') : scope.prefix;
-    const variants = [...shape.variants.values()].flatMap((variant) =>
+    const tagPrefix = binder.beside ? scope.prefix.replace(/\.?[^.]*$/, '') : scope.prefix;
+    const variants = [...binder.variants.values()].flatMap((variant) =>
       this.inside(variant, { ...scope, required: false }),
     );
     return [
-      ...this.of({ slot: { ...shape.tag, role: 'parameter' } }, { ...scope, prefix: tagPrefix }),
+      ...this.of({ plan: { ...binder.tag, role: 'parameter' } }, { ...scope, prefix: tagPrefix }),
       ...variants,
     ];
   }

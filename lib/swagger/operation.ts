@@ -1,6 +1,9 @@
 import { RequestMethod } from '@nestjs/common';
 import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
-import { isModelLike, type Schema } from '../binders/slot.js';
+import { ListBinder } from '../binders/collections/list.js';
+import { JsonBinder } from '../binders/json.js';
+import { ModelPlan } from '../binders/models/model.js';
+import type { Schema } from '../engine/value-plan.js';
 import type { HandlerPlan } from '../planning/handler-plan.js';
 import type { Settings } from '../planning/settings.js';
 import {
@@ -14,7 +17,7 @@ import { impliedSchemas } from '../validation/rule-implications.js';
 import { decoratorRulesIn } from '../validation/validate-option.js';
 import type { ApiParameter } from './api-metadata.js';
 import { Keys, type Key } from './keys.js';
-import { isRequired, visibleShape, type Described, type Schemas } from './schemas.js';
+import { isRequired, visibleBinder, type Described, type Schemas } from './schemas.js';
 
 const LOCATIONS: Record<string, string | undefined> = {
   route: 'path',
@@ -37,14 +40,14 @@ function routeNamesOf(...owners: object[]): string[] {
 }
 
 /** How a value is written in its parameter. */
-function serialisation({ shape, schema, source }: Key): Partial<ApiParameter> {
-  if (shape.kind === 'json') return { content: { 'application/json': { schema } } };
-  if (shape.kind === 'dictionary' && source === 'query') {
+function serialisation({ binder, schema, source }: Key): Partial<ApiParameter> {
+  if (binder instanceof JsonBinder) return { content: { 'application/json': { schema } } };
+  if (binder.takes === 'entries' && source === 'query') {
     return { schema, style: 'deepObject', explode: true };
   }
-  if (shape.kind !== 'list') return { schema };
+  if (!(binder instanceof ListBinder)) return { schema };
 
-  const { separator } = shape;
+  const { separator } = binder;
   const isQuery = source === 'query' || source === 'cookie';
   if (separator === undefined) {
     return isQuery ? { schema, style: 'form', explode: true } : { schema, style: 'simple' };
@@ -98,8 +101,8 @@ export class Operation {
     this.hasBody =
       defaults.includes('body') &&
       !WITHOUT_BODY.includes(Reflect.getMetadata(METHOD_METADATA, handler) as RequestMethod);
-    this.values = plan.bound.map(({ slot, options }) => ({
-      slot,
+    this.values = plan.bound.map(({ plan, options }) => ({
+      plan,
       describe: () => ({ ...impliedSchemas(decoratorRulesIn(options.validate)), required: false }),
     }));
 
@@ -130,7 +133,8 @@ export class Operation {
     }
     // Clients write a nested object in a form in ways of their own, so only a flat body is offered as one.
     const isFlat = keys.every(
-      ({ name, shape }) => /^[^.[:]+$/.test(name) && ['scalar', 'list', 'custom'].includes(shape.kind),
+      ({ name, binder }) =>
+        /^[^.[:]+$/.test(name) && ['value', 'items', 'custom'].includes(binder.takes) && !binder.inner,
     );
     const added = this.settings.bodyFormats.map(({ mediaTypes }) => mediaTypes.find(isWholeType) ?? []);
     return {
@@ -152,16 +156,16 @@ export class Operation {
     const named: Described[] = [];
     const wholes: Schema[] = [];
     for (const value of this.values) {
-      const { slot } = value;
-      const shape = visibleShape(slot);
+      const { plan } = value;
+      const binder = visibleBinder(plan);
       const inBody = this.sourceOf(value) === 'body';
-      if (shape.kind === 'model' && !slot.names) {
-        const fromRoute = shape.members.filter(
-          (member) => !slot.from && !member.slot.from && this.routeNameOf(member, this.routeNames),
+      if (binder instanceof ModelPlan && !plan.names) {
+        const fromRoute = binder.properties.filter(
+          (member) => !plan.from && !member.plan.from && this.routeNameOf(member, this.routeNames),
         );
-        if (inBody) wholes.push(this.schemas.model(shape, fromRoute));
-        else named.push(...shape.members.filter((member) => member.slot.from?.names[0] === 'body'));
-      } else if (inBody && slot.names) named.push(value);
+        if (inBody) wholes.push(this.schemas.model(binder, fromRoute));
+        else named.push(...binder.properties.filter((member) => member.plan.from?.names[0] === 'body'));
+      } else if (inBody && plan.names) named.push(value);
       else if (inBody) wholes.push(this.schemas.of(value));
     }
     const parts = named.length > 0 ? [...wholes, this.schemas.object(named)] : wholes;
@@ -169,18 +173,19 @@ export class Operation {
   }
 
   /** Where a parameter is documented, unless the route names it. */
-  private sourceOf({ slot }: Described): string {
-    const shape = visibleShape(slot);
-    const { names } = slot.from ?? this.settings.defaultSources;
+  private sourceOf({ plan }: Described): string {
+    const binder = visibleBinder(plan);
+    const { names } = plan.from ?? this.settings.defaultSources;
     const others = names.filter((name) => name !== 'route');
-    if (slot.from) return others[0] ?? 'route';
-    const holdsModels = isModelLike(shape.kind === 'list' ? visibleShape(shape.item) : shape);
-    if (this.hasBody && (holdsModels || (!slot.names && shape.kind !== 'custom'))) return 'body';
+    if (plan.from) return others[0] ?? 'route';
+    const holdsModels =
+      (binder instanceof ListBinder ? visibleBinder(binder.item) : binder).takes === 'properties';
+    if (this.hasBody && (holdsModels || (!plan.names && binder.takes !== 'custom'))) return 'body';
     return others.includes('query') ? 'query' : (others[0] ?? 'route');
   }
 
-  private routeNameOf({ slot }: Described, among: readonly string[]): string | undefined {
-    return among.find((name) => slot.names?.matches(name, this.settings.sources.route.matching));
+  private routeNameOf({ plan }: Described, among: readonly string[]): string | undefined {
+    return among.find((name) => plan.names?.matches(name, this.settings.sources.route.matching));
   }
 }
 

@@ -1,19 +1,20 @@
-import type { Member, ModelShape, Schema, Shape, Slot } from '../binders/slot.js';
+import type { ModelPlan, PropertyPlan } from '../binders/models/model.js';
+import { TransformedBinder } from '../binders/transformed.js';
+import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
 import { isObject, isPlainObject } from '../values.js';
 import { apiProperty } from './api-metadata.js';
 import type { Components } from './components.js';
 
-/** A parameter or a property, with what its rules and initial value add to its slot. */
+/** A parameter or a property, with what its rules and initial value add to its plan. */
 export interface Described {
-  readonly slot: Slot;
+  readonly plan: ValuePlan;
   readonly initial?: unknown;
-  describe?: Member['describe'];
+  describe?: PropertyPlan['describe'];
 }
 
-type Union = Extract<Shape, { kind: 'union' }>;
-
-export function visibleShape({ binder: { shape } }: Slot): Shape {
-  return shape.kind === 'transformed' ? visibleShape(shape.inner) : shape;
+/** The binder whose input a client writes: a transform changes only what comes after. */
+export function visibleBinder({ binder }: ValuePlan): PlannedBinder {
+  return binder instanceof TransformedBinder ? visibleBinder(binder.inner) : binder;
 }
 
 function withoutUndefined(schema: Schema): Schema {
@@ -34,40 +35,40 @@ function documented(value: unknown): unknown {
   return isObject(value) || value === null ? undefined : value;
 }
 
-export function isRequired({ slot, initial, describe }: Described): boolean {
+export function isRequired({ plan, initial, describe }: Described): boolean {
   const own =
-    slot.role === 'member' ? apiProperty(slot.target.owner, slot.target.property!).required : undefined;
-  if (own !== undefined || slot.makeDefault) return own ?? false;
+    plan.role === 'property' ? apiProperty(plan.target.owner, plan.target.property!).required : undefined;
+  if (own !== undefined || plan.makeDefault) return own ?? false;
   return (
-    slot.required !== undefined ||
-    (slot.role === 'member' && initial === undefined && (describe?.().required ?? false))
+    plan.required !== undefined ||
+    (plan.role === 'property' && initial === undefined && (describe?.().required ?? false))
   );
 }
 
-function isInBody({ from }: Slot): boolean {
+function isInBody({ from }: ValuePlan): boolean {
   return from?.names.includes('body') ?? true;
 }
 
-/** Describes what slots accept, in OpenAPI 3.0. */
+/** Describes what plans accept, in OpenAPI 3.0. */
 export class Schemas {
   constructor(private readonly components: Components) {}
 
   of(value: Described): Schema {
-    const { slot, initial } = value;
+    const { plan, initial } = value;
     const { schema = {}, itemSchema = {} } = value.describe?.() ?? {};
-    const base = this.ofShape(visibleShape(slot));
+    const base = this.ofBinder(plan.binder);
     const withItems = isPlainObject(base.items)
       ? { ...base, items: extended(base.items, itemSchema) }
       : extended(base, itemSchema);
-    const own = slot.role === 'member' ? apiProperty(slot.target.owner, slot.target.property!).schema : {};
-    return extended(withItems, { ...schema, default: documented(slot.defaultValue ?? initial), ...own });
+    const own = plan.role === 'property' ? apiProperty(plan.target.owner, plan.target.property!).schema : {};
+    return extended(withItems, { ...schema, default: documented(plan.defaultValue ?? initial), ...own });
   }
 
   /** An object with a property for each of `values`, and for each of their aliases. */
   object(values: readonly Described[]): Schema {
     const properties: Record<string, Schema> = {};
     for (const value of values) {
-      const [name, ...aliases] = value.slot.names!.all;
+      const [name, ...aliases] = value.plan.names!.all;
       properties[name] = this.of(value);
       // As a property of its own, an alias would be sent along with its name in every generated example.
       const note = aliases.length > 0 ? `Also accepted as ${aliases.join(', ')}.` : '';
@@ -77,57 +78,22 @@ export class Schemas {
         });
       }
     }
-    const required = values.filter(isRequired).map(({ slot }) => slot.names!.name);
+    const required = values.filter(isRequired).map(({ plan }) => plan.names!.name);
     return { type: 'object', properties, ...(required.length > 0 && { required }) };
   }
 
   /** A model as a body holds it, less the properties that the route supplies. */
-  model(shape: ModelShape, omitted: readonly Member[] = []): Schema {
-    const members = shape.members.filter((member) => isInBody(member.slot) && !omitted.includes(member));
+  model(model: ModelPlan, omitted: readonly PropertyPlan[] = []): Schema {
+    const members = model.properties.filter((member) => isInBody(member.plan) && !omitted.includes(member));
     const variant = omitted.map(({ property }) => property).join();
-    return this.components.reference(shape, variant, `${shape.type.name}Input`, () => this.object(members));
+    return this.components.reference(model, variant, `${model.type.name}Input`, () => this.object(members));
   }
 
-  ofShape(shape: Shape): Schema {
-    switch (shape.kind) {
-      case 'scalar':
-      case 'file':
-        return withoutUndefined(shape.schema);
-      case 'any':
-        return {};
-      case 'custom':
-        return { ...(shape.schema() ?? { type: 'string' }) };
-      case 'list':
-        return { type: 'array', items: this.ofShape(visibleShape(shape.item)) };
-      case 'dictionary':
-        return { type: 'object', additionalProperties: this.ofShape(visibleShape(shape.value)) };
-      case 'filter': {
-        const operators = [...shape.operators].map(([name, slot]) => [
-          name,
-          this.ofShape(visibleShape(slot)),
-        ]);
-        return { type: 'object', properties: Object.fromEntries(operators), additionalProperties: false };
-      }
-      case 'json':
-      case 'transformed':
-        return this.ofShape(visibleShape(shape.inner));
-      case 'union':
-        return this.union(shape);
-      case 'model':
-        return this.model(shape);
-    }
-  }
-
-  private union({ variants, tag, beside }: Union): Schema {
-    if (beside) return { anyOf: [...variants.values()].map((variant) => this.model(variant)) };
-    const { name } = tag.names!;
-    const tagged = (value: string): Schema => ({
-      type: 'object',
-      required: [name],
-      properties: { [name]: { type: 'string', enum: [value] } },
-    });
-    return {
-      oneOf: [...variants].map(([value, variant]) => ({ allOf: [this.model(variant), tagged(value)] })),
+  private ofBinder(binder: PlannedBinder): Schema {
+    const writer: SchemaWriter = {
+      of: (plan) => this.ofBinder(plan.binder),
+      model: (model: ModelPlan) => this.model(model),
     };
+    return withoutUndefined(binder.describe(writer));
   }
 }

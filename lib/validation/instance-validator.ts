@@ -1,7 +1,8 @@
 import type { ResultValidator } from '../binders/custom.js';
-import type { Field, Gaps, ModelValidator } from '../binders/field.js';
-import type { Slot } from '../binders/slot.js';
-import { andThen, isPromise, track, whenDone, type Pending } from '../maybe-async.js';
+import type { ModelValidator, Outcomes, ValueBinding } from '../engine/value-binding.js';
+import type { ValuePlan } from '../engine/value-plan.js';
+import type { ModelError } from '../errors/model-error.js';
+import { andThen, mapAll, track, whenDone, type MaybePromise } from '../maybe-async.js';
 import { isObject, type Properties } from '../values.js';
 import type { PropertyRules, Rule } from './property-rules.js';
 import { isMissing, reportMissing } from './required.js';
@@ -12,96 +13,85 @@ export interface PropertyChecks {
   readonly property: string;
   readonly position: number;
   /** Gives an error its key. */
-  readonly slot: Slot;
+  readonly plan: ValuePlan;
   readonly rules: PropertyRules;
   readonly options: OptionChecks | undefined;
   /** A getter, whose value comes from its siblings. */
   readonly isComputed: boolean;
 }
 
+/** An instance whose properties have been bound. */
+export interface BoundInstance {
+  readonly instance: Properties;
+  readonly binding: ValueBinding;
+  readonly outcomes: Outcomes;
+}
+
 /** Validates instances of one class. */
 export class InstanceValidator implements ModelValidator {
-  readonly watchesAbsence: ReadonlySet<string>;
-
   constructor(
     readonly properties: readonly PropertyChecks[],
     private readonly validateResult: ResultValidator,
-  ) {
-    const watched = properties.filter(({ options, rules }) => options || rules.isNested);
-    this.watchesAbsence = new Set(watched.map(({ property }) => property));
+  ) {}
+
+  validate(instance: object, binding: ValueBinding, outcomes: Outcomes): MaybePromise<unknown> {
+    if (binding.state.isFull) return undefined;
+    const bound = { instance: instance as Properties, binding, outcomes };
+    return mapAll(this.properties, (checks) => this.validateProperty(checks, bound));
   }
 
-  validate(instance: object, field: Field, gaps: Gaps | undefined): Promise<unknown> | undefined {
-    if (field.run.state.isFull) return undefined;
-    let pending: Pending;
-    for (let at = 0; at < this.properties.length; at++) {
-      const checks = this.properties[at];
-      const gap = gaps?.get(checks.property);
-      if (gap === 'failed' || (checks.isComputed && gaps && [...gaps.values()].includes('failed'))) continue;
-      const value = (instance as Properties)[checks.property];
-      if (gap instanceof Map && checks.rules.applyTo(value, instance)) {
-        pending = track(pending, this.validateResult(value, field.child(checks.slot, checks.position), gap));
-      }
-      pending = track(
-        pending,
-        this.validateProperty(checks, instance as Properties, field, gap === 'absent'),
-      );
+  validateProperty(checks: PropertyChecks, bound: BoundInstance): MaybePromise<unknown> {
+    const { instance, binding, outcomes } = bound;
+    const outcome = outcomes.get(checks.property);
+    if (outcome === 'failed' || (checks.isComputed && [...outcomes.values()].includes('failed'))) {
+      return undefined;
     }
-    return whenDone(pending);
-  }
 
-  private validateProperty(
-    checks: PropertyChecks,
-    instance: Properties,
-    model: Field,
-    isAbsent: boolean,
-  ): unknown {
     const value = instance[checks.property];
-    const { required, makeDefault } = checks.slot;
-    // An initial value does not stand in for a required one; a stored value, or one that user code set, does.
-    const isUnsent = isAbsent && !model.existing && !model.postponed;
-    if (required && ((isUnsent && !makeDefault) || isMissing(value, required))) {
-      const field = fieldOf(checks, model);
-      return field && reportMissing(field, required);
-    }
-
-    const failures = checks.rules.failures(value, instance);
-    if (!isPromise(failures) && failures.length === 0 && !isAbsent && !checks.options) return undefined;
-    return andThen(failures, (failed) =>
-      this.conclude(checks, failed, instance, model, isAbsent && !model.postponed),
-    );
+    const hasDeferredModels = outcome instanceof Map && checks.rules.applyTo(value, instance);
+    const inside =
+      hasDeferredModels && this.validateResult(value, binding.child(checks.plan, checks.position), outcome);
+    return whenDone(track(track(undefined, inside), this.applyChecks(checks, value, bound)));
   }
 
-  private conclude(
-    checks: PropertyChecks,
-    failures: readonly Rule[],
-    instance: Properties,
-    model: Field,
-    isAbsent: boolean,
-  ): unknown {
+  /** Reports the rules that failed, or else goes on to the `validate` option. */
+  conclude(checks: PropertyChecks, failures: readonly Rule[], bound: BoundInstance): MaybePromise<unknown> {
     const { property, rules, options } = checks;
+    const { instance, binding: model, outcomes } = bound;
     const value = instance[property];
-    const field = fieldOf(checks, model);
-    if (!field) return undefined;
-    if (failures.length > 0) return rules.report(failures, value, instance, field);
-    if (isAbsent) {
-      // Nothing was bound, so nothing has validated the model that was there already.
-      const isUnchecked = rules.isNested && isObject(value) && rules.applyTo(value, instance);
-      return isUnchecked ? this.validateResult(value, field, new Map()) : undefined;
-    }
-    field.model = instance;
-    return andThen(options?.validate(value, field), (output) => {
-      if (options && !checks.isComputed && output !== value) instance[property] = output;
+    const isAbsent = outcomes.get(property) === 'absent' && !model.deferred;
+    const isDone = failures.length === 0 && (isAbsent ? !rules.isNested || !isObject(value) : !options);
+    const binding = isDone ? undefined : bindingOf(checks, model);
+    if (!binding) return undefined;
+    if (failures.length > 0) return rules.report(failures, value, instance, binding);
+    // Nothing was bound, so nothing has validated the model that was there already.
+    if (isAbsent) return rules.applyTo(value, instance) && this.validateResult(value, binding, new Map());
+    return andThen(options!.validate(value, binding, instance), (output) => {
+      if (!checks.isComputed && output !== value) instance[property] = output;
     });
+  }
+
+  private applyChecks(checks: PropertyChecks, value: unknown, bound: BoundInstance): MaybePromise<unknown> {
+    const { instance, binding: model, outcomes } = bound;
+    const { required, makeDefault } = checks.plan;
+    // An initial value does not stand in for a required one; a stored value, or one that user code set, does.
+    const isUnsent = outcomes.get(checks.property) === 'absent' && !model.existing && !model.deferred;
+    if (required && ((isUnsent && !makeDefault) || isMissing(value, required))) {
+      const binding = bindingOf(checks, model);
+      return binding && reportMissing(binding, required);
+    }
+    return andThen(checks.rules.failures(value, instance), (failures) =>
+      this.conclude(checks, failures, bound),
+    );
   }
 }
 
 /** `undefined` if the property has had its error: user code may have copied it out of a model that failed. */
-function fieldOf({ slot, position }: PropertyChecks, model: Field): Field | undefined {
-  const field = model.child(slot, position);
-  if (field.unreadable && !field.node) return undefined;
-  const { key, sourceName } = field;
-  const hasFailed =
-    model.postponed && model.run.state.hasError((error) => error.key === key && error.source === sourceName);
-  return hasFailed ? undefined : field;
+function bindingOf({ plan, position }: PropertyChecks, model: ValueBinding): ValueBinding | undefined {
+  const binding = model.child(plan, position);
+  const { location } = binding;
+  if (location.unreadable.length > 0 && !location.node) return undefined;
+  const isOwn = ({ key, source }: ModelError): boolean =>
+    key === location.key && source === location.sourceName;
+  return model.deferred && model.state.hasError(isOwn) ? undefined : binding;
 }

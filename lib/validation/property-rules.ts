@@ -3,12 +3,17 @@ import {
   type ValidationArguments,
   type ValidatorConstraintInterface,
 } from 'class-validator';
-import type { Field } from '../binders/field.js';
+import type { ValueBinding } from '../engine/value-binding.js';
 import { clip } from '../errors/messages.js';
 import { andThen, mapAll, track, type MaybePromise } from '../maybe-async.js';
 import { attempt, isObject } from '../values.js';
 import { reportMissing } from './required.js';
-import type { Constraint, DeclaredRule, RuleMetadata } from './rule-metadata.js';
+import {
+  isOptionalCondition,
+  type Constraint,
+  type DeclaredRule,
+  type RuleMetadata,
+} from './rule-metadata.js';
 
 function membersOf(value: unknown): unknown[] | undefined {
   if (Array.isArray(value)) return value;
@@ -26,6 +31,12 @@ const NESTED: Constraint = {
   instance: () => ({ validate: isNestable }),
 };
 
+/** validator.js counts bytes with `encodeURI`, which throws on the lone surrogate that JSON's "\ud800" gives. */
+export function verdictOfThrown(error: unknown): false {
+  if ((error as Error | undefined)?.name === 'URIError') return false;
+  throw error;
+}
+
 function judge(
   validator: ValidatorConstraintInterface,
   value: unknown,
@@ -34,9 +45,7 @@ function judge(
   try {
     return validator.validate(value, args);
   } catch (error) {
-    // validator.js counts bytes with `encodeURI`, which throws on the lone surrogate that JSON's "\ud800" gives.
-    if ((error as Error | undefined)?.name === 'URIError') return false;
-    throw error;
+    return verdictOfThrown(error);
   }
 }
 
@@ -116,7 +125,7 @@ export class PropertyRules {
   /** A present value may be let off its rules. */
   readonly isConditional: boolean;
   /** `@IsOptional` and `@ValidateIf`. */
-  private readonly conditions: readonly ((object: object, value: unknown) => unknown)[];
+  readonly conditions: readonly ((object: object, value: unknown) => unknown)[];
 
   constructor(declared: readonly DeclaredRule[]) {
     const ofType = (type: string): DeclaredRule[] =>
@@ -130,8 +139,7 @@ export class PropertyRules {
     this.rules = [...ofType(ValidationTypes.IS_DEFINED), ...ofType(ValidationTypes.CUSTOM_VALIDATION)]
       .flatMap(({ metadata, constraints }) => constraints.map((constraint) => new Rule(constraint, metadata)))
       .concat(nested);
-    const optional = conditions.filter(({ metadata }) => metadata.name === 'isOptional');
-    this.isConditional = conditions.length > optional.length;
+    this.isConditional = this.conditions.some((condition) => !isOptionalCondition(condition));
   }
 
   /** Whether a value must be sent, whatever the rest of the model holds. */
@@ -167,15 +175,17 @@ export class PropertyRules {
     return failuresAmong(later, value, object);
   }
 
-  report(failures: readonly Rule[], value: unknown, object: object, field: Field): void {
+  report(failures: readonly Rule[], value: unknown, object: object, binding: ValueBinding): void {
     if (value != null) {
-      for (const rule of failures) field.record(rule.code, rule.message(value, object, field.subject));
+      for (const rule of failures) {
+        binding.errors.add(rule.code, rule.message(value, object, binding.location.subject));
+      }
       return;
     }
     const worded = this.rules.find(
       ({ code, metadata }) => metadata.message && (code === 'isDefined' || code === 'isNotEmpty'),
     );
-    if (worded) field.record('required', worded.message(value, object, field.subject));
-    else reportMissing(field, {});
+    if (worded) binding.errors.add('required', worded.message(value, object, binding.location.subject));
+    else reportMissing(binding, {});
   }
 }

@@ -1,5 +1,5 @@
-import type { RequiredOptions } from '../binders/binder.js';
-import type { Field } from '../binders/field.js';
+import type { RequiredOptions } from '../engine/binder.js';
+import type { ValueBinding } from '../engine/value-binding.js';
 import { isBlankText, sameValue } from '../values.js';
 
 /** `0` and `false` are present. */
@@ -13,11 +13,13 @@ export function requiredMessage(subject: string): string {
   return `${subject} is required`;
 }
 
-export function reportMissing(field: Field, { message, status }: RequiredOptions): void {
+export function reportMissing(binding: ValueBinding, { message, status }: RequiredOptions): void {
   // A custom binder that finds nothing for a value that was sent: "is required" would puzzle the client.
   const wasSent =
-    field.slot.binder.shape.kind === 'custom' && field.node?.isBlank() === false && !field.node.isNull();
-  const standard = wasSent ? `${field.subject} does not match anything` : requiredMessage(field.subject);
-  field.record('required', message === undefined ? standard : field.fill(message), undefined, status);
-  field.failed = true;
+    binding.plan.binder.takes === 'custom' && binding.node?.isBlank() === false && !binding.node.isNull();
+  const standard = wasSent
+    ? `${binding.location.subject} does not match anything`
+    : requiredMessage(binding.location.subject);
+  binding.errors.add('required', message === undefined ? standard : binding.errors.fill(message), { status });
+  binding.failed = true;
 }

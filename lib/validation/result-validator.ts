@@ -1,11 +1,11 @@
 import type { ResultValidator } from '../binders/custom.js';
-import type { Field, Postponed } from '../binders/field.js';
-import type { Slot } from '../binders/slot.js';
+import type { DeferredModels, ValueBinding } from '../engine/value-binding.js';
+import type { ValuePlan } from '../engine/value-plan.js';
 import { track, whenDone, type MaybePromise, type Pending } from '../maybe-async.js';
-import { DataNode } from '../sources/data-node.js';
-import { KeyNames } from '../sources/key-names.js';
+import { KeyNames } from '../sources/keys/key-names.js';
+import { DataNode } from '../sources/nodes/data-node.js';
+import type { ValueNode } from '../sources/nodes/value-node.js';
 import { objectSource } from '../sources/source.js';
-import type { ValueNode } from '../sources/value-node.js';
 import { isObject, isPlainObject, type Class } from '../values.js';
 import type { InstanceValidator } from './instance-validator.js';
 
@@ -21,30 +21,30 @@ class ResultWalk {
 
   constructor(
     private readonly validatorFor: (type: Class) => InstanceValidator,
-    private readonly postponed: Postponed,
+    private readonly deferred: DeferredModels,
   ) {}
 
-  start(value: unknown, field: Field): MaybePromise<unknown> {
-    this.visit(value, () => field);
+  start(value: unknown, binding: ValueBinding): MaybePromise<unknown> {
+    this.visit(value, () => binding);
     return whenDone(this.pending);
   }
 
-  private visit(value: unknown, place: () => Field): void {
+  private visit(value: unknown, bindingOf: () => ValueBinding): void {
     if (!isObject(value) || value instanceof Date || ArrayBuffer.isView(value) || this.seen.has(value)) {
       return;
     }
     this.seen.add(value);
-    const bound = this.postponed.get(value);
-    this.postponed.delete(value);
-    const field = bound?.field ?? place();
-    if (field.depth > field.run.limits.maxDepth || field.run.state.isFull) return;
+    const bound = this.deferred.get(value);
+    this.deferred.delete(value);
+    const binding = bound?.binding ?? bindingOf();
+    if (binding.location.depth > binding.limits.maxDepth || binding.state.isFull) return;
 
     if (Array.isArray(value) || value instanceof Set || value instanceof Map) {
       const entries = value instanceof Map ? [...value] : [...value].entries();
       let position = 0;
       for (const [label, item] of entries) {
         const at = position++;
-        this.visit(item, () => beneath(field, String(label), 'item', at));
+        this.visit(item, () => beneath(binding, String(label), 'item', at));
       }
       return;
     }
@@ -52,34 +52,48 @@ class ResultWalk {
     const type = classOf(value);
     const validator =
       (bound?.validator as InstanceValidator | undefined) ?? (type && this.validatorFor(type));
-    field.postponed ??= this.postponed;
-    if (validator) this.pending = track(this.pending, validator.validate(value, field, bound?.gaps));
-    for (const { property, slot, position, rules, isComputed } of validator?.properties ?? []) {
+    binding.deferred ??= this.deferred;
+    if (validator) {
+      this.pending = track(this.pending, validator.validate(value, binding, bound?.outcomes ?? new Map()));
+    }
+    for (const { property, plan, position, rules, isComputed } of validator?.properties ?? []) {
       const member = isComputed && !rules.isNested ? undefined : value[property];
       if (isObject(member) && rules.applyTo(member, value)) {
-        this.visit(member, () => field.child(slot, position));
+        this.visit(member, () => binding.child(plan, position));
       }
     }
     // An instance's undeclared properties may lead anywhere, so they are searched only for models that we bound.
     for (const name of Object.keys(value)) {
       const isDeclared = validator?.properties.some(({ property }) => property === name);
-      if (!isDeclared && (!type || this.postponed.size > 0)) {
-        this.visit(value[name], () => beneath(field, name, 'name', 0));
+      if (!isDeclared && (!type || this.deferred.size > 0)) {
+        this.visit(value[name], () => beneath(binding, name, 'name', 0));
       }
     }
   }
 }
 
-/** A field for a part of a value that user code made, with what was sent there if anything was. */
-function beneath(field: Field, name: string, joint: 'name' | 'item', position: number): Field {
-  const source = field.node?.source ?? objectSource(field.sourceName);
-  const parent: ValueNode = field.node ?? new DataNode(source, undefined, field.key, 'name', undefined);
-  const sent = joint === 'name' ? field.node?.child(KeyNames.literal(name)) : undefined;
-  const slot: Slot = { ...field.slot, role: 'item', names: undefined, from: undefined, flatten: false };
-  return field.child(slot, position, sent ?? new DataNode(source, parent, name, joint, undefined));
+/** A binding for a part of a value that user code made, with what was sent there if anything was. */
+function beneath(
+  binding: ValueBinding,
+  name: string,
+  joint: 'name' | 'item',
+  position: number,
+): ValueBinding {
+  const source = binding.node?.source ?? objectSource(binding.location.sourceName);
+  const parent: ValueNode =
+    binding.node ?? new DataNode(source, undefined, binding.location.key, 'name', undefined);
+  const sent = joint === 'name' ? binding.node?.child(KeyNames.literal(name)) : undefined;
+  const plan: ValuePlan = {
+    ...binding.plan,
+    role: 'item',
+    names: undefined,
+    from: undefined,
+    flatten: false,
+  };
+  return binding.child(plan, position, sent ?? new DataNode(source, parent, name, joint, undefined));
 }
 
 export function resultValidator(validatorFor: (type: Class) => InstanceValidator): ResultValidator {
-  return (value, field, postponed) =>
-    isObject(value) ? new ResultWalk(validatorFor, postponed).start(value, field) : undefined;
+  return (value, binding, deferred) =>
+    isObject(value) ? new ResultWalk(validatorFor, deferred).start(value, binding) : undefined;
 }

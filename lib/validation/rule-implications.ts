@@ -1,4 +1,4 @@
-import type { Schema } from '../binders/slot.js';
+import type { Schema } from '../engine/value-plan.js';
 import { nameOf, type DeclaredRule } from './rule-metadata.js';
 
 /** The type of single value that some rules can accept. */

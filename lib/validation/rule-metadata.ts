@@ -1,5 +1,6 @@
 import {
   getMetadataStorage,
+  IsOptional,
   IsString,
   type MetadataStorage,
   type ValidatorConstraintInterface,
@@ -98,4 +99,11 @@ export function rulesOfDecorator(decorator: PropertyDecorator): DeclaredRule[] {
 
 export function nameOf({ metadata, constraints }: DeclaredRule): string {
   return constraints[0]?.name ?? metadata.type;
+}
+
+let optionalText: string | undefined;
+
+/** Whether a condition is that of `@IsOptional`, by its code: only some versions of class-validator name it. */
+export function isOptionalCondition(condition: unknown): boolean {
+  return String(condition) === (optionalText ??= String(metadataOfDecorator(IsOptional())[0].constraints[0]));
 }

@@ -1,10 +1,12 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { ParamValidator, RequiredOptions, ValidationRule } from '../binders/binder.js';
-import type { Field } from '../binders/field.js';
-import { provided, type Provided, type ValueCheck } from '../binders/slot.js';
+import type { ParamValidator, RequiredOptions, ValidationRule } from '../engine/binder.js';
+import { provided, type Provided } from '../engine/provided.js';
+import type { ValueBinding } from '../engine/value-binding.js';
+import { ValueContext } from '../engine/value-context.js';
+import type { ValueCheck } from '../engine/value-plan.js';
 import { subjectOf } from '../errors/messages.js';
 import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
-import { joinKey } from '../sources/key-syntax.js';
+import { joinKey } from '../sources/keys/key-syntax.js';
 import { isObject, offers, type Class } from '../values.js';
 import { PropertyRules } from './property-rules.js';
 import { isMissing, reportMissing } from './required.js';
@@ -12,25 +14,25 @@ import { rulesOfDecorator, type DeclaredRule } from './rule-metadata.js';
 import { runSchema } from './run-schema.js';
 
 /** Any of the three kinds of rule that `validate` takes. */
-interface Step {
+interface Check {
   readonly order: number;
   readonly continues: boolean;
   /** Records its errors, and gives the value to go on with. */
-  run(value: unknown, field: Field): MaybePromise<{ value: unknown; passed: boolean }>;
+  run(value: unknown, context: ValueContext): MaybePromise<{ value: unknown; passed: boolean }>;
 }
 
-type StepSource = (request: object) => MaybePromise<Step>;
+type CheckSource = (request: object) => MaybePromise<Check>;
 
-function decoratorStep(declared: readonly DeclaredRule[]): Step {
+function decoratorCheck(declared: readonly DeclaredRule[]): Check {
   const rules = new PropertyRules(declared);
   return {
     order: 0,
     continues: false,
-    run(value, field) {
+    run(value, { binding, model }) {
       // The decorator was applied to a property called `value`; a rule that compares siblings finds them too.
-      const object = Object.create(field.model ?? Object.prototype, { value: { value } }) as object;
+      const object = Object.create(model ?? Object.prototype, { value: { value } }) as object;
       return andThen(rules.failures(value, object), (failures) => {
-        if (failures.length > 0) rules.report(failures, value, object, field);
+        if (failures.length > 0) rules.report(failures, value, object, binding);
         return { value, passed: failures.length === 0 };
       });
     },
@@ -46,31 +48,34 @@ function issueKey(key: string, { path = [] }: StandardSchemaV1.Issue): string {
     );
 }
 
-function schemaStep(schema: StandardSchemaV1): Step {
+function schemaCheck(schema: StandardSchemaV1): Check {
   return {
     order: 0,
     continues: false,
-    run: (value, field) =>
+    run: (value, context) =>
       andThen(runSchema(schema, value), (result) => {
         if (!result.issues) return { value: result.value, passed: true };
         for (const issue of result.issues) {
-          const key = issueKey(field.key, issue);
-          const subject = key === field.key ? field.subject : subjectOf(key, field.sourceName);
-          field.recordAt(key, 'schema_violation', `${subject}: ${issue.message}`);
+          const { location, errors } = context.binding;
+          const key = issueKey(location.key, issue);
+          const subject = key === location.key ? location.subject : subjectOf(key, location.sourceName);
+          errors.add('schema_violation', `${subject}: ${issue.message}`, { key });
         }
         return { value, passed: false };
       }),
   };
 }
 
-function validatorStep(validator: ParamValidator): Step {
+function validatorCheck(validator: ParamValidator): Check {
   return {
     order: validator.order ?? 0,
     continues: validator.continueValidation ?? false,
-    run: (value, field) =>
-      andThen(validator.validate(value, field), (message) => {
-        if (typeof message === 'string') field.record(validator.code ?? 'invalid_value', message);
-        return { value, passed: typeof message !== 'string' && !field.failed };
+    run: (value, context) =>
+      andThen(validator.validate(value, context), (message) => {
+        if (typeof message === 'string') {
+          context.binding.errors.add(validator.code ?? 'invalid_value', message);
+        }
+        return { value, passed: typeof message !== 'string' && !context.binding.failed };
       }),
   };
 }
@@ -95,15 +100,15 @@ export function decoratorRulesIn(rules: readonly ValidationRule[] = []): Declare
   );
 }
 
-function stepSource(rule: ValidationRule, position: number, planner: RulePlanner): StepSource {
-  if (isSchema(rule)) return provided(schemaStep(rule)).get;
-  if (isObject(rule) && offers(rule, 'validate')) return provided(validatorStep(rule as ParamValidator)).get;
+function checkSource(rule: ValidationRule, position: number, planner: RulePlanner): CheckSource {
+  if (isSchema(rule)) return provided(schemaCheck(rule)).get;
+  if (isObject(rule) && offers(rule, 'validate')) return provided(validatorCheck(rule as ParamValidator)).get;
   if (offers(rule, 'validate')) {
     const validator = planner.provide(rule as Class<ParamValidator>);
-    return (request) => andThen(validator.get(request), validatorStep);
+    return (request) => andThen(validator.get(request), validatorCheck);
   }
   const declared = decoratorRulesIn([rule]);
-  if (declared.length > 0) return provided(decoratorStep(declared)).get;
+  if (declared.length > 0) return provided(decoratorCheck(declared)).get;
   return planner.mistake(
     `validate[${position}] is not a rule. Use a called class-validator decorator such as Min(1), a Standard Schema, or an object or class with a validate method`,
   );
@@ -111,39 +116,43 @@ function stepSource(rule: ValidationRule, position: number, planner: RulePlanner
 
 /** The `required` and `validate` options of one parameter or property. */
 export class OptionChecks implements ValueCheck {
-  private readonly sources: readonly StepSource[];
+  readonly sources: readonly CheckSource[];
 
   constructor(
     private readonly required: RequiredOptions | undefined,
     rules: readonly ValidationRule[],
     planner: RulePlanner,
   ) {
-    this.sources = rules.map((rule, position) => stepSource(rule, position, planner));
+    this.sources = rules.map((rule, position) => checkSource(rule, position, planner));
   }
 
-  run(value: unknown, field: Field, wasSent: boolean): MaybePromise<unknown> {
-    if (this.required && isMissing(value, this.required)) return void reportMissing(field, this.required);
-    return wasSent ? this.validate(value, field) : value;
+  run(value: unknown, binding: ValueBinding, wasSent: boolean): MaybePromise<unknown> {
+    if (this.required && isMissing(value, this.required)) return void reportMissing(binding, this.required);
+    return wasSent ? this.validate(value, binding) : value;
   }
 
   /** Gives `value`, or what a schema made of it. */
-  validate(value: unknown, field: Field): MaybePromise<unknown> {
-    if (value == null || this.sources.length === 0 || field.lacksParts()) return value;
+  validate(value: unknown, binding: ValueBinding, model?: object): MaybePromise<unknown> {
+    if (value == null || this.sources.length === 0 || binding.errors.hasMissingPart()) return value;
     // An injectable validator's `order` is only known once there is an instance.
-    const steps = mapAll(this.sources, (source) => source(field.request));
-    return andThen(steps, (all) =>
-      runSteps(
+    const checks = mapAll(this.sources, (source) => source(binding.requestBinding.request));
+    return andThen(checks, (all) =>
+      runChecks(
         all.sort((a, b) => a.order - b.order),
         value,
-        field,
+        new ValueContext(binding, model),
       ),
     );
   }
 }
 
-function runSteps([step, ...rest]: readonly Step[], value: unknown, field: Field): MaybePromise<unknown> {
-  if (!step) return value;
-  return andThen(step.run(value, field), (result) =>
-    result.passed || step.continues ? runSteps(rest, result.value, field) : result.value,
+function runChecks(
+  [check, ...rest]: readonly Check[],
+  value: unknown,
+  context: ValueContext,
+): MaybePromise<unknown> {
+  if (!check) return value;
+  return andThen(check.run(value, context), (result) =>
+    result.passed || check.continues ? runChecks(rest, result.value, context) : result.value,
   );
 }

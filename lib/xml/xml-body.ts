@@ -4,7 +4,7 @@ import { addHandlerMetadata, BODY_SCHEMA } from '../decorators/handler-metadata.
 import { malformedBody, overLimit, Refusal } from '../errors/refusal.js';
 import type { Limits } from '../limits.js';
 import { RefusedDocument, type BodyContext, type BodyFormat } from '../sources/bodies/body-format.js';
-import type { Entry } from '../sources/entry.js';
+import type { Entry } from '../sources/keys/entry.js';
 import { loadLibxml, type Libxml } from './libxml.js';
 import { DocumentReader } from './xml-entries.js';
 import { decodeXml, hasDoctype } from './xml-text.js';

@@ -1,7 +1,7 @@
 import type { XmlElement, XmlNode } from 'libxml2-wasm';
 import { overLimit, type Refusal } from '../errors/refusal.js';
 import type { Limits } from '../limits.js';
-import { Entry } from '../sources/entry.js';
+import { Entry } from '../sources/keys/entry.js';
 import type { Libxml } from './libxml.js';
 
 const SCHEMA_INSTANCE = 'http://www.w3.org/2001/XMLSchema-instance';
@@ -65,9 +65,9 @@ export class DocumentReader {
     for (let node: XmlNode | null = element.firstChild; node && !this.refusal; node = this.after(node)) {
       if (node instanceof XmlText || node instanceof XmlCData) text += node.content;
       else if (!(node instanceof XmlElement)) continue;
-      else if (depth < this.limits.maxDepth)
+      else if (depth < this.limits.maxDepth) {
         children.push(this.read(node, depth + 1, namespaces, pathLength));
-      else this.refusal = overLimit('maxDepth', this.limits);
+      } else this.refusal = overLimit('maxDepth', this.limits);
     }
 
     const hasText = text.trim() !== '';
@@ -84,7 +84,8 @@ export class DocumentReader {
   private weigh(pathLength: number): void {
     if (!this.isWeighed) return;
     this.weight += 1 + Math.floor(pathLength / CHARACTERS_PER_NODE);
-    if (this.weight > this.limits.maxSchemaElements)
+    if (this.weight > this.limits.maxSchemaElements) {
       this.refusal ??= overLimit('maxSchemaElements', this.limits);
+    }
   }
 }

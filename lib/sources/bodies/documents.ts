@@ -2,21 +2,22 @@ import { clip } from '../../errors/messages.js';
 import { malformedBody, Refusal, unsupportedBody } from '../../errors/refusal.js';
 import { andThen, type MaybePromise } from '../../maybe-async.js';
 import { isPlainObject } from '../../values.js';
-import { DataNode } from '../data-node.js';
-import { Entry } from '../entry.js';
-import { withAdded } from '../parsed-fields.js';
-import type { Root } from '../roots.js';
-import { TextNode } from '../text-node.js';
+import { decoderFor, unknownCharset } from '../charset.js';
+import { Entry } from '../keys/entry.js';
+import { withAdded } from '../keys/parsed-fields.js';
+import { DataNode } from '../nodes/data-node.js';
+import type { Root } from '../nodes/root.js';
+import { TextNode } from '../nodes/text-node.js';
 import { contentOf, sentBytes } from './body-content.js';
 import { RefusedDocument, type BodyFormat } from './body-format.js';
-import { decoderFor, unknownCharset } from './charset.js';
 import { refusedBody, type SentBody } from './sent-body.js';
 
 /** Fastify parses `text/plain` and Express does not; reading it here gives the same on both. */
 export function openText({ request, state, type, settings }: SentBody): MaybePromise<Root> {
   const { plainText } = settings.sources;
-  if (state.kind === 'parsed' && typeof state.value === 'string')
+  if (state.kind === 'parsed' && typeof state.value === 'string') {
     return DataNode.root(plainText, state.value);
+  }
   return andThen(sentBytes(request, state, settings.limits), (bytes) => {
     if (bytes === undefined || bytes instanceof Refusal) return bytes && refusedBody(settings, bytes);
     const decoder = decoderFor(type.charset ?? 'utf-8');

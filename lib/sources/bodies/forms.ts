@@ -1,15 +1,15 @@
 import { Refusal } from '../../errors/refusal.js';
 import { andThen, type MaybePromise } from '../../maybe-async.js';
 import { isObject } from '../../values.js';
-import { changedEntries } from '../app-changes.js';
+import { unknownCharset } from '../charset.js';
+import { changedEntries } from '../keys/app-changes.js';
+import { parsedEntries, withAdded } from '../keys/parsed-fields.js';
+import { percentDecoderFor } from '../keys/percent-decoding.js';
+import { urlencodedFields } from '../keys/sent-fields.js';
+import { parseUrlencoded } from '../keys/urlencoded.js';
 import { nodeRequestOf } from '../node-request.js';
-import { parsedEntries, withAdded } from '../parsed-fields.js';
-import { percentDecoderFor } from '../percent-decoding.js';
-import { keysRoot, type Root } from '../roots.js';
-import { urlencodedFields } from '../sent-fields.js';
-import { parseUrlencoded } from '../urlencoded.js';
+import { keysRoot, type Root } from '../nodes/root.js';
 import { contentOf } from './body-content.js';
-import { unknownCharset } from './charset.js';
 import { observedMultipart } from './multipart-fields.js';
 import { refusedBody, type SentBody } from './sent-body.js';
 

@@ -8,9 +8,10 @@ export interface ContentType {
 }
 
 export function parseContentType(header: string = ''): ContentType {
-  const [mediaType, ...parameters] = header.split(';').map((part) => part.trim().toLowerCase());
-  const charset = parameters.find((parameter) => parameter.startsWith('charset='));
-  return { mediaType, charset: charset?.slice('charset='.length).replaceAll('"', '') || undefined };
+  const end = header.indexOf(';');
+  if (end === -1) return { mediaType: header.trim().toLowerCase(), charset: undefined };
+  const charset = /;\s*charset=([^;]*)/i.exec(header)?.[1].trim().toLowerCase().replaceAll('"', '');
+  return { mediaType: header.slice(0, end).trim().toLowerCase(), charset: charset || undefined };
 }
 
 /** A whole type, a family such as `text/*`, or a suffix: `application/*+json`, or just `+json`. */

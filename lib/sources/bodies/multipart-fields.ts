@@ -4,9 +4,9 @@ import { overLimit, Refusal } from '../../errors/refusal.js';
 import type { Limits } from '../../limits.js';
 import { headerOf, type BindingRequest } from '../../request.js';
 import { attempt, isObject } from '../../values.js';
-import { Entry } from '../entry.js';
+import { Entry } from '../keys/entry.js';
+import type { SentField } from '../keys/sent-fields.js';
 import { nodeRequestOf } from '../node-request.js';
-import type { SentField } from '../sent-fields.js';
 import { ByteCollector } from './byte-collector.js';
 import { JSON_TYPE, MULTIPART_TYPE, parseContentType } from './media-types.js';
 

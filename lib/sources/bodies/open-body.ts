@@ -3,8 +3,8 @@ import { malformedBody, unsupportedBody, type Refusal } from '../../errors/refus
 import type { MaybePromise } from '../../maybe-async.js';
 import { headerOf, type BindingRequest } from '../../request.js';
 import { isObject } from '../../values.js';
-import { DataNode } from '../data-node.js';
-import type { Root } from '../roots.js';
+import { DataNode } from '../nodes/data-node.js';
+import type { Root } from '../nodes/root.js';
 import type { SourceSettings } from '../source-settings.js';
 import { formatFor } from './body-format.js';
 import { bodyStateOf, type BodyState } from './body-state.js';

@@ -1,6 +1,6 @@
 import type { Refusal } from '../../errors/refusal.js';
 import type { BindingRequest } from '../../request.js';
-import { UnreadableNode } from '../data-node.js';
+import { UnreadableNode } from '../nodes/data-node.js';
 import type { SourceSettings } from '../source-settings.js';
 import type { BodyState } from './body-state.js';
 import type { ContentType } from './media-types.js';

@@ -1,0 +1,172 @@
+import type { Binder, BinderLike, Bound } from '../../engine/binder.js';
+import { CompositeBinder } from '../../engine/composite-binder.js';
+import type { ValueBinding } from '../../engine/value-binding.js';
+import {
+  takesProperties,
+  type PlannedBinder,
+  type Schema,
+  type SchemaWriter,
+  type ValuePlan,
+} from '../../engine/value-plan.js';
+import { Refusal } from '../../errors/refusal.js';
+import type { Limits } from '../../limits.js';
+import { andThen, mapAll, type MaybePromise } from '../../maybe-async.js';
+import type { ItemRules, ValueNode } from '../../sources/nodes/value-node.js';
+import type { Source } from '../../sources/source.js';
+import { isPlainObject } from '../../values.js';
+import { ScalarBinder, type ScalarForm } from '../scalars/scalar.js';
+import { splitOutsideQuotes } from './splitting.js';
+
+export interface CommaSeparatedOptions {
+  /** `,` by default. */
+  separator?: string;
+  /** Drop items that equal an earlier one. */
+  unique?: boolean;
+  /** An escaped separator (`%2C`) is part of its item. */
+  keepEscaped?: boolean;
+}
+
+interface ListOptions extends CommaSeparatedOptions {
+  /**
+   * - `safe`: only text in which no item can hold a comma.
+   * - `text`: strings too, but not in JSON.
+   * - `always`: in JSON too.
+   */
+  splits: 'always' | 'text' | 'safe';
+  /** Gives a `Set` in place of an array. */
+  asSet?: boolean;
+}
+
+const NULL_ITEM = new Refusal('must not be null');
+const UNMATCHED_ITEM = new Refusal('does not match anything');
+
+function withoutRepeats(values: unknown[]): unknown[] {
+  const seen = new Set<unknown>();
+  const identityOf = (value: unknown): unknown => {
+    if (value instanceof Date) return value.getTime();
+    return isPlainObject(value) && Object.values(value).every(Number.isFinite)
+      ? JSON.stringify(value)
+      : value;
+  };
+  return values.filter((value) => seen.size < seen.add(identityOf(value)).size);
+}
+
+export class ListBinder implements PlannedBinder, ItemRules {
+  readonly takes = 'items';
+  readonly typeName = 'list';
+  readonly parts: readonly ValuePlan[];
+  readonly keepEscaped: boolean;
+  readonly splitsJsonStrings: boolean;
+  readonly keepsBlank: boolean;
+  /** What one text is split on, if it ever is. */
+  readonly separator: string | undefined;
+  private readonly itemForm: ScalarForm<unknown> | undefined;
+  private readonly splitsAnyText: boolean;
+
+  constructor(
+    readonly item: ValuePlan,
+    readonly options: ListOptions,
+  ) {
+    const { splits, separator = ',', keepEscaped = false } = options;
+    const form = (this.itemForm = item.binder instanceof ScalarBinder ? item.binder.form : undefined);
+    this.parts = [item];
+    this.keepEscaped = keepEscaped;
+    this.splitsJsonStrings = splits === 'always';
+    this.splitsAnyText = splits === 'always' || (splits === 'text' && (!form || form.verbatim === true));
+    this.keepsBlank = form?.keepEmpty ?? false;
+    this.separator = this.splitsAnyText || form?.splitsOnCommas ? separator : undefined;
+  }
+
+  split(text: string, source: Source): string[] | undefined {
+    const { separator = ',' } = this.options;
+    const isHeader = source.syntax === 'header';
+    if (!this.splitsAnyText && !(this.itemForm?.splitsOnCommas?.(text) ?? isHeader)) return undefined;
+    return isHeader
+      ? splitOutsideQuotes(text, separator)
+      : text.split(separator).map((piece) => piece.trim());
+  }
+
+  isItemKey(name: string, { matching }: Source): boolean {
+    return (
+      takesProperties(this.item) && this.item.binder.parts.some(({ names }) => names?.matches(name, matching))
+    );
+  }
+
+  itemsIn(node: ValueNode, limits: Limits): ValueNode[] | Refusal {
+    return node.items(this, limits);
+  }
+
+  read(binding: ValueBinding): MaybePromise<unknown> {
+    const { node } = binding;
+    if (!node) return undefined;
+    if (node.isNull()) return null;
+    if (binding.refuseIfTooDeep()) return undefined;
+    const nodes = this.itemsIn(node, binding.limits);
+    if (nodes instanceof Refusal) return binding.refuseShape(nodes);
+    const items = mapAll(nodes, (itemNode, position) => this.readItem(binding, itemNode, position));
+    return andThen(items, (values) => this.collect(binding, values));
+  }
+
+  /** The list of the items that were read, unless one failed. */
+  collect(list: ValueBinding, values: unknown[]): unknown {
+    list.failed ||= list.state.isFull;
+    if (list.failed) return undefined;
+    const node = list.node!;
+    const present = values.filter((value) => value !== undefined);
+    // Only an array or an XML element can say "an empty list"; nothing but blank text is absent.
+    if (present.length === 0 && node.source.syntax !== 'xml' && !node.values().some(Array.isArray)) {
+      return undefined;
+    }
+    if (this.options.asSet) return new Set(present);
+    return this.options.unique ? withoutRepeats(present) : present;
+  }
+
+  describe(schemas: SchemaWriter): Schema {
+    return { type: 'array', items: schemas.of(this.item) };
+  }
+
+  private readItem(list: ValueBinding, node: ValueNode, position: number): MaybePromise<unknown> {
+    if (list.state.isFull) return undefined;
+    const item = list.child(this.item, position, node);
+    return andThen(node.isNull() ? item.refuse(NULL_ITEM) : item.read(), (value) => {
+      // A list that came back shorter than it was sent would be a misreading.
+      if (value === undefined && !item.failed && this.item.binder.takes === 'custom') {
+        item.refuse(UNMATCHED_ITEM);
+      }
+      list.failed ||= item.failed;
+      return value;
+    });
+  }
+}
+
+export function listOf<B extends BinderLike>(item: B, options: ListOptions): Binder<Bound<B>[]> {
+  return new CompositeBinder((planner) => {
+    if (options.separator === '') {
+      planner.mistake('commaSeparated() has an empty separator. Give one, or leave it out');
+    }
+    return new ListBinder(planner.item(item), options);
+  });
+}
+
+/**
+ * Always an array, from one value or many. Items that cannot hold a comma also split on commas.
+ *
+ * @example
+ * list(int())  // ?id=1&id=2, ?id=1,2, ?id[]=1, ?id[0]=1 or a JSON array
+ */
+export function list<B extends BinderLike>(item: B): Binder<Bound<B>[]> {
+  return listOf(item, { splits: 'safe' });
+}
+
+/**
+ * A `list` that always splits, and trims its items.
+ *
+ * @example
+ * commaSeparated(String, { unique: true })  // ?tags=jazz, live,jazz
+ */
+export function commaSeparated<B extends BinderLike>(
+  item: B,
+  options?: CommaSeparatedOptions,
+): Binder<Bound<B>[]> {
+  return listOf(item, { ...options, splits: 'always' });
+}

@@ -1,0 +1,67 @@
+import type { ValueBinding } from '../../engine/value-binding.js';
+import { takesProperties, type PlannedBinder, type ValuePlan } from '../../engine/value-plan.js';
+import { CONFLICT, Refusal } from '../../errors/refusal.js';
+import { isIndex } from '../../sources/keys/key-syntax.js';
+import { DataNode } from '../../sources/nodes/data-node.js';
+
+const NOT_AN_OBJECT = new Refusal('must be an object');
+
+/** False for `null`, and for a node that cannot be a model, which is then refused. */
+export function acceptShape(binding: ValueBinding, properties: readonly ValuePlan[] = []): boolean {
+  const { node, location } = binding;
+  if (!node) {
+    if (location.isBare) location.requireObjects(NOT_AN_OBJECT);
+    return true;
+  }
+  if (node.isNull()) {
+    // A parameter is always an instance.
+    if (binding.plan.role === 'parameter') location.node = undefined;
+    return location.node === undefined;
+  }
+  const isNumbered =
+    node.hasKeys() && node.isList() && !properties.some(({ names }) => names?.all.some(isIndex));
+  if (node.isObject() && !isNumbered) return true;
+  binding.refuseShape(node.source.syntax === 'xml' && node.isList() ? CONFLICT : NOT_AN_OBJECT);
+  return false;
+}
+
+/** Whether `binding` is inside an instance of the same model, which may be a union's. */
+function isRecursion(model: PlannedBinder, { parent }: ValueBinding): boolean {
+  if (!parent) return false;
+  const isSame = takesProperties(parent.plan) && parent.plan.binder.parts.includes(model.parts[0]);
+  return isSame || isRecursion(model, parent);
+}
+
+/** Whether any of a model's own keys was sent. */
+export function hasSentKey(model: PlannedBinder, binding: ValueBinding): boolean {
+  return model.parts.some((plan) => {
+    const child = binding.child(plan, 0);
+    if (child.location.unreadable.length > 0 || child.node?.isBlank() === false) return true;
+    const needsNoPrefix = takesProperties(plan) && (plan.flatten || plan.from !== undefined);
+    return needsNoPrefix && !isRecursion(plan.binder, child) && hasSentKey(plan.binder, child);
+  });
+}
+
+/** Whether keys were sent that can only have been meant for this model, though it knows none of them. */
+function hasStrayKeys({ node, plan, location }: ValueBinding): boolean {
+  if (location.isBare) {
+    return plan.from?.names.join() === 'body' && location.scope().some((body) => body.keys().length > 0);
+  }
+  return node !== undefined && node.keys().length > 0 && (plan.role === 'parameter' || !node.isBlank());
+}
+
+/** Whether to make an instance at all. */
+export function isWanted(model: PlannedBinder, binding: ValueBinding): boolean {
+  const { node, plan } = binding;
+  if (binding.existing) return plan.role === 'parameter' || (node?.hasKeys() ?? hasSentKey(model, binding));
+  if (plan.role === 'item' && node instanceof DataNode && node.record) return true;
+  if (plan.makeDefault) return hasSentKey(model, binding);
+  if (plan.required) return hasSentKey(model, binding) || hasStrayKeys(binding);
+  if (plan.role === 'parameter' || (node?.hasKeys() && !node.isBlank())) return true;
+  // Without a key to use up, a recursive model would go on for ever.
+  if (plan.role === 'item' || isRecursion(model, binding)) return false;
+  return (
+    model.parts.some(({ from }) => from) ||
+    (binding.location.scope().length > 0 && hasSentKey(model, binding))
+  );
+}

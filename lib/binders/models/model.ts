@@ -1,0 +1,149 @@
+import type { ModelValidator, Outcomes, ValueBinding } from '../../engine/value-binding.js';
+import {
+  takesProperties,
+  type PlannedBinder,
+  type Schema,
+  type SchemaWriter,
+  type ValuePlan,
+} from '../../engine/value-plan.js';
+import { andThen, track, whenDone, type MaybePromise, type Pending } from '../../maybe-async.js';
+import { isObject, type Class, type Properties } from '../../values.js';
+import { ScalarBinder } from '../scalars/scalar.js';
+import { acceptShape, isWanted } from './model-presence.js';
+
+/** A bindable property of a model. */
+export interface PropertyPlan {
+  readonly property: string;
+  readonly plan: ValuePlan;
+  /** Its place among the model's properties, which orders errors. */
+  readonly position: number;
+  /** What a new instance has there. */
+  readonly initial: unknown;
+  /** It has `@ValidateIf`, which also decides whether the models in it are validated. */
+  readonly isConditional: boolean;
+  /** What its class-validator rules say of it. */
+  describe(): { schema: Schema; itemSchema: Schema; required: boolean };
+}
+
+/** Binds a class property by property, then has it validated. */
+export class ModelPlan implements PlannedBinder {
+  readonly takes = 'properties';
+  readonly typeName: string;
+  properties: readonly PropertyPlan[] = [];
+  parts: readonly ValuePlan[] = [];
+  validator!: ModelValidator;
+  /** Keys that a new instance owns only because its class declares them. */
+  emptyFields: readonly string[] = [];
+
+  constructor(readonly type: Class) {
+    this.typeName = type.name;
+  }
+
+  /** Apart from the constructor, since the properties of a recursive model refer to its plan. */
+  define(
+    properties: readonly PropertyPlan[],
+    validator: ModelValidator,
+    emptyFields: readonly string[],
+  ): void {
+    this.properties = properties;
+    this.parts = properties.map(({ plan }) => plan);
+    this.validator = validator;
+    this.emptyFields = emptyFields;
+  }
+
+  read(binding: ValueBinding): MaybePromise<unknown> {
+    if (!acceptShape(binding, this.parts)) return binding.failed ? undefined : null;
+    return isWanted(this, binding) ? this.readInstance(binding) : undefined;
+  }
+
+  readInstance(binding: ValueBinding): MaybePromise<unknown> {
+    if (binding.refuseIfTooDeep()) return undefined;
+    const { keyUsage, settings } = binding.requestBinding;
+    for (const node of binding.location.scope()) keyUsage?.opened.push({ node, plans: this.parts });
+    const compiled = settings.compiler?.bindInstance(this, binding);
+    if (compiled) return compiled;
+
+    const progress = new InstanceBinding(this, binding, this.instantiate(binding));
+    for (const property of this.properties) progress.bind(property);
+    return progress.finish();
+  }
+
+  describe(schemas: SchemaWriter): Schema {
+    return schemas.model(this);
+  }
+
+  private instantiate({ existing, requestBinding }: ValueBinding): Properties {
+    if (!existing) return new (this.type as new () => Properties)();
+    const names = this.properties.map(({ property }) => property);
+    return requestBinding.drafts?.draftOf(existing, names) ?? (existing as Properties);
+  }
+}
+
+/** One instance while it is being bound. */
+export class InstanceBinding {
+  readonly outcomes: Outcomes = new Map();
+  /** The properties that are still being read. */
+  pending: Pending;
+
+  constructor(
+    private readonly model: ModelPlan,
+    readonly binding: ValueBinding,
+    readonly instance: Properties,
+  ) {}
+
+  /** Reads a property, by its binder unless `read` is given, and stores the value once there is one. */
+  bind(property: PropertyPlan, read: (binding: ValueBinding) => unknown = (own) => own.read()): void {
+    const { plan, position, isConditional } = property;
+    const binding = this.binding.child(plan, position);
+    const current = this.binding.existing && this.instance[property.property];
+    if (isObject(current) && takesProperties(plan)) binding.existing = current;
+    if (isConditional && !(plan.binder instanceof ScalarBinder)) binding.deferred ??= new Map();
+    this.pending = track(
+      this.pending,
+      andThen(read(binding), (value) => this.store(property, binding, value)),
+    );
+  }
+
+  /** Validates the instance once all of it is there, and gives it. */
+  finish(): MaybePromise<Properties> {
+    const { binding, instance, outcomes } = this;
+    const { validator } = this.model;
+    return andThen(whenDone(this.pending), () => {
+      binding.deferred?.set(instance, { validator, binding, outcomes });
+      return this.handOver(binding.deferred ? undefined : validator.validate(instance, binding, outcomes));
+    });
+  }
+
+  /** Gives the instance once `validation` is done. */
+  handOver(validation: unknown): MaybePromise<Properties> {
+    const { instance } = this;
+    const fields = this.binding.existing ? [] : this.model.emptyFields;
+    // Left there, they would overwrite stored values in a spread or an ORM's merge.
+    for (const key of fields.toReversed()) if (instance[key] === undefined) delete instance[key];
+    return andThen(validation, () => instance);
+  }
+
+  private store(
+    { property, plan, isConditional }: PropertyPlan,
+    binding: ValueBinding,
+    value: unknown,
+  ): void {
+    const { instance, outcomes } = this;
+    const { existing, deferred, requestBinding } = this.binding;
+    if (binding.failed) outcomes.set(property, 'failed');
+    else if (value !== undefined) {
+      instance[property] = value;
+      if (isConditional && binding.deferred && binding.deferred !== deferred) {
+        outcomes.set(property, binding.deferred);
+      }
+    } else if (existing && requestBinding.drafts && binding.node) {
+      // In an update, a field that was sent blank is being cleared.
+      instance[property] = null;
+    } else {
+      if (plan.makeDefault && !(existing && instance[property] !== undefined)) {
+        instance[property] = plan.makeDefault();
+      }
+      outcomes.set(property, 'absent');
+    }
+  }
+}

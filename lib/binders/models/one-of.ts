@@ -1,0 +1,124 @@
+import type { Binder } from '../../engine/binder.js';
+import { CompositeBinder } from '../../engine/composite-binder.js';
+import type { ValueBinding } from '../../engine/value-binding.js';
+import {
+  takesProperties,
+  type PlannedBinder,
+  type Schema,
+  type SchemaWriter,
+  type ValuePlan,
+} from '../../engine/value-plan.js';
+import { listChoices } from '../../errors/messages.js';
+import { andThen, type MaybePromise } from '../../maybe-async.js';
+import type { Class } from '../../values.js';
+import { ScalarBinder } from '../scalars/scalar.js';
+import { acceptShape, hasSentKey } from './model-presence.js';
+import type { ModelPlan } from './model.js';
+
+/** Tags match exactly, so that a model's own copy of its tag is always one that the code knows. */
+function tagBinder(tags: readonly string[]): Binder<string> {
+  const known = (text: string): string | undefined => (tags.includes(text) ? text : undefined);
+  return new ScalarBinder<string>({
+    typeName: 'enum',
+    expected: `${tags.length > 1 ? 'one of ' : ''}${listChoices(tags)}`,
+    schema: { type: 'string', enum: tags },
+    fromText: known,
+    fromData: (value) =>
+      typeof value === 'number' || typeof value === 'boolean' ? known(String(value)) : undefined,
+    takesJsonStrings: true,
+  });
+}
+
+export class UnionBinder implements PlannedBinder {
+  readonly takes = 'properties';
+  readonly typeName = 'object';
+
+  constructor(
+    readonly tag: ValuePlan,
+    readonly variants: ReadonlyMap<string, ModelPlan>,
+    readonly beside: boolean,
+  ) {}
+
+  /** A getter, since a variant that holds its own union has no properties yet when this is made. */
+  get parts(): ValuePlan[] {
+    return [this.tag, ...[...this.variants.values()].flatMap(({ parts }) => parts)];
+  }
+
+  describe(schemas: SchemaWriter): Schema {
+    if (this.beside) return { anyOf: [...this.variants.values()].map((variant) => schemas.model(variant)) };
+    const { name } = this.tag.names!;
+    const tagged = (value: string): Schema => ({
+      type: 'object',
+      required: [name],
+      properties: { [name]: { type: 'string', enum: [value] } },
+    });
+    return {
+      oneOf: [...this.variants].map(([value, variant]) => ({
+        allOf: [schemas.model(variant), tagged(value)],
+      })),
+    };
+  }
+
+  read(binding: ValueBinding): MaybePromise<unknown> {
+    if (!acceptShape(binding)) return binding.failed ? undefined : null;
+    const tag = this.beside ? this.tagBeside(binding) : binding.child(this.tag, -1);
+    if (!this.isWanted(binding, tag)) return undefined;
+
+    return andThen(tag.resolve(), (name) => {
+      const variant = this.variants.get(name as string);
+      if (!variant) {
+        // With no model to compare them with, its other keys are not unknown.
+        const reads = binding.requestBinding.keyUsage?.reads;
+        if (reads) for (const node of binding.location.scope()) node.takeUnread(reads);
+        binding.failed = true;
+        return undefined;
+      }
+      if (!(binding.existing instanceof variant.type)) binding.existing = undefined;
+      return this.beside ? variant.read(binding) : variant.readInstance(binding);
+    });
+  }
+
+  /** Items have no key of their own to be beside, so theirs is beside their list's. */
+  private tagBeside(binding: ValueBinding): ValueBinding {
+    const { parent, plan } = binding;
+    const inCollection = parent && !takesProperties(parent.plan);
+    return inCollection ? this.tagBeside(parent) : binding.sibling({ ...this.tag, from: plan.from });
+  }
+
+  private isWanted(binding: ValueBinding, tag: ValueBinding): boolean {
+    const { plan, node } = binding;
+    if (
+      tag.location.unreadable.length > 0 ||
+      (tag.node && !tag.node.isBlank()) ||
+      (node?.hasKeys() && !node.isBlank())
+    ) {
+      return true;
+    }
+    if (plan.role === 'parameter' && !plan.required && !plan.makeDefault) return true;
+    return (
+      binding.location.isBare && [...this.variants.values()].some((variant) => hasSentKey(variant, binding))
+    );
+  }
+}
+
+/**
+ * The model that a discriminator names, from `variants` alone. With `beside`, the discriminator is a sibling
+ * of the model's key and not one of its own.
+ *
+ * @example
+ * oneOf('kind', { card: CardPayment, bank: BankPayment })
+ */
+export function oneOf<Variants extends Record<string, Class>>(
+  property: string,
+  variants: Variants,
+  { beside = false }: { beside?: boolean } = {},
+): Binder<InstanceOf<Variants[keyof Variants]>> {
+  return new CompositeBinder((planner) => {
+    const tags = Object.keys(variants);
+    if (tags.length === 0) planner.mistake('oneOf() has no models. List them as { tag: Class }');
+    const plans = new Map(tags.map((tag) => [tag, planner.model(variants[tag]) as ModelPlan]));
+    return new UnionBinder(planner.key(property, tagBinder(tags)), plans, beside);
+  });
+}
+
+type InstanceOf<C> = C extends Class<infer Instance> ? Instance : never;

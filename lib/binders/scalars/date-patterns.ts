@@ -1,0 +1,59 @@
+import { DateTime, FixedOffsetZone, Settings, type TokenParser } from 'luxon';
+import { attempt } from '../../values.js';
+import { MINUTE, repairOffset, type WrittenDate } from './iso-date.js';
+
+/** A zone of our own: a parsed date that still has it named no offset. */
+const UNSTATED = FixedOffsetZone.instance(1);
+const NAMES_BEFORE_RESET = 200;
+let namesSinceReset = 0;
+
+/** Luxon keeps something for each name of a zone or a locale that it meets, for good. Call this for a client's. */
+function countClientName(): void {
+  if (++namesSinceReset < NAMES_BEFORE_RESET) return;
+  namesSinceReset = 0;
+  Settings.resetCaches();
+}
+
+/** Gives each zone one spelling. The copy is for Luxon to keep, since a slice would keep the whole body alive. */
+function inLowerCase(text: string): string {
+  return Buffer.from(text.replace(/[A-Z]/g, (letter) => letter.toLowerCase())).toString();
+}
+
+/** Luxon patterns in one locale. Making a pattern's parser costs many times as much as running it. */
+export class DatePatterns {
+  private readonly parsers: readonly TokenParser[];
+  private readonly namesZone: boolean;
+
+  constructor(
+    patterns: readonly string[],
+    private readonly locale: string,
+  ) {
+    countClientName();
+    this.parsers = patterns.flatMap(
+      (pattern) => attempt(() => DateTime.buildFormatParser(pattern, { locale })) ?? [],
+    );
+    this.namesZone = patterns.some((pattern) => pattern.includes('z'));
+  }
+
+  parse(sent: string): WrittenDate | undefined {
+    const text = this.namesZone ? inLowerCase(sent) : sent;
+    const options = { locale: this.locale, zone: UNSTATED, setZone: true, outputCalendar: 'gregory' };
+    for (const candidate of new Set([text, repairOffset(text)])) {
+      for (const parser of this.parsers) {
+        let parsed: DateTime;
+        try {
+          parsed = DateTime.fromFormatParser(candidate, parser, options);
+        } catch {
+          // Under `Settings.throwOnInvalid`, nothing tells a text that does not match from an unknown zone.
+          if (this.namesZone) countClientName();
+          continue;
+        }
+        if (parsed.invalidReason === 'unsupported zone') countClientName();
+        if (!parsed.isValid) continue;
+        const wallClock = parsed.toMillis() + parsed.offset * MINUTE;
+        return { wallClock, offset: parsed.zone === UNSTATED ? undefined : parsed.offset };
+      }
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,127 @@
+import type { Binder, BindingContext } from '../../engine/binder.js';
+import type { ValueBinding } from '../../engine/value-binding.js';
+import { ValueContext } from '../../engine/value-context.js';
+import type { PlannedBinder, Schema } from '../../engine/value-plan.js';
+import { CONFLICT, overLimit, Refusal } from '../../errors/refusal.js';
+import { BARE } from '../../sources/keys/entry.js';
+import type { ValueNode } from '../../sources/nodes/value-node.js';
+import { asText, type Source } from '../../sources/source.js';
+import { isBlankText, sameValue } from '../../values.js';
+
+/** How one type of single value is written. In its conversions, `undefined` means "not this form". */
+export interface ScalarForm<T> {
+  readonly typeName: string;
+  /** Follows "must be" in a message. */
+  readonly expected: string | ((context: BindingContext) => string);
+  readonly schema: Schema;
+  /** `text` is trimmed and not blank, unless the form is `verbatim`. */
+  fromText(text: string, context: BindingContext): T | Refusal | undefined;
+  /** For what is not a string: JSON's numbers and booleans, and whatever a session holds. */
+  fromData?(value: unknown): T | Refusal | undefined;
+  /** A string type: outer spaces count, and in JSON `""` is a value. */
+  readonly verbatim?: boolean;
+  readonly keepEmpty?: boolean;
+  /** JSON has no type for it, or the declaration asks for strings. */
+  readonly takesJsonStrings?: boolean;
+  /** The value of a key with no `=`. */
+  readonly bare?: T;
+  /** `maxNumberLength` applies. */
+  readonly numeric?: boolean;
+  /** A comma in this text can only separate values. */
+  splitsOnCommas?(text: string): boolean;
+  /** `fromText` uses its context. */
+  readonly contextual?: boolean;
+  /** What is wrong with the binder's options; planning reports it. */
+  readonly mistake?: string;
+}
+
+/** Stands in until the full message is needed. */
+const WRONG_FORM = new Refusal('');
+
+export const ALWAYS = (): boolean => true;
+
+/** A binder of single values: every rule about blanks, repeats and JSON's types is here, once. */
+export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
+  readonly takes = 'value';
+  readonly parts = [];
+  readonly comparesValues = true;
+  readonly typeName: string;
+  readonly schema: Schema;
+
+  constructor(readonly form: ScalarForm<T>) {
+    this.typeName = form.typeName;
+    this.schema = form.schema;
+  }
+
+  /** The same binder with part of its form replaced. */
+  with(changes: Partial<ScalarForm<T>>): ScalarBinder<T> {
+    return new ScalarBinder({ ...this.form, ...changes });
+  }
+
+  /** For a custom binder that calls this one itself. */
+  bind(context: BindingContext): T | undefined {
+    return this.read((context as ValueContext).binding);
+  }
+
+  read(binding: ValueBinding): T | undefined {
+    const { node, conflictingNodes } = binding.location;
+    if (!node) return undefined;
+    const value = this.readNode(node, binding);
+    for (const conflicting of conflictingNodes) {
+      const other = this.readNode(conflicting, binding);
+      if (!binding.failed && !sameValue(value, other)) binding.refuse(CONFLICT);
+    }
+    return binding.failed ? undefined : value;
+  }
+
+  describe(): Schema {
+    return this.schema;
+  }
+
+  private readNode(node: ValueNode, binding: ValueBinding): T | undefined {
+    if (node.hasKeys()) return binding.refuse(this.refusal(binding, 'a single value: '), node);
+    const values: T[] = [];
+    for (const sent of node.values()) {
+      const value = this.convert(sent, node.source, binding);
+      if (value === WRONG_FORM) {
+        return binding.refuse(this.refusal(binding, '', this.quotingNote(sent, node, binding)), node);
+      }
+      if (value instanceof Refusal) return binding.refuse(value, node);
+      if (value !== undefined) values.push(value as T);
+    }
+    if (values.every((value) => sameValue(value, values[0]))) return values[0];
+
+    const isCheckboxWithHiddenField =
+      node.source.syntax === 'form' && values.length === 2 && typeof values[0] === 'boolean';
+    return isCheckboxWithHiddenField ? (true as T) : binding.refuse(CONFLICT, node);
+  }
+
+  /** `undefined` for a blank. */
+  private convert(sent: unknown, source: Source, binding: ValueBinding): T | null | Refusal | undefined {
+    const { form } = this;
+    if (sent === null || sent instanceof Refusal) return sent;
+    if (sent === BARE) return form.bare ?? this.convert('', source, binding);
+    if (typeof sent !== 'string') return form.fromData?.(sent) ?? WRONG_FORM;
+
+    const isJson = source.syntax === 'json';
+    const text = form.verbatim ? sent : sent.trim();
+    if (isJson && !form.verbatim && (text === '' || !form.takesJsonStrings)) return WRONG_FORM;
+    if (!isJson && !form.keepEmpty && isBlankText(text)) return undefined;
+    const { limits } = binding;
+    if (form.numeric && text.length > limits.maxNumberLength) return overLimit('maxNumberLength', limits);
+    return form.fromText(text, new ValueContext(binding)) ?? WRONG_FORM;
+  }
+
+  private refusal(binding: ValueBinding, before: string, after: string = ''): Refusal {
+    const { expected } = this.form;
+    const form = typeof expected === 'string' ? expected : expected(new ValueContext(binding));
+    return new Refusal(`must be ${before}${form}${after}`);
+  }
+
+  /** `"5"` looks like an integer to whoever sent it. */
+  private quotingNote(sent: unknown, { source }: ValueNode, binding: ValueBinding): string {
+    if (source.syntax !== 'json' || typeof sent !== 'string' || this.form.takesJsonStrings) return '';
+    const unquoted = this.convert(sent, asText(source), binding);
+    return unquoted === undefined || unquoted instanceof Refusal ? '' : ', not a JSON string';
+  }
+}

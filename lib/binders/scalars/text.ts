@@ -1,0 +1,52 @@
+import type { Binder } from '../../engine/binder.js';
+import { ALWAYS, ScalarBinder } from './scalar.js';
+
+export const STRING: ScalarBinder<string> = new ScalarBinder<string>({
+  typeName: 'string',
+  expected: 'a string',
+  schema: { type: 'string' },
+  fromText: (text) => text,
+  verbatim: true,
+});
+
+/** Text as sent. Blank text is absent, unless `keepEmpty`; `trim` removes outer spaces. */
+export function string({ keepEmpty, trim }: { keepEmpty?: boolean; trim?: boolean } = {}): Binder<string> {
+  if (!keepEmpty && !trim) return STRING;
+  return STRING.with({ keepEmpty, fromText: trim ? (text) => text.trim() : STRING.form.fromText });
+}
+
+const TRUTH = new Map([
+  ...['true', '1', 'yes', 'on'].map((word) => [word, true] as const),
+  ...['false', '0', 'no', 'off'].map((word) => [word, false] as const),
+]);
+
+export const BOOLEAN: ScalarBinder<boolean> = new ScalarBinder<boolean>({
+  typeName: 'boolean',
+  expected: 'true or false',
+  schema: { type: 'boolean' },
+  fromText: (text) => TRUTH.get(text.toLowerCase()),
+  fromData: (value) => (typeof value === 'boolean' ? value : undefined),
+  bare: true,
+  splitsOnCommas: ALWAYS,
+});
+
+/** `true/false`, `1/0`, `yes/no` or `on/off`, in any case. A bare `?flag` is true. */
+export function boolean(): Binder<boolean> {
+  return BOOLEAN;
+}
+
+const UUID_PATTERN = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/i;
+
+const UUID = new ScalarBinder<string>({
+  typeName: 'UUID',
+  expected: 'a UUID, such as 123e4567-e89b-42d3-a456-426614174000',
+  schema: { type: 'string', format: 'uuid' },
+  fromText: (text) => (UUID_PATTERN.test(text) ? text.toLowerCase() : undefined),
+  takesJsonStrings: true,
+  splitsOnCommas: ALWAYS,
+});
+
+/** A UUID in any case. Gives it in lower case. */
+export function uuid(): Binder<string> {
+  return UUID;
+}

@@ -1,0 +1,37 @@
+import type { Binder } from '../../engine/binder.js';
+import { ALWAYS, ScalarBinder } from './scalar.js';
+
+/** A time on a 24-hour clock, with no date or zone. */
+export interface TimeOfDay {
+  hours: number;
+  minutes: number;
+  seconds: number;
+}
+
+const TIME_PATTERN = /^(\d\d?)(?::([0-5]\d)(?::([0-5]\d))?)?(?:\s?([ap])\.?m\.?)?$/i;
+
+function parseTime(text: string): TimeOfDay | undefined {
+  const [, hour, minutes, seconds, half] = TIME_PATTERN.exec(text) ?? [];
+  const hours = Number(hour);
+  const isReal = half ? hours >= 1 && hours <= 12 : minutes !== undefined && hours <= 23;
+  if (!isReal) return undefined;
+  return {
+    hours: half ? (hours % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : hours,
+    minutes: Number(minutes ?? 0),
+    seconds: Number(seconds ?? 0),
+  };
+}
+
+const TIME_OF_DAY = new ScalarBinder<TimeOfDay>({
+  typeName: 'time',
+  expected: 'a time of day, such as 14:30 or 2:30pm',
+  schema: { type: 'string', example: '14:30' },
+  fromText: parseTime,
+  takesJsonStrings: true,
+  splitsOnCommas: ALWAYS,
+});
+
+/** `14:30`, `14:30:15`, `2:30pm` or `12:05 AM`. */
+export function timeOfDay(): Binder<TimeOfDay> {
+  return TIME_OF_DAY;
+}

@@ -1,0 +1,116 @@
+import { HttpException } from '@nestjs/common';
+import type { ValueBinding } from '../engine/value-binding.js';
+import {
+  takesProperties,
+  type PlannedBinder,
+  type Schema,
+  type SchemaWriter,
+  type ValuePlan,
+} from '../engine/value-plan.js';
+import { Refusal } from '../errors/refusal.js';
+import { andThen, type MaybePromise } from '../maybe-async.js';
+import { DataNode } from '../sources/nodes/data-node.js';
+import type { ValueNode } from '../sources/nodes/value-node.js';
+import { asText } from '../sources/source.js';
+import { PLAIN_TO_CLASS, type TransformMetadata } from '../transformer-storage.js';
+import { cached, isPlainObject, type Properties } from '../values.js';
+import { validateAfter, type ResultValidator } from './custom.js';
+
+const UNEXPECTED = new Refusal('is not in the expected form');
+const sentObjects = new WeakMap<ValueNode, unknown>();
+
+/** How a property's value is read before its `@Transform`s see it. */
+export interface TransformInput {
+  /** What the property would be bound by without the transforms. */
+  readonly declared: ValuePlan;
+  /** Reads a single value: `AS_SENT`, unless a `@Type` or a binder applies to it. */
+  readonly forOneValue: ValuePlan;
+  planFor(node: ValueNode | undefined): ValuePlan;
+  /** As in class-transformer, an exposed property is transformed even when it was not sent. */
+  readonly runsWhenAbsent: boolean;
+}
+
+/** A transform's `obj`: the keys beside the value, as sent. Few read it, so it is built on demand, and once. */
+function sentAround({ node, location, limits }: ValueBinding, property: string): unknown {
+  const holder = node?.parent ?? location.containers().at(-1);
+  const around = ((holder && cached(sentObjects, holder, () => holder.raw(limits))) ?? {}) as Properties;
+  // `obj[key]` must find the value under whichever spelling it came.
+  return !node || node.name === property ? around : { ...around, [property]: around[node.name] };
+}
+
+/** A property with class-transformer's `@Transform`. */
+export class TransformedBinder implements PlannedBinder {
+  readonly takes = 'anything';
+  readonly typeName: string;
+  readonly inner: ValuePlan;
+  readonly parts: readonly ValuePlan[];
+
+  constructor(
+    readonly input: TransformInput,
+    readonly transforms: readonly TransformMetadata['transformFn'][],
+    private readonly validate: ResultValidator,
+  ) {
+    this.inner = input.declared;
+    this.parts = [input.declared];
+    this.typeName = input.declared.binder.typeName;
+  }
+
+  read(binding: ValueBinding): MaybePromise<unknown> {
+    return this.readResult(binding, () =>
+      andThen(binding.delegate(this.input.planFor(binding.node)), (value) =>
+        binding.failed || (value === undefined && !this.input.runsWhenAbsent)
+          ? undefined
+          : this.transform(value, binding),
+      ),
+    );
+  }
+
+  /** Binds and validates the models in what `transform` gives. */
+  readResult(binding: ValueBinding, transform: () => unknown): MaybePromise<unknown> {
+    return validateAfter(binding, this.validate, () =>
+      andThen(transform(), (result) => this.toModels(result, binding)),
+    );
+  }
+
+  /** `value.split(',')` on a number is the client's mistake, not a 500. */
+  refuseThrown(error: unknown, binding: ValueBinding): undefined {
+    if (error instanceof HttpException) throw error;
+    return binding.refuse(UNEXPECTED);
+  }
+
+  describe(schemas: SchemaWriter): Schema {
+    return schemas.of(this.inner);
+  }
+
+  private transform(sent: unknown, binding: ValueBinding): unknown {
+    const key = binding.plan.target.property!;
+    try {
+      return this.transforms.reduce(
+        (value, transform) =>
+          transform({
+            value,
+            key,
+            get obj() {
+              return sentAround(binding, key);
+            },
+            type: PLAIN_TO_CLASS,
+            options: {},
+          }),
+        sent,
+      );
+    } catch (error) {
+      return this.refuseThrown(error, binding);
+    }
+  }
+
+  /** A transform that parses text gives plain objects. Where models are declared, they must not pass unchecked. */
+  private toModels(result: unknown, binding: ValueBinding): MaybePromise<unknown> {
+    const { node } = binding;
+    const { inner } = this;
+    const isPlain = isPlainObject(result) || (Array.isArray(result) && result.some(isPlainObject));
+    const holdsModels = takesProperties(inner.binder.takes === 'items' ? inner.binder.item! : inner);
+    if (!node || !isPlain || !holdsModels) return result;
+    const parsed = new DataNode(asText(node.source), node.parent, node.name, node.joint, result);
+    return binding.delegate({ ...inner, role: 'item', names: undefined }, parsed);
+  }
+}

@@ -1,0 +1,26 @@
+import type { Class } from '../values.js';
+import type { Binder, BinderLike, BindingContext } from './binder.js';
+import type { PlannedBinder, ValuePlan } from './value-plan.js';
+
+/** What planning lends to a binder that is made of other binders. */
+export interface PartPlanner {
+  /** A plan for values that are handed their node. */
+  item(binder: BinderLike): ValuePlan;
+  /** A plan for a required key. */
+  key(name: string, binder: BinderLike): ValuePlan;
+  model(type: Class): PlannedBinder;
+  /** Stops start-up, naming the declaration. */
+  mistake(problem: string): never;
+}
+
+/**
+ * What `list(Item)` and its kin return. `Item` may need the app's rules or its container, so the binder
+ * that does the work is prepared for each place where it is used.
+ */
+export class CompositeBinder<T> implements Binder<T> {
+  constructor(readonly prepare: (planner: PartPlanner) => PlannedBinder) {}
+
+  bind(context: BindingContext): T | undefined | Promise<T | undefined> {
+    return context.bind(this as Binder) as T | undefined | Promise<T | undefined>;
+  }
+}

@@ -1,0 +1,92 @@
+import type { ExecutionContext } from '@nestjs/common';
+import type { ModelError } from '../errors/model-error.js';
+import { ModelState, type LocatedKey, type StateOrigin } from '../errors/model-state.js';
+import type { Limits } from '../limits.js';
+import type { MaybePromise } from '../maybe-async.js';
+import type { BindingRequest } from '../request.js';
+import type { BodyNeeds } from '../sources/bodies/sent-body.js';
+import type { ReadLog } from '../sources/nodes/read-log.js';
+import type { ValueNode } from '../sources/nodes/value-node.js';
+import { RequestSources } from '../sources/request-sources.js';
+import type { SourceSettings } from '../sources/source-settings.js';
+import type { Drafts } from './drafts.js';
+import type { PlannedBinder, SourceList, ValuePlan } from './value-plan.js';
+
+/** Binds what it can of a model faster, to the same effect. `undefined` leaves it to the engine. */
+export interface Compiler<Binding = unknown> {
+  bindParameter(
+    plan: ValuePlan,
+    position: number,
+    requestBinding: RequestBinding,
+  ): MaybePromise<object> | undefined;
+  bindInstance(model: PlannedBinder, binding: Binding): MaybePromise<object> | undefined;
+}
+
+/** The module options that binding depends on. */
+export interface BindingSettings extends SourceSettings {
+  readonly defaultSources: SourceList;
+  readonly errorStatus: number;
+  readonly compiler: Compiler | undefined;
+  translate(error: ModelError, request: BindingRequest): ModelError;
+  /** For a binding that has no handler. */
+  contextFor(request: BindingRequest): ExecutionContext;
+}
+
+/** The parameters that are bound together. */
+export interface ParametersPlan extends BodyNeeds {
+  readonly parameters: readonly ValuePlan[];
+  locate(requestBinding: RequestBinding, key: string): LocatedKey;
+}
+
+/** What has been read of a request whose unknown keys are rejected. */
+export interface KeyUsage {
+  readonly reads: ReadLog;
+  /** The nodes that models were bound from, with the plans that were looked up in them. */
+  readonly opened: { readonly node: ValueNode; readonly plans: readonly ValuePlan[] }[];
+}
+
+/** One binding of one request: what all of its values share. */
+export class RequestBinding<Plan extends ParametersPlan = ParametersPlan> implements StateOrigin {
+  readonly sources: RequestSources;
+  readonly state: ModelState = new ModelState(this);
+  readonly limits: Limits;
+  keyUsage: KeyUsage | undefined;
+  /** Set while an existing instance is being updated. */
+  drafts: Drafts | undefined;
+
+  constructor(
+    readonly request: BindingRequest,
+    readonly plan: Plan,
+    readonly settings: BindingSettings,
+    public executionContext: ExecutionContext | undefined,
+  ) {
+    this.sources = new RequestSources(request, settings, plan);
+    this.limits = settings.limits;
+  }
+
+  get errorStatus(): number {
+    return this.settings.errorStatus;
+  }
+
+  get maxErrors(): number {
+    return this.limits.maxErrors;
+  }
+
+  /** The roots of those of `sources` that have any keys. */
+  roots(sources: SourceList): ValueNode[] {
+    const roots: ValueNode[] = [];
+    for (const name of sources.names) {
+      const root = this.sources.root(name);
+      if (root) roots.push(root);
+    }
+    return roots;
+  }
+
+  translate(error: ModelError): ModelError {
+    return this.settings.translate(error, this.request);
+  }
+
+  locate(key: string): LocatedKey {
+    return this.plan.locate(this, key);
+  }
+}

@@ -1,0 +1,165 @@
+import { subjectOf } from '../errors/messages.js';
+import type { Refusal } from '../errors/refusal.js';
+import { expectsBody } from '../sources/bodies/body-state.js';
+import { KeyNames } from '../sources/keys/key-names.js';
+import { joinKey } from '../sources/keys/key-syntax.js';
+import { UnreadableNode } from '../sources/nodes/data-node.js';
+import type { ValueNode, Whole } from '../sources/nodes/value-node.js';
+import { isFlat, takesPrefix } from '../sources/source.js';
+import { cached } from '../values.js';
+import type { RequestBinding } from './request-binding.js';
+import { takesProperties, type SourceList, type ValuePlan } from './value-plan.js';
+
+/** Where one value is in one request: which sources to search, what they hold, and what its key is called. */
+export class ValueLocation {
+  /** The number of segments in its key. */
+  readonly depth: number;
+  /** What was sent elsewhere, and must be the same as `node`. */
+  readonly conflictingNodes: ValueNode[] = [];
+  /** Sources that may have had the value, but could not be read. */
+  readonly unreadable: UnreadableNode[] = [];
+  private knownScope: readonly ValueNode[] | undefined;
+  private knownScopes: Map<string, readonly ValueNode[]> | undefined;
+
+  constructor(
+    readonly requestBinding: RequestBinding,
+    readonly plan: ValuePlan,
+    /** That of the model, list or dictionary around it. */
+    readonly parent: ValueLocation | undefined,
+    /** Its place among its siblings, which orders errors. */
+    readonly position: number,
+    /** What was sent. An item is given its node; a value with a name finds it. */
+    public node?: ValueNode,
+  ) {
+    this.depth = (parent?.depth ?? 0) + (plan.names || plan.role === 'item' ? 1 : 0);
+    if (plan.names) this.find(plan.names);
+  }
+
+  /** A parameter with no name: its keys are those of the sources themselves. */
+  get isBare(): boolean {
+    return this.plan.names === undefined && this.plan.role !== 'item';
+  }
+
+  get from(): SourceList {
+    return this.plan.from ?? this.parent?.from ?? this.requestBinding.settings.defaultSources;
+  }
+
+  /** The source that had the value, or else the one where a client would be expected to send it. */
+  get sourceName(): string {
+    if (this.node) return this.node.source.name;
+    if (this.parent && !this.plan.from) return this.parent.sourceName;
+    const { names, isDefault } = this.from;
+    if (!isDefault) return names[0];
+    const inBody = takesProperties(this.plan) && expectsBody(this.requestBinding.request);
+    return (inBody ? ['body', 'query'] : ['query', 'body']).find((name) => names.includes(name)) ?? names[0];
+  }
+
+  /** As the client spelled it, or else as declared. */
+  get key(): string {
+    const { node, parent, plan } = this;
+    if (node) return node.key;
+    const prefixed = plan.from ? takesPrefix(this.sourceName) : parent?.node || !isFlat(this.sourceName);
+    return joinKey(parent && prefixed ? parent.key : '', plan.names?.name ?? '');
+  }
+
+  /** What messages call it. */
+  get subject(): string {
+    return this.plan.label ?? subjectOf(this.key, this.sourceName);
+  }
+
+  /** The nodes in which its name is looked up. */
+  containers(): readonly ValueNode[] {
+    const { parent, plan } = this;
+    if (!parent) return this.requestBinding.roots(this.from);
+    return plan.from ? plan.from.names.flatMap((source) => parent.scopeIn(source)) : parent.scope();
+  }
+
+  /** The nodes in which the keys beneath it are looked up. */
+  scope(): readonly ValueNode[] {
+    return (this.knownScope ??= this.isBare ? this.containers() : this.namedScope());
+  }
+
+  /** Makes a root that is not an object unreadable, so that a model reports that once and not each key. */
+  requireObjects(refusal: Refusal): void {
+    const scope = this.scope();
+    if (scope.every((node) => node.isObject())) return;
+    const takenByAnother = this.requestBinding.plan.wholeBody && this.from.isDefault;
+    this.knownScope = scope.flatMap((node) => {
+      if (node.isObject()) return node;
+      return takenByAnother ? [] : new UnreadableNode(node.source, [refusal]);
+    });
+  }
+
+  /** Finds the node of a parameter that has no name and is not a model. */
+  findWhole(want: Whole): void {
+    const { isDefault } = this.from;
+    for (const root of this.containers()) {
+      if (isDefault && root.source.name === 'route') continue;
+      const found = root.whole(want, this.requestBinding.keyUsage?.reads);
+      if (found) this.consider(found);
+    }
+  }
+
+  /** The positions of the parameter, properties and items that lead to it. */
+  path(): number[] {
+    const path = this.parent?.path() ?? [];
+    path.push(this.position);
+    return path;
+  }
+
+  private find(names: KeyNames): void {
+    const reads = this.requestBinding.keyUsage?.reads;
+    for (const container of this.containers()) {
+      const found = container.child(names, reads);
+      if (found) this.consider(found);
+    }
+  }
+
+  private consider(found: ValueNode): void {
+    const { node } = this;
+    const isSent = node !== undefined && !node.isBlank();
+    if (node && found.source.name !== node.source.name) {
+      // A guard on the route has judged its parameter, blank or not.
+      if (this.from.isDefault ? node.source.name === 'route' : isSent) return;
+    }
+    if (found instanceof UnreadableNode) this.unreadable.push(found);
+    else if (!isSent) this.node = found;
+    else if (!found.isBlank()) this.conflictingNodes.push(found);
+  }
+
+  private namedScope(): readonly ValueNode[] {
+    const { node, plan } = this;
+    const own = node ? [node] : this.unreadable;
+    if (plan.role === 'item') return own;
+    if (plan.flatten) return [...this.containers(), ...own];
+
+    // Route, header and cookie names take no prefix. Of the default sources, that only holds for a parameter:
+    // the `id` of a model nested in it is not the route's.
+    const sources = plan.from ?? (this.parent ? undefined : this.from);
+    const flat = sources?.names.filter((name) => isFlat(name) && name !== node?.source.name) ?? [];
+    if (flat.length === 0) return own;
+    return sources!.names.flatMap((name) =>
+      flat.includes(name)
+        ? (this.requestBinding.sources.root(name) ?? [])
+        : own.filter(({ source }) => source.name === name),
+    );
+  }
+
+  /** `scope`, for a property that names a source of its own. */
+  private scopeIn(source: string): readonly ValueNode[] {
+    return cached((this.knownScopes ??= new Map()), source, () => this.findScopeIn(source));
+  }
+
+  private findScopeIn(source: string): readonly ValueNode[] {
+    const root = this.requestBinding.sources.root(source);
+    if (!takesPrefix(source)) return root ? [root] : [];
+    const own = this.scope().filter((node) => node.source.name === source);
+    if (own.length > 0 || !root) return own;
+
+    const outer = this.parent?.scopeIn(source) ?? [root];
+    if (this.isBare) return outer;
+    const names = this.plan.names ?? KeyNames.literal(String(this.node?.name));
+    const found = outer.flatMap((node) => node.child(names, this.requestBinding.keyUsage?.reads) ?? []);
+    return this.plan.flatten ? [...outer, ...found] : found;
+  }
+}

@@ -1,0 +1,99 @@
+import type { Refusal } from '../errors/refusal.js';
+import type { Limits } from '../limits.js';
+import type { MaybePromise } from '../maybe-async.js';
+import type { KeyNames } from '../sources/keys/key-names.js';
+import type { ValueNode } from '../sources/nodes/value-node.js';
+import type { BinderLike, BindingTarget, BindOptions, RequiredOptions } from './binder.js';
+
+export type Schema = Record<string, unknown>;
+
+/**
+ * The form of input that a binder takes under its key. It is all that the engine knows of a binder.
+ *
+ * - `value`, `file`: one of them.
+ * - `items`, `entries`: a list, or keys that the client chooses.
+ * - `operators`: keys that may also follow a colon.
+ * - `properties`: declared keys, which it looks up itself, so that it needs no node of its own.
+ * - `anything`: whatever came.
+ * - `custom`: user code decides while it runs.
+ */
+export type InputForm =
+  'value' | 'file' | 'items' | 'entries' | 'operators' | 'properties' | 'anything' | 'custom';
+
+/** Gives a binder the OpenAPI schemas of its parts. */
+export interface SchemaWriter {
+  of(plan: ValuePlan): Schema;
+  /** A reference to the component of a model. */
+  model(model: PlannedBinder): Schema;
+}
+
+/** A binder whose parts are all resolved, so that running it takes no reflection. `Binding` is `ValueBinding`. */
+export interface PlannedBinder<Binding = unknown> {
+  readonly takes: InputForm;
+  /** `{type}` in messages. */
+  readonly typeName: string;
+  /** The plans directly inside it. */
+  readonly parts: readonly ValuePlan[];
+  /** The plan that it hands its own key to, if it is a wrapper such as `json()`. */
+  readonly inner?: ValuePlan;
+  /** The plan of each of its items or entries. */
+  readonly item?: ValuePlan;
+  /** It converts `conflictingNodes` and compares the results, so they need not be the same text. */
+  readonly comparesValues?: boolean;
+  /** Gives the value or a promise of it; `undefined` if it is absent or has failed. */
+  read(binding: Binding): unknown;
+  /** The nodes of its items or entries. */
+  itemsIn?(node: ValueNode, limits: Limits): ValueNode[] | Refusal;
+  /** The OpenAPI schema of what a client sends. */
+  describe(schemas: SchemaWriter): Schema;
+}
+
+export interface SourceList {
+  readonly names: readonly string[];
+  /** The module's default sources: the route wins, and the others must agree. Otherwise the first wins. */
+  readonly isDefault: boolean;
+}
+
+/** Plans what a custom binder asks for while it runs. */
+export interface ContextPlanner {
+  plan(binder: BinderLike, options: BindOptions | undefined): ValuePlan;
+  /** The same value without its present binder. */
+  planDefault(): ValuePlan;
+}
+
+export interface ValueCheck<Binding = unknown> {
+  /** Records what is wrong with `value`, and gives the value to use. */
+  run(value: unknown, binding: Binding, wasSent: boolean): MaybePromise<unknown>;
+}
+
+/** The plan for one value: where to look for it, and how to bind and check it. */
+export interface ValuePlan {
+  /** An `item` is handed its node by the binder around it; the others look theirs up. */
+  readonly role: 'parameter' | 'property' | 'item';
+  readonly names: KeyNames | undefined;
+  /** `undefined` for the sources of the model around it, or else the module's. */
+  readonly from: SourceList | undefined;
+  readonly binder: PlannedBinder;
+  readonly target: BindingTarget;
+  readonly flatten: boolean;
+  readonly label: string | undefined;
+  readonly message: string | undefined;
+  readonly required: RequiredOptions | undefined;
+  /** The `default`, unless it is a function. */
+  readonly defaultValue: unknown;
+  readonly makeDefault: (() => unknown) | undefined;
+  /** `required` and `validate`. A model's properties have none: their model checks them once it is whole. */
+  readonly check: ValueCheck | undefined;
+  readonly planner: ContextPlanner;
+}
+
+/** Whether it is a model, or a union of models. */
+export function takesProperties({ binder }: ValuePlan): boolean {
+  return binder.takes === 'properties';
+}
+
+/** The binder of the values in a list, a dictionary or a wrapper, however deep. */
+export function innermost(binder: PlannedBinder): PlannedBinder {
+  const next = binder.inner ?? binder.item;
+  return next ? innermost(next.binder) : binder;
+}

@@ -1,0 +1,101 @@
+import type { Provided } from '../engine/provided.js';
+import { RequestBinding } from '../engine/request-binding.js';
+import { rejectUnknownKeys } from '../engine/unknown-keys.js';
+import { ValueBinding } from '../engine/value-binding.js';
+import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
+import { instanceFor, type Injector } from '../planning/declared-value.js';
+import type { StockParameter } from '../planning/handler-plan.js';
+import { Planner } from '../planning/planner.js';
+import type { Parameter, RequestPlan } from '../planning/request-plan.js';
+import type { Settings } from '../planning/settings.js';
+import type { BindingRequest } from '../request.js';
+import { ReadLog } from '../sources/nodes/read-log.js';
+import type { ValueSource } from '../sources/source-settings.js';
+import { consumedBy } from './consumes.decorator.js';
+import { markStockReads } from './stock-parameters.js';
+
+/** What `bind` gives for a parameter that has no usable value. */
+export const FAILED: unique symbol = Symbol('failed');
+
+function resolveParameter(
+  requestBinding: RequestBinding,
+  { plan, position }: Parameter,
+  existing: object | undefined,
+): MaybePromise<unknown> {
+  const compiled = requestBinding.settings.compiler?.bindParameter(plan, position, requestBinding);
+  if (compiled) return compiled;
+  const binding = new ValueBinding(requestBinding, plan, undefined, position);
+  binding.existing = existing;
+  return andThen(binding.resolve(), (value) => (binding.failed ? FAILED : value));
+}
+
+/** Runs plans under one set of options. It knows nothing of handlers, so it also works with no app. */
+export class RequestBinder {
+  /** For what is bound outside a controller. */
+  readonly planner: Planner;
+  private readonly customSources: readonly [string, Provided<ValueSource>][];
+
+  constructor(
+    readonly settings: Settings,
+    injector: Injector,
+  ) {
+    this.planner = new Planner(settings, injector);
+    this.customSources = Object.entries(settings.customSources).map(([name, source]) => [
+      name,
+      instanceFor(source, injector, `ParamBindingModule option "customSources"`),
+    ]);
+  }
+
+  start(plan: RequestPlan, request: BindingRequest, context?: ExecutionContext): RequestBinding<RequestPlan> {
+    // With no handler to ask, as under `ModelBinder`, the route's `@Consumes` is known from its guard.
+    const consumes = context ? undefined : consumedBy(request);
+    const requestBinding = new RequestBinding(
+      request,
+      consumes ? { ...plan, consumes } : plan,
+      this.settings,
+      context,
+    );
+    if (plan.rejectsUnknownKeys) requestBinding.keyUsage = { reads: new ReadLog(), opened: [] };
+    return requestBinding;
+  }
+
+  /** The value of each of the plan's parameters, or `FAILED`. The first is bound onto `existing` if given. */
+  bind(requestBinding: RequestBinding<RequestPlan>, existing?: object): MaybePromise<unknown[]> {
+    return andThen(this.open(requestBinding), () =>
+      mapAll(requestBinding.plan.bound, (parameter) => resolveParameter(requestBinding, parameter, existing)),
+    );
+  }
+
+  /** To be called once all is bound. */
+  checkUnknownKeys(requestBinding: RequestBinding, stock: readonly StockParameter[] = []): void {
+    const { keyUsage } = requestBinding;
+    if (!keyUsage) return;
+    markStockReads(requestBinding, keyUsage, stock);
+    const stockNames = stock.flatMap(({ name }) => name ?? []);
+    rejectUnknownKeys(requestBinding, keyUsage, stockNames);
+  }
+
+  /** A parameter's own pipes. Nest cannot run them, as it would not skip a parameter that failed. */
+  applyPipes({ pipes, plan }: Parameter, bound: unknown, request: object): MaybePromise<unknown> {
+    const metadata = { type: 'custom', metatype: plan.target.type as never, data: plan.names?.name } as const;
+    return pipes.reduce<MaybePromise<unknown>>(
+      (earlier, pipe) =>
+        andThen(earlier, (value) =>
+          andThen(pipe.get(request), (instance) => instance.transform(value, metadata)),
+        ),
+      bound,
+    );
+  }
+
+  /** Gets the sources ready that cannot be opened in the middle of binding, which is synchronous. */
+  private open({ plan, sources, request }: RequestBinding<RequestPlan>): MaybePromise<unknown> {
+    const body = plan.readsBody ? sources.loadBody() : undefined;
+    if (this.customSources.length === 0) return body;
+    const needed = this.customSources.filter(([name]) => plan.sources.has(name));
+    const instances = andThen(body, () => mapAll(needed, ([, source]) => source.get(request)));
+    return andThen(
+      instances,
+      (all) => (sources.custom = new Map(needed.map(([name], at) => [name, all[at]]))),
+    );
+  }
+}

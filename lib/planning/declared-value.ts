@@ -1,0 +1,35 @@
+import { DeclarationError } from '../declaration-error.js';
+import type { BindingTarget, BindOptions } from '../engine/binder.js';
+import { provided, type Provided } from '../engine/provided.js';
+import type { ValuePlan } from '../engine/value-plan.js';
+import type { Class } from '../values.js';
+import type { Inferred } from './inference.js';
+
+/** Gives instances of the classes that declarations name. */
+export interface Injector {
+  provide<T>(type: Class<T>, where: string): Provided<T>;
+}
+
+/** For a declaration that may give either an instance or its class. */
+export function instanceFor<T>(given: T | Class<T>, injector: Injector, where: string): Provided<T> {
+  return typeof given === 'function' ? injector.provide(given as Class<T>, where) : provided(given);
+}
+
+/** One place for which a plan is being planned. */
+export interface DeclaredValue {
+  /** Names it in a start-up error. */
+  readonly where: string;
+  readonly role: ValuePlan['role'];
+  readonly target: BindingTarget;
+  readonly options: BindOptions;
+  /** What its type tells. */
+  readonly inferred: Inferred;
+  /** The module rules and class binders in use around it, which must not apply to their own parts. */
+  readonly applied: readonly object[];
+  /** A type that cannot be bound is passed through, since a `@Transform` deals with it. */
+  readonly isLenient?: boolean;
+}
+
+export function mistake({ where }: Pick<DeclaredValue, 'where'>, problem: string): never {
+  throw new DeclarationError(where, problem);
+}

@@ -1,0 +1,189 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Refusal } from '../../errors/refusal.js';
+import type { Limits } from '../../limits.js';
+import { cached } from '../../values.js';
+import { BARE, Entry } from './entry.js';
+import { compareIndices, isIndex, splitKey } from './key-syntax.js';
+import { parsedEntries, type Leaf } from './parsed-fields.js';
+import type { SentField } from './sent-fields.js';
+
+/*
+ * Middleware and guards see, and may change, what the adapter's parser made of a form. That differs from the wire
+ * even when nobody has touched it: `qs` renumbers indices, and gives `rows[0].id=1` as `rows: ['1']`. What survives
+ * every parser is each text and the names on the way to it, so the two are compared by those.
+ */
+
+const LOST_KEY = new Refusal(
+  "has a key of which the server's form parser dropped a part; write it as a[0][b]",
+);
+const HIDDEN_MARKUP = new Refusal('has a < or > beside an escape that is not valid UTF-8; write a % as %25');
+
+/** Keys that every parser keeps whole: a name, and then nothing but pairs of brackets. */
+const REGULAR_KEY = /^(?:[^[\].][^[\]]*|\[[^[\].]+\])(?:\[[^[\]]*\])*$/;
+
+/** A text, and the indices on the way to it, which order it among the others of its path. */
+interface Placed {
+  readonly indices: readonly string[];
+  readonly text: string;
+}
+
+/** The texts beneath one sequence of names. */
+interface Group {
+  readonly head: string;
+  readonly parsed: Placed[];
+  readonly sent: Placed[];
+  readonly parsedTexts: Set<string>;
+  /** Our reading of a text, by the parser's. */
+  readonly originals: Map<string, Leaf>;
+  /** The keys without their indices. Parsers order a mix of styles, as in `a=1&a[]=2`, in ways of their own. */
+  readonly styles: Set<string>;
+}
+
+/** The texts beneath one first name. Those of a key that was cut short can only be looked for among all of them. */
+interface Head {
+  readonly parsedTexts: Set<string>;
+  readonly cutTexts: string[];
+  readonly cut: Set<string>;
+}
+
+const isName = (segment: string): boolean => segment !== '' && !isIndex(segment);
+const headOf = ([first]: readonly string[]): string => (isName(first) ? first : '');
+const pathOf = (segments: readonly string[]): string =>
+  JSON.stringify([headOf(segments), ...segments.slice(1).filter(isName)]);
+
+function byIndices({ indices: a }: Placed, { indices: b }: Placed): number {
+  for (let at = 0; at < a.length && at < b.length; at++) {
+    const order = compareIndices(a[at], b[at]);
+    if (order !== 0) return order;
+  }
+  return a.length - b.length;
+}
+
+const inOrder = (placed: Placed[]): string[] => placed.sort(byIndices).map(({ text }) => text);
+
+/** `all` less `some`, or `undefined` if it lacks any of them. */
+function without(all: readonly Placed[], some: readonly Placed[]): string[] | undefined {
+  const counts = new Map<string, number>();
+  for (const { text } of some) counts.set(text, (counts.get(text) ?? 0) + 1);
+  const rest = all.filter(({ text }) => counts.set(text, (counts.get(text) ?? 0) - 1).get(text)! < 0);
+  return rest.length === all.length - some.length ? rest.map(({ text }) => text) : undefined;
+}
+
+/** As `qs` finds it: what precedes the first bracket, or else stands in it. */
+function firstName(key: string): string {
+  if (!key.startsWith('[')) return key.split('[', 1)[0];
+  for (let at = 0, depth = 0; at < key.length; at++) {
+    depth += Number(key[at] === '[') - Number(key[at] === ']');
+    if (depth === 0) return key.slice(1, at);
+  }
+  return key;
+}
+
+function lastOf(entry: Entry): Entry {
+  return entry.children ? lastOf(entry.children[0]) : entry;
+}
+
+class Comparison {
+  private readonly groups = new Map<string, Group>();
+  private readonly heads = new Map<string, Head>();
+  private hasDifference = false;
+
+  constructor(private readonly parsed: object) {}
+
+  isChanged(): boolean {
+    if (this.hasDifference) return true;
+    const leftovers = new Map<string, string[][]>();
+    for (const { head, parsed, sent, styles } of this.groups.values()) {
+      const rest = without(parsed, sent);
+      const hasOrder = styles.size === 1 && rest?.length === 0;
+      if (!rest || (hasOrder && !isDeepStrictEqual(inOrder(parsed), inOrder(sent)))) return true;
+      cached(leftovers, head, () => []).push(rest);
+    }
+    return [...this.heads].some(
+      ([head, { cutTexts }]) => !isDeepStrictEqual(cutTexts.sort(), leftovers.get(head)!.flat().sort()),
+    );
+  }
+
+  addParsed(segments: readonly string[], value: unknown): undefined {
+    if (typeof value !== 'string') return void (this.hasDifference = true);
+    const head = headOf(segments);
+    const group = cached(this.groups, pathOf(segments), (): Group => {
+      return { head, parsed: [], sent: [], parsedTexts: new Set(), originals: new Map(), styles: new Set() };
+    });
+    group.parsed.push({ indices: segments.filter(isIndex), text: value });
+    group.parsedTexts.add(value);
+    cached(this.heads, head, (): Head => ({
+      parsedTexts: new Set(),
+      cutTexts: [],
+      cut: new Set(),
+    })).parsedTexts.add(value);
+  }
+
+  /** Gives the entry to bind if nothing has changed. */
+  addSent(field: SentField, maxDepth: number): Entry {
+    const found =
+      this.find(field.key) ??
+      field
+        .otherKeys()
+        .map((key) => this.find(key))
+        .find(Boolean);
+    if (!found) {
+      // Parsers drop these, so their absence is not the app's doing.
+      this.hasDifference ||= field.key !== '' && !field.key.includes('__proto__');
+      return field.entry;
+    }
+    const { place, segments } = found;
+    const own = lastOf(field.entry);
+    const ours = own.value === BARE ? '' : own.value;
+    const isKnown = (text: unknown): text is string => place.parsedTexts.has(text as string);
+    const text = isKnown(ours) ? ours : field.otherTexts().find(isKnown);
+    if (text === undefined) {
+      this.hasDifference = true;
+      return field.entry;
+    }
+
+    // A parser that meets a bad escape decodes none of that text, so a sanitiser would not have seen the markup.
+    const hidesMarkup =
+      text !== ours && typeof ours === 'string' && /%3[ce]/i.test(text) && /[<>]/.test(ours);
+    if ('cut' in place) {
+      place.cutTexts.push(text);
+      place.cut.add(text);
+    } else {
+      place.sent.push({ indices: segments.filter(isIndex), text });
+      place.styles.add(field.key.replace(/\d+/g, '0'));
+      place.originals.set(text, hidesMarkup ? { value: HIDDEN_MARKUP } : own);
+    }
+    return (hidesMarkup && Entry.forKey(field.key, maxDepth, HIDDEN_MARKUP)) || field.entry;
+  }
+
+  /** Our reading of a text that the app has left as the parser gave it. */
+  original(segments: readonly string[], value: unknown): Leaf | undefined {
+    const own = this.groups.get(pathOf(segments))?.originals.get(value as string);
+    return (
+      own ?? (this.heads.get(headOf(segments))?.cut.has(value as string) ? { value: LOST_KEY } : undefined)
+    );
+  }
+
+  private find(key: string): { place: Group | Head; segments: string[] } | undefined {
+    const isWhole = Object.hasOwn(this.parsed, key) || REGULAR_KEY.test(key);
+    const segments = splitKey(isWhole ? key : firstName(key));
+    const place = isWhole ? this.groups.get(pathOf(segments)) : this.heads.get(headOf(segments));
+    return place && (isWhole || key !== '') ? { place, segments } : undefined;
+  }
+}
+
+/** The fields as they were sent if the app has left `parsed` alone, and otherwise the app's version. */
+export function changedEntries(
+  fields: readonly SentField[],
+  parsed: object,
+  limits: Limits,
+): { entries: Entry[] | Refusal; isChanged: boolean } {
+  const comparison = new Comparison(parsed);
+  const walked = parsedEntries(parsed, limits, (segments, value) => comparison.addParsed(segments, value));
+  if (walked instanceof Refusal) return { entries: walked, isChanged: true };
+
+  const sent = fields.map((field) => comparison.addSent(field, limits.maxDepth));
+  if (!comparison.isChanged()) return { entries: sent, isChanged: false };
+  const entries = parsedEntries(parsed, limits, (segments, value) => comparison.original(segments, value));
+  return { entries, isChanged: true };
+}

@@ -1,0 +1,84 @@
+import type { Matching } from '../source.js';
+import { splitKey } from './key-syntax.js';
+
+const isSeparator = (char: string): boolean => char === '_' || char === '-';
+
+/** The form in which loose matching compares names: lower case, and no `_` or `-` but at the ends. */
+export function foldName(name: string): string {
+  const lower = name.toLowerCase();
+  let start = 0;
+  let end = lower.length;
+  while (start < end && isSeparator(lower[start])) start++;
+  while (end > start && isSeparator(lower[end - 1])) end--;
+  return lower.slice(0, start) + lower.slice(start, end).replace(/[_-]/g, '') + lower.slice(end);
+}
+
+/** What all keys that may match one name have in common, whatever their spelling and `:suffix`. */
+export function stemOf(name: string): string {
+  return name.toLowerCase().replace(/[_-]|:.*/gs, '');
+}
+
+function alike(a: string, b: string, matching: Matching): boolean {
+  if (matching === 'exact') return a === b;
+  return matching === 'loose' ? foldName(a) === foldName(b) : a.toLowerCase() === b.toLowerCase();
+}
+
+/** The names under which one value may be sent: its declared name first, then its aliases. */
+export class KeyNames {
+  readonly name: string;
+  /** The names that are nested keys themselves, such as `page[size]`, segment by segment. */
+  readonly paths: readonly (readonly KeyNames[])[];
+  /** The stems of the keys that can be, or start with, one of these names. */
+  readonly stems: readonly string[];
+  /** Other values' names that only spelling tells from these. */
+  private lookalikes: readonly string[] | undefined;
+
+  constructor(
+    readonly all: readonly string[],
+    /** Keys such as `name:gte` belong to this value too. */
+    readonly suffixed: boolean = false,
+    literal: boolean = false,
+  ) {
+    this.name = all[0];
+    const paths = literal ? [] : all.map((name) => splitKey(name)).filter((path) => path.length > 1);
+    // `ids[]` is how some clients' documents spell the list `ids`.
+    for (const path of paths) if (path.at(-1) === '') path.pop();
+    this.paths = paths.map((path) =>
+      path.map((segment, at) => new KeyNames([segment], suffixed && at === path.length - 1, true)),
+    );
+    this.stems = [...new Set([...all, ...paths.map(([first]) => first)].map(stemOf))];
+  }
+
+  /** For a name taken from a request, whose dots and brackets are data. */
+  static literal(name: string): KeyNames {
+    return new KeyNames([name], false, true);
+  }
+
+  /** Leaves the exact names of `other` to it, where only spelling tells them from these. */
+  keepApartFrom(other: KeyNames): void {
+    if (!this.stems.some((stem) => other.stems.includes(stem))) return;
+    const alikes = other.all.filter(
+      (name) => !this.all.includes(name) && this.all.some((own) => alike(own, name, 'loose')),
+    );
+    if (alikes.length > 0) this.lookalikes = [...(this.lookalikes ?? []), ...alikes];
+  }
+
+  matches(key: string, matching: Matching): boolean {
+    if (this.all.includes(key)) return true;
+    if (matching === 'exact' || this.lookalikes?.includes(key)) return false;
+    return this.all.some((name) => alike(name, key, matching));
+  }
+
+  /** The operator of a key such as `name:gte`, if the key is one of this value's. */
+  suffixOf(key: string, matching: Matching): string | undefined {
+    const colon = this.suffixed ? key.indexOf(':') : -1;
+    return colon !== -1 && this.matches(key.slice(0, colon), matching) ? key.slice(colon + 1) : undefined;
+  }
+
+  /** The names that `key` could mean, if it is spelled like several and is exactly none. */
+  ambiguity(key: string, matching: Matching): string[] | undefined {
+    if (!this.lookalikes || this.all.includes(key)) return undefined;
+    const meanings = [...this.all, ...this.lookalikes].filter((name) => alike(name, key, matching));
+    return meanings.some((name) => !this.all.includes(name)) ? meanings.sort() : undefined;
+  }
+}

@@ -1,0 +1,68 @@
+import { overLimit, Refusal } from '../../errors/refusal.js';
+import type { Limits } from '../../limits.js';
+import { isObject } from '../../values.js';
+import { Entry, type EntryKind, type EscapedText } from './entry.js';
+import { foldName } from './key-names.js';
+import { splitKey } from './key-syntax.js';
+
+/** What stands at the end of a key. */
+export interface Leaf {
+  readonly value: unknown;
+  readonly escaped?: EscapedText;
+}
+
+/** Is told of each scalar and each empty container, and may give a scalar's replacement. */
+export type LeafVisitor = (segments: readonly string[], value: unknown) => Leaf | undefined;
+
+function isContainer(value: unknown): value is object {
+  return isObject(value) && !(value instanceof Date) && !ArrayBuffer.isView(value);
+}
+
+/**
+ * Turns what another parser made of a form (multer, `qs`, Fastify's) back into entries. Those parsers nest
+ * some keys and leave others as they were sent, so the top-level keys are split once more.
+ */
+export function parsedEntries(fields: object, limits: Limits, visit?: LeafVisitor): Entry[] | Refusal {
+  let keys = 0;
+  let refusal: Refusal | undefined;
+
+  const convert = (name: string, value: unknown, path: string[], kind: EntryKind): Entry[] => {
+    if (refusal || value === undefined) return [];
+    // Object.entries steps over the holes of `a[999999999]`.
+    const members = isContainer(value) ? Object.entries(value) : [];
+    if (members.length === 0 && ++keys > limits.maxKeys) refusal = overLimit('maxKeys', limits);
+    const leaf = members.length === 0 ? visit?.(path, value) : undefined;
+    if (!isContainer(value)) {
+      const own = value === null || isObject(value) ? value : String(value);
+      return [new Entry(name, leaf ? leaf.value : own, undefined, kind, leaf?.escaped)];
+    }
+
+    const isDense = Array.isArray(value) && members.length === value.length;
+    if (isDense && !value.some(isContainer)) {
+      const itemKind = kind === 'key' ? 'listed' : kind;
+      return value.flatMap((item, at) => convert(name, item, [...path, String(at)], itemKind));
+    }
+    if (path.length >= limits.maxDepth) refusal ??= overLimit('maxDepth', limits);
+    const children = members.flatMap(([key, item]) =>
+      convert(key, item, [...path, key], isDense ? 'renumbered' : 'key'),
+    );
+    return [new Entry(name, undefined, children, kind)];
+  };
+
+  const entries: Entry[] = [];
+  for (const [key, sent] of Object.entries(fields)) {
+    const segments = splitKey(key, limits.maxDepth);
+    if (segments.length > limits.maxDepth) return overLimit('maxDepth', limits);
+    for (const last of convert(segments.at(-1)!, sent, segments, 'key')) {
+      entries.push(last.beneath(segments.slice(0, -1)));
+    }
+  }
+  return refusal ?? entries;
+}
+
+/** `sent`, with the values that the app put in `request.body` in place of the client's under any spelling. */
+export function withAdded(sent: readonly Entry[], added: object, limits: Limits): Entry[] | Refusal {
+  const own = parsedEntries(added, limits);
+  const names = new Set(Object.keys(added).map(foldName));
+  return own instanceof Refusal ? own : sent.filter(({ name }) => !names.has(foldName(name))).concat(own);
+}

@@ -1,0 +1,22 @@
+import { overLimit, type Refusal } from '../../errors/refusal.js';
+import type { Limits } from '../../limits.js';
+import { isPlainObject, setClientKey, type Properties } from '../../values.js';
+
+/** A copy of JSON that is within the limits, and so safe to hand to code that recurses. */
+export function boundedCopy(
+  value: unknown,
+  depth: number,
+  limits: Limits,
+  onFlaw?: (flaw: Refusal) => void,
+): unknown {
+  if (!isPlainObject(value) && !Array.isArray(value)) return value;
+  const keys = Object.keys(value);
+  if (depth >= limits.maxDepth || keys.length > limits.maxItems) {
+    onFlaw?.(overLimit(depth >= limits.maxDepth ? 'maxDepth' : 'maxItems', limits));
+    return undefined;
+  }
+  if (Array.isArray(value)) return value.map((item) => boundedCopy(item, depth + 1, limits, onFlaw));
+  const copy: Properties = {};
+  for (const key of keys) setClientKey(copy, key, boundedCopy(value[key], depth + 1, limits, onFlaw));
+  return copy;
+}

@@ -1,0 +1,12 @@
+import { cached } from '../../values.js';
+
+/** Remembers which keys were read, for handlers that reject the rest. */
+export class ReadLog {
+  private readonly read = new Map<object, Set<string>>();
+
+  /** Marks `key` of `holder` as read, and tells whether that is news. */
+  mark(holder: object, key: string = ''): boolean {
+    const keys = cached(this.read, holder, () => new Set<string>());
+    return keys.size < keys.add(key).size;
+  }
+}

@@ -1,0 +1,220 @@
+import { CONFLICT, overLimit, Refusal } from '../../errors/refusal.js';
+import type { Limits } from '../../limits.js';
+import { cached, isBlankText } from '../../values.js';
+import { entryData } from '../keys/entry-data.js';
+import {
+  elementItems,
+  isIndexEntry,
+  isPair,
+  keyedItems,
+  listedLabels,
+  type EntryItem,
+} from '../keys/entry-items.js';
+import { BARE, childrenOf, Entry, groupByName } from '../keys/entry.js';
+import { stemOf, type KeyNames } from '../keys/key-names.js';
+import { isIndex, type Joint } from '../keys/key-syntax.js';
+import type { Source } from '../source.js';
+import type { ReadLog } from './read-log.js';
+import { ValueNode, type ItemRules, type Whole } from './value-node.js';
+
+const LOST_KEYS = new Refusal('must be a dictionary with named keys');
+
+function isBlankEntry({ value, children }: Entry): boolean {
+  return (value === undefined || isBlankText(value)) && (children?.every(isBlankEntry) ?? true);
+}
+
+function positionsByStem(entries: readonly Entry[]): Map<string, number[]> {
+  const positions = new Map<string, number[]>();
+  entries.forEach(({ name }, at) => cached(positions, stemOf(name), () => []).push(at));
+  return positions;
+}
+
+function splitEntry({ value, escaped }: Entry, rules: ItemRules, source: Source): unknown[] | undefined {
+  if (typeof value !== 'string') return undefined;
+  if (!rules.keepEscaped || !escaped) return rules.split(value, source);
+  return rules.split(escaped.text, source)?.map((piece) => {
+    const decoded = escaped.decode(piece);
+    return typeof decoded === 'string' ? decoded.trim() : decoded;
+  });
+}
+
+/** A key of a source that is all text: the query, a form, XML, the route, headers or cookies. */
+export class TextNode extends ValueNode {
+  private readonly inside: readonly Entry[];
+  /** Where each stem is in `inside`. Without it, a model's or a list's look-ups would be quadratic. */
+  private positions: Map<string, number[]> | undefined;
+
+  private constructor(
+    source: Source,
+    parent: ValueNode | undefined,
+    name: string | number,
+    joint: Joint,
+    /** Each time the key was sent, in request order. */
+    readonly mentions: readonly Entry[],
+  ) {
+    super(source, parent, name, joint);
+    this.inside = childrenOf(mentions);
+  }
+
+  static root(source: Source, entry: Entry): TextNode {
+    return new TextNode(source, undefined, '', 'name', [entry]);
+  }
+
+  values(): readonly unknown[] {
+    return this.mentions
+      .filter(({ value, kind }) => value !== undefined && kind !== 'repeat')
+      .map(({ value }) => value);
+  }
+
+  isNull(): boolean {
+    return this.mentions.every(({ value }) => value === null);
+  }
+
+  isBlank(): boolean {
+    return this.mentions.every(isBlankEntry);
+  }
+
+  hasKeys(): boolean {
+    return this.inside.length > 0;
+  }
+
+  isObject(): boolean {
+    if (this.mentions.length > 1 && this.mentions[0].kind === 'element') return false;
+    return this.mentions.every(({ value }) => value === undefined || value === BARE || isBlankText(value));
+  }
+
+  isList(): boolean {
+    if (this.inside.length === 0 || this.source.syntax === 'xml') return this.mentions.length > 1;
+    return this.inside.every(({ name }) => name === '' || isIndex(name));
+  }
+
+  keys(): string[] {
+    return [...new Set(this.inside.map(({ name }) => name))];
+  }
+
+  child(names: KeyNames, reads?: ReadLog): ValueNode | undefined {
+    const found: Entry[] = [];
+    for (const entry of this.candidates(names)) {
+      const before = found.length;
+      const mention = this.mentionOf(names, entry);
+      if (mention) found.push(mention);
+      for (const path of names.paths) for (const end of this.follow(path, entry)) found.push(end);
+      if (found.length > before) reads?.mark(entry);
+    }
+    return found.length > 0 ? new TextNode(this.source, this, found[0].name, 'name', found) : undefined;
+  }
+
+  children(joint: Joint): ValueNode[] {
+    const nodes: ValueNode[] = [];
+    for (const [name, entries] of groupByName(this.inside)) {
+      nodes.push(
+        new TextNode(this.source, this, name, entries[0].kind === 'suffix' ? 'suffix' : joint, entries),
+      );
+    }
+    return nodes;
+  }
+
+  withoutKeys(): ValueNode | undefined {
+    const own = this.mentions.filter(({ children }) => children === undefined);
+    return own.length > 0 ? this.narrowedTo(own) : undefined;
+  }
+
+  items(rules: ItemRules, limits: Limits): ValueNode[] | Refusal {
+    const { source } = this;
+    const items =
+      source.syntax === 'xml'
+        ? elementItems(this.mentions, (name) => rules.isItemKey(name, source))
+        : keyedItems(this.mentions);
+    if (items instanceof Refusal) return items;
+
+    const nodes: ValueNode[] = [];
+    let position = 0;
+    const add = (label: string | undefined, entries: Entry[]): void => {
+      const name = label ?? position;
+      position++;
+      if (entries.every(isBlankEntry) && !rules.keepsBlank) return;
+      nodes.push(new TextNode(source, this, name, 'item', entries));
+    };
+    for (const { label, entries } of items) {
+      const pieces = entries.length === 1 && !entries[0].children && splitEntry(entries[0], rules, source);
+      if (!pieces) add(label, entries);
+      else {
+        for (const piece of pieces) if (nodes.length <= limits.maxItems) add(label, [new Entry('', piece)]);
+      }
+      if (nodes.length > limits.maxItems) return overLimit('maxItems', limits);
+    }
+    return nodes;
+  }
+
+  pairs(): ValueNode[] | Refusal | undefined {
+    const items = this.pairCandidates();
+    if (items.length > 0 && items.every(({ entries }) => isPair(entries))) {
+      const listed = listedLabels(this.inside);
+      const byLabel = new Map(items.map((item) => [item.label, item]));
+      const chosen = listed ? [...listed].flatMap((label) => byLabel.get(label) ?? []) : items;
+      const source: Source = { ...this.source, matching: 'loose' };
+      return chosen.map(({ label, entries }, at) => new TextNode(source, this, label ?? at, 'item', entries));
+    }
+    if (this.mentions.length > 1 && this.mentions[0].kind === 'element') return CONFLICT;
+    return this.inside.some(({ kind }) => kind === 'renumbered') ? LOST_KEYS : undefined;
+  }
+
+  whole(want: Whole, reads?: ReadLog): ValueNode | undefined {
+    const isDocument = this.mentions[0].kind === 'element';
+    const listed = want === 'items' ? listedLabels(this.inside) : undefined;
+    const isWanted = (entry: Entry): boolean =>
+      isDocument ||
+      want === 'keys' ||
+      entry.name === '' ||
+      (want === 'items' && (listed ? listed.has(entry.name) || isIndexEntry(entry) : isIndex(entry.name)));
+
+    const wanted = this.inside.filter(isWanted);
+    if (reads) for (const entry of wanted) reads.mark(entry);
+    if (isDocument || want === 'keys') return this;
+    if (wanted.length === 0) return undefined;
+    return this.narrowedTo(want === 'value' ? wanted : [new Entry('', undefined, wanted)]);
+  }
+
+  raw(_limits: Limits, onFlaw?: (flaw: Refusal) => void): unknown {
+    return entryData(this.mentions, onFlaw);
+  }
+
+  takeUnread(reads: ReadLog): string[] {
+    return [...new Set(this.inside.filter((entry) => reads.mark(entry)).map(({ name }) => name))];
+  }
+
+  private candidates({ stems }: KeyNames): Entry[] {
+    const positions = (this.positions ??= positionsByStem(this.inside));
+    const found = stems.reduce<number[]>((all, stem) => all.concat(positions.get(stem) ?? []), []);
+    return found.sort((a, b) => a - b).map((at) => this.inside[at]);
+  }
+
+  private narrowedTo(mentions: readonly Entry[]): TextNode {
+    return new TextNode(this.source, this.parent, this.name, this.joint, mentions);
+  }
+
+  /** `entry` if it has one of `names`. `name:gte=1` is given as `name` with the child `gte`. */
+  private mentionOf(names: KeyNames, entry: Entry): Entry | undefined {
+    const suffix = names.suffixOf(entry.name, this.source.matching);
+    if (suffix === undefined) return names.matches(entry.name, this.source.matching) ? entry : undefined;
+    const operand = new Entry(suffix, entry.value, entry.children, 'suffix', entry.escaped);
+    return new Entry(entry.name.slice(0, -suffix.length - 1), undefined, [operand]);
+  }
+
+  /** The entries at the end of a nested name, each named by the whole way there. */
+  private follow([first, ...rest]: readonly KeyNames[], entry: Entry): Entry[] {
+    const mention = this.mentionOf(first, entry);
+    if (!mention || rest.length === 0) return mention ? [mention] : [];
+    return (mention.children ?? [])
+      .flatMap((child) => this.follow(rest, child))
+      .map((end) => new Entry(`${mention.name}.${end.name}`, end.value, end.children, end.kind, end.escaped));
+  }
+
+  private pairCandidates(): EntryItem[] {
+    if (this.source.syntax === 'xml') {
+      return elementItems(this.mentions, (name) => /^(key|value)$/i.test(name));
+    }
+    const groups = groupByName(this.inside.filter((entry) => !isIndexEntry(entry)));
+    return [...groups].map(([label, entries]) => ({ label, entries }));
+  }
+}

@@ -1,0 +1,80 @@
+import type { Refusal } from '../../errors/refusal.js';
+import type { Limits } from '../../limits.js';
+import type { KeyNames } from '../keys/key-names.js';
+import { joinKey, type Joint } from '../keys/key-syntax.js';
+import type { Source } from '../source.js';
+import type { ReadLog } from './read-log.js';
+
+/** What a list binder tells a node about the items it wants. */
+export interface ItemRules {
+  /** The items in one text, or `undefined` if it is one item. */
+  split(text: string, source: Source): string[] | undefined;
+  /** Split before decoding, so that `%2C` stays in its item. */
+  readonly keepEscaped: boolean;
+  /** A JSON string may stand for the list. */
+  readonly splitsJsonStrings: boolean;
+  readonly keepsBlank: boolean;
+  /** Whether an item has a key of this name, which tells an XML item from a wrapper around items. */
+  isItemKey(name: string, source: Source): boolean;
+}
+
+/** What a parameter with no name wants of a source. */
+export type Whole = 'value' | 'items' | 'keys';
+
+/** What was sent under one key. Every source is a tree of these, and binders see nothing else. */
+export abstract class ValueNode {
+  protected constructor(
+    readonly source: Source,
+    readonly parent: ValueNode | undefined,
+    /** As the client spelled it. */
+    readonly name: string | number,
+    readonly joint: Joint,
+  ) {}
+
+  /** The whole key. It is only built for an error. */
+  get key(): string {
+    return joinKey(this.parent?.key ?? '', this.name, this.joint);
+  }
+
+  /** The scalars sent at this very key: text, JSON values, files, `BARE`, or a `Refusal` for undecodable text. */
+  abstract values(): readonly unknown[];
+
+  abstract isNull(): boolean;
+
+  /** Nothing but blank text was sent at this key and beneath it. */
+  abstract isBlank(): boolean;
+
+  abstract hasKeys(): boolean;
+
+  /** What was sent has the shape of an object: no text of its own, and not a JSON array. */
+  abstract isObject(): boolean;
+
+  /** What was sent has the shape of several items. */
+  abstract isList(): boolean;
+
+  /** The names directly beneath this key, each once. */
+  abstract keys(): string[];
+
+  /** Everything sent under any of `names`, as one node. */
+  abstract child(names: KeyNames, reads?: ReadLog): ValueNode | undefined;
+
+  /** A node for each name beneath this key. */
+  abstract children(joint: Joint): ValueNode[];
+
+  /** This key's own values without the keys beneath it, if it has any. */
+  abstract withoutKeys(): ValueNode | undefined;
+
+  abstract items(rules: ItemRules, limits: Limits): ValueNode[] | Refusal;
+
+  /** The `{ key, value }` items of a dictionary sent in that form, or `undefined` for any other form. */
+  abstract pairs(): ValueNode[] | Refusal | undefined;
+
+  /** The part of a root that a parameter with no name reads. */
+  abstract whole(want: Whole, reads?: ReadLog): ValueNode | undefined;
+
+  /** As plain strings, arrays and objects. What cannot be given is left out and reported to `onFlaw`. */
+  abstract raw(limits: Limits, onFlaw?: (flaw: Refusal) => void): unknown;
+
+  /** The names beneath this key that nothing has read. They count as read from now on. */
+  abstract takeUnread(reads: ReadLog): string[];
+}
