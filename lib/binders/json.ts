@@ -28,6 +28,8 @@ export class JsonBinder implements PlannedBinder {
     const inJson = node.source.syntax === 'json';
     // A JSON body needs no second layer of quoting.
     if (inJson && typeof node.values()[0] !== 'string') return binding.delegate(this.inner);
+    // Where the app's own version of a form binds, it may have parsed the text already.
+    if (node.source.shapeHint && (node.hasKeys() || node.isList())) return binding.delegate(this.inner);
     if (node.hasKeys()) return binding.refuse(NOT_JSON);
 
     const text = new ValueContext(binding).text();

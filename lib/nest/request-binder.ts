@@ -1,3 +1,4 @@
+import type { ExecutionContext } from '@nestjs/common';
 import type { Provided } from '../engine/provided.js';
 import { RequestBinding } from '../engine/request-binding.js';
 import { rejectUnknownKeys } from '../engine/unknown-keys.js';

@@ -14,7 +14,8 @@ interface ZodPart {
     readonly def: Properties;
     /** What a lazy schema stands for. */
     readonly innerType?: unknown;
-    check?(payload: unknown): unknown;
+    check?(payload: object): unknown;
+    run?(payload: object, context: { async?: boolean }): unknown;
   };
 }
 
@@ -28,23 +29,46 @@ function zodPartsIn(value: unknown): ZodPart[] {
   return members.filter((member): member is ZodPart => isObject(member) && '_zod' in member);
 }
 
+function orRejection(work: () => unknown): unknown {
+  try {
+    return work();
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}
+
+/** The values for which a refinement has given a promise. */
+const awaited = new WeakSet<object>();
+
 /**
  * zod starts all refinements of a value at once but awaits them in turn, so one that rejects out of turn is unhandled.
- * This marks their promises as handled; zod still hears of each.
+ * So is every promise that zod holds when a neighbour throws. Here they are marked as handled, and in an asynchronous
+ * run a throw becomes a rejection. zod still hears of each.
  */
+function guard({ _zod: part }: ZodPart): void {
+  const { def, check, run } = part;
+  if (check && def.check === 'custom') {
+    part.check = (payload) => {
+      const result = awaited.has(payload) ? orRejection(() => check(payload)) : check(payload);
+      if (track(undefined, result)) awaited.add(payload);
+      return result;
+    };
+  }
+  const hasUserCode =
+    def.transform ?? def.fn ?? zodPartsIn(def.checks).find(({ _zod }) => _zod.def.check === 'custom');
+  if (run && hasUserCode) {
+    part.run = (payload, context) =>
+      context.async ? orRejection(() => run(payload, context)) : run(payload, context);
+  }
+}
+
 function guardRefinements(schema: object): void {
   const parts = new Set(zodPartsIn(schema));
   for (const part of parts) {
     if (guarded.has(part) || parts.size > MAX_PARTS) continue;
     guarded.add(part);
-    const { def, check, innerType } = part._zod;
-    if (check && def.check === 'custom') {
-      part._zod.check = (payload) => {
-        const result = check(payload);
-        track(undefined, result);
-        return result;
-      };
-    }
+    guard(part);
+    const { def, innerType } = part._zod;
     // Reading a default would call the app's function.
     const fields = Object.keys(def).flatMap((key) => (key === 'defaultValue' ? [] : [def[key]]));
     for (const inner of [innerType, ...fields].flatMap(zodPartsIn)) parts.add(inner);

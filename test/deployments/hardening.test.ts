@@ -65,6 +65,14 @@ const SCHEMAS = {
         .refine(down),
     )
     .optional(),
+  beside: z
+    .string()
+    .transform((a) => ({ a, b: a }))
+    .pipe(z.object({ a: z.string().refine(down), b: z.string().transform((b) => JSON.parse(b)) })),
+  after: z
+    .string()
+    .refine(down)
+    .refine((text) => new URL(text)),
   valibot: v.pipeAsync(v.string(), v.checkAsync(down)),
 };
 let refinements = 0;
@@ -105,6 +113,8 @@ class Routes {
     @FromQuery({ name: 'one', validate: [SCHEMAS.one] }) _one: string,
     @FromQuery({ name: 'two', validate: [SCHEMAS.two] }) _two: string,
     @FromQuery({ name: 'late', validate: [SCHEMAS.late] }) _late: string,
+    @FromQuery({ name: 'beside', validate: [SCHEMAS.beside] }) _beside: string,
+    @FromQuery({ name: 'after', validate: [SCHEMAS.after] }) _after: string,
     @FromQuery({ name: 'valibot', validate: [SCHEMAS.valibot] }) _valibot: string,
     @FromQuery({ name: 'counted', validate: [counted] }) _counted: string,
   ) {

@@ -17,7 +17,8 @@ import {
 } from '../support/app.js';
 
 class Row {
-  @IsInt() id!: number;
+  @IsOptional() @IsInt() id?: number;
+  @IsOptional() @IsString() note?: string;
 }
 class Profile {
   @IsOptional() @IsString() bio?: string;
@@ -41,13 +42,21 @@ const CHANGES: Record<string, (request: any) => unknown> = {
   rename: ({ body }) => (body.ownerId = body.role) && delete body.role,
   sort: ({ body }) => body.tags.sort(),
   swap: ({ body: { range } }) => ([range.from, range.to] = [range.to, range.from]),
+  parse: ({ body }) => (body.meta = JSON.parse(body.meta)),
+  attach: ({ body }) => {
+    body.user = { org: {} };
+    body.user.org.owner = body.user;
+    body.lazy = Object.defineProperty({}, 'rows', { enumerable: true, get: () => JSON.parse('') });
+  },
+  reverse: ({ body }) => body.rows.reverse(),
+  move: ({ body: { rows } }) => (rows[1].note = rows[0].note) && delete rows[0].note,
   drop: (request) => (request.body = undefined),
   query: (request) =>
     Object.defineProperty(request, 'query', { value: { ...request.query, bio: 'decoded' } }),
 };
-const change = (context: any) => {
+const change = (context: any, header = 'x-change') => {
   const request = context.getArgByIndex(0);
-  CHANGES[request.headers['x-change']]?.(request);
+  CHANGES[request.headers[header]]?.(request);
   return true;
 };
 const by = (name: string) => ({ 'x-change': name });
@@ -69,7 +78,12 @@ function config(adapter: Adapter) {
       return { ...profile, draft };
     }
   }
-  return { controllers: [Routes], options: { bodyFormats: [xmlBody()], readQuery: 'parsed' as const } };
+  const early = { canActivate: (context: any) => change(context, 'x-early') };
+  return {
+    controllers: [Routes],
+    setup: (app: any) => app.useGlobalGuards(early),
+    options: { bodyFormats: [xmlBody()], readQuery: 'parsed' as const },
+  };
 }
 
 type Fields = [string, string][];
@@ -107,6 +121,8 @@ const CASES: [behaviour: string, change: string, sent: string, bound: object][] 
     'range[blå]=1&rows[0].id=1',
     { rows: [{ id: 1 }], range: { blå: '1' } },
   ],
+  ['JSON that the app has parsed', 'parse', 'meta={"id":1}', { meta: { id: 1 } }],
+  ['its values beside an entity of the app', 'attach', 'bio=x', { bio: 'x' }],
   ['a dropped body', 'drop', 'role=admin', {}],
 ];
 
@@ -152,6 +168,18 @@ onBothAdapters('what the app did to the request', config, (app) => {
       rejected('bio invalid_value'),
       asForm('bio=%3Cb%3E%', by('strip')),
     ],
+    [
+      'a text with ]= is kept whole',
+      'POST /profile',
+      { bio: '?f[a]=1', rows: [{ id: 1 }] },
+      asForm('bio=?f[a]=1&rows[0].id=1'),
+    ],
+    [
+      "a guard's value wins over multipart",
+      'POST /profile',
+      { ownerId: 'me' },
+      asMultipart([['ownerId', 'you']], { 'x-early': 'own' }),
+    ],
     ['and is otherwise text', 'POST /profile', { bio: 'é 5%' }, asForm('bio=%C3%A9+5%', by('strip'))],
     [
       'a part of type JSON binds',
@@ -181,6 +209,36 @@ onBothAdapters('what the app did to the request', config, (app) => {
 
   if (app.adapter !== 'express') return;
   app.answers([
+    [
+      'a form shows reversed rows',
+      'POST /profile',
+      { rows: [{ note: 'a' }, { id: 1 }] },
+      asForm('rows[0][id]=1&rows[1][note]=a', by('reverse')),
+    ],
+    [
+      'and a value moved to another row',
+      'POST /profile',
+      { rows: [{ id: 1 }, { id: 2, note: 'a' }] },
+      asForm('rows[0][id]=1&rows[0][note]=a&rows[1][id]=2', by('move')),
+    ],
+    [
+      'a ]= does not carry markup past a sanitiser',
+      'POST /profile',
+      rejected('bio invalid_value'),
+      asForm('bio=<b>[]=', by('strip')),
+    ],
+    [
+      'and is an error beside a change',
+      'POST /profile',
+      rejected('bio invalid_value'),
+      asForm('bio=a[b]=c', by('own')),
+    ],
+    [
+      'a key that only looks like __proto__ can be removed',
+      'POST /profile',
+      {},
+      asForm('role[__proto__x]=1', by('remove')),
+    ],
     [
       'a form shows swapped values',
       'POST /profile',

@@ -34,7 +34,7 @@ function announcesBody({ headers }: BindingRequest, raw: IncomingMessage | undef
 }
 
 /** Express 4 puts `{}` on a request that it did not parse. */
-function valuesIn(body: unknown): Properties | undefined {
+export function valuesIn(body: unknown): Properties | undefined {
   return isPlainObject(body) && Object.keys(body).length > 0 ? body : undefined;
 }
 

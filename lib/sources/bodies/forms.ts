@@ -54,5 +54,7 @@ export function openMultipart({ request, settings }: SentBody, parsed: object): 
   if (!observed) return keysRoot(sources.parsedMultipart, parsedEntries(parsed, limits));
   if (observed instanceof Refusal) return keysRoot(sources.form, observed);
   const { entries, isChanged } = changedEntries(observed.fields, observed.withJsonAsText(parsed), limits);
-  return keysRoot(isChanged ? sources.parsedMultipart : sources.form, entries);
+  const all =
+    observed.added && !(entries instanceof Refusal) ? withAdded(entries, observed.added, limits) : entries;
+  return keysRoot(isChanged ? sources.parsedMultipart : sources.form, all);
 }

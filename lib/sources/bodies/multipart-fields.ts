@@ -7,6 +7,7 @@ import { attempt, isObject } from '../../values.js';
 import { Entry } from '../keys/entry.js';
 import type { SentField } from '../keys/sent-fields.js';
 import { nodeRequestOf } from '../node-request.js';
+import { valuesIn } from './body-state.js';
 import { ByteCollector } from './byte-collector.js';
 import { JSON_TYPE, MULTIPART_TYPE, parseContentType } from './media-types.js';
 
@@ -36,6 +37,8 @@ class ObservedMultipart {
     raw: IncomingMessage,
     private readonly parser: busboy.Busboy,
     private readonly limits: Limits,
+    /** What middleware and guards have put in `request.body`, which the interceptor is about to replace. */
+    readonly added: object | undefined,
   ) {
     parser.on('error', () => (this.failure ??= null));
     parser.on('field', (name, text, { mimeType }) => this.addField(name, text, mimeType));
@@ -105,7 +108,7 @@ export function observeMultipart(request: BindingRequest, limits: Limits): void 
       limits: { fieldSize: limits.maxBodyBytes + 1 },
     }),
   );
-  if (parser) observed.set(raw, new ObservedMultipart(raw, parser, limits));
+  if (parser) observed.set(raw, new ObservedMultipart(raw, parser, limits, valuesIn(request.body)));
 }
 
 /** The text fields as they were sent, if they were observed. */

@@ -7,7 +7,7 @@ import { DataNode } from '../nodes/data-node.js';
 import type { Root } from '../nodes/root.js';
 import type { SourceSettings } from '../source-settings.js';
 import { formatFor } from './body-format.js';
-import { bodyStateOf, type BodyState } from './body-state.js';
+import { bodyStateOf, valuesIn, type BodyState } from './body-state.js';
 import { openDocument, openText } from './documents.js';
 import { openForm, openMultipart } from './forms.js';
 import {
@@ -65,7 +65,7 @@ export function openBody(
   const type = parseContentType(headerOf(request, 'content-type'));
   const body: SentBody = { request, state, type, settings, needs };
   if (type.mediaType === FORM_TYPE) return openForm(body);
-  const isTakenByAdapter = type.mediaType === JSON_TYPE && state.kind === 'parsed';
+  const isTakenByAdapter = state.kind === 'parsed' && (type.mediaType === JSON_TYPE || valuesIn(state.value));
   const format = isTakenByAdapter ? undefined : formatFor(settings.bodyFormats, type.mediaType);
   if (format) return openDocument(body, format);
   if (type.mediaType === 'text/plain' && needs.wholeBody) return openText(body);
@@ -77,7 +77,8 @@ function openAsLeft(body: SentBody): Root {
   const { request, state, type, settings, needs } = body;
   const { json, plainText } = settings.sources;
   const isMultipart = type.mediaType === MULTIPART_TYPE;
-  const left = state.kind === 'parsed' ? state.value : state.kind === 'unread' ? state.added : undefined;
+  const left =
+    state.kind === 'parsed' ? state.value : state.kind === 'unread' && !isMultipart ? state.added : undefined;
 
   if (isMultipart && isObject(left)) return openMultipart(body, left);
   const isOpaqueText = typeof left === 'string' && !type.mediaType.endsWith('json');

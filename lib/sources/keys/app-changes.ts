@@ -16,14 +16,19 @@ import type { SentField } from './sent-fields.js';
 const LOST_KEY = new Refusal(
   "has a key of which the server's form parser dropped a part; write it as a[0][b]",
 );
-const HIDDEN_MARKUP = new Refusal('has a < or > beside an escape that is not valid UTF-8; write a % as %25');
+const UNSEEN = new Refusal(
+  "could not be read by the server's form parser; write it in UTF-8, with % as %25 and = as %3D",
+);
 
 /** Keys that every parser keeps whole: a name, and then nothing but pairs of brackets. */
 const REGULAR_KEY = /^(?:[^[\].][^[\]]*|\[[^[\].]+\])(?:\[[^[\]]*\])*$/;
 
-/** A text, and the indices on the way to it, which order it among the others of its path. */
+/** The keys of rows, with their indices as 0. */
+const ROW_STYLE = /^[^[\].\d][^[\].]*(?:\[[^[\]]+\])*\[0\]\[[^[\]\d][^[\]]*\]$/;
+
+/** A text, and the way to it. */
 interface Placed {
-  readonly indices: readonly string[];
+  readonly segments: readonly string[];
   readonly text: string;
 }
 
@@ -51,7 +56,8 @@ const headOf = ([first]: readonly string[]): string => (isName(first) ? first : 
 const pathOf = (segments: readonly string[]): string =>
   JSON.stringify([headOf(segments), ...segments.slice(1).filter(isName)]);
 
-function byIndices({ indices: a }: Placed, { indices: b }: Placed): number {
+function byIndices(left: Placed, right: Placed): number {
+  const [a, b] = [left.segments.filter(isIndex), right.segments.filter(isIndex)];
   for (let at = 0; at < a.length && at < b.length; at++) {
     const order = compareIndices(a[at], b[at]);
     if (order !== 0) return order;
@@ -60,6 +66,30 @@ function byIndices({ indices: a }: Placed, { indices: b }: Placed): number {
 }
 
 const inOrder = (placed: Placed[]): string[] => placed.sort(byIndices).map(({ text }) => text);
+
+/** The row that a text is in, as in `rows[7]` of `rows[7][id]`. */
+const rowOf = ({ segments }: Placed): string =>
+  JSON.stringify(segments.slice(0, segments.findLastIndex(isName)));
+
+/** Whether the same texts share a row, and the rows have the same order, however they were renumbered. */
+function haveSameRows(groups: readonly Group[]): boolean {
+  const rows = new Map<string, [sent: Placed, parsed: Placed]>();
+  for (const { sent, parsed } of groups) {
+    for (const [at, own] of sent.entries()) {
+      const [, first] = cached(rows, rowOf(own), () => [own, parsed[at]]);
+      if (rowOf(first) !== rowOf(parsed[at])) return false;
+    }
+  }
+  const inRow = (placed: Placed): Placed => ({ ...placed, segments: JSON.parse(rowOf(placed)) as string[] });
+  const pairs = [...rows.values()].map((pair) => pair.map(inRow)).sort(([a], [b]) => byIndices(a, b));
+  const previous = new Map<string, Placed>();
+  return pairs.every(([sent, parsed]) => {
+    const list = pathOf(sent.segments);
+    const before = previous.get(list);
+    previous.set(list, parsed);
+    return !before || byIndices(before, parsed) < 0;
+  });
+}
 
 /** `all` less `some`, or `undefined` if it lacks any of them. */
 function without(all: readonly Placed[], some: readonly Placed[]): string[] | undefined {
@@ -87,20 +117,28 @@ class Comparison {
   private readonly groups = new Map<string, Group>();
   private readonly heads = new Map<string, Head>();
   private hasDifference = false;
+  /** Errors for the fields that the app's version has under another key. */
+  readonly misread: Entry[] = [];
 
   constructor(private readonly parsed: object) {}
 
   isChanged(): boolean {
     if (this.hasDifference) return true;
     const leftovers = new Map<string, string[][]>();
-    for (const { head, parsed, sent, styles } of this.groups.values()) {
+    const inRows: Group[] = [];
+    for (const group of this.groups.values()) {
+      const { head, parsed, sent, styles } = group;
       const rest = without(parsed, sent);
       const hasOrder = styles.size === 1 && rest?.length === 0;
       if (!rest || (hasOrder && !isDeepStrictEqual(inOrder(parsed), inOrder(sent)))) return true;
+      if (hasOrder && ROW_STYLE.test([...styles][0])) inRows.push(group);
       cached(leftovers, head, () => []).push(rest);
     }
-    return [...this.heads].some(
-      ([head, { cutTexts }]) => !isDeepStrictEqual(cutTexts.sort(), leftovers.get(head)!.flat().sort()),
+    return (
+      !haveSameRows(inRows) ||
+      [...this.heads].some(
+        ([head, { cutTexts }]) => !isDeepStrictEqual(cutTexts.sort(), leftovers.get(head)!.flat().sort()),
+      )
     );
   }
 
@@ -110,7 +148,7 @@ class Comparison {
     const group = cached(this.groups, pathOf(segments), (): Group => {
       return { head, parsed: [], sent: [], parsedTexts: new Set(), originals: new Map(), styles: new Set() };
     });
-    group.parsed.push({ indices: segments.filter(isIndex), text: value });
+    group.parsed.push({ segments, text: value });
     group.parsedTexts.add(value);
     cached(this.heads, head, (): Head => ({
       parsedTexts: new Set(),
@@ -121,39 +159,31 @@ class Comparison {
 
   /** Gives the entry to bind if nothing has changed. */
   addSent(field: SentField, maxDepth: number): Entry {
-    const found =
-      this.find(field.key) ??
-      field
-        .otherKeys()
-        .map((key) => this.find(key))
-        .find(Boolean);
-    if (!found) {
-      // Parsers drop these, so their absence is not the app's doing.
-      this.hasDifference ||= field.key !== '' && !field.key.includes('__proto__');
-      return field.entry;
-    }
-    const { place, segments } = found;
     const own = lastOf(field.entry);
     const ours = own.value === BARE ? '' : own.value;
-    const isKnown = (text: unknown): text is string => place.parsedTexts.has(text as string);
-    const text = isKnown(ours) ? ours : field.otherTexts().find(isKnown);
-    if (text === undefined) {
-      this.hasDifference = true;
+    const match = this.match(field, ours);
+    const found = match ?? (field.misread && this.match(field.misread, undefined));
+    if (!found) {
+      // Parsers drop these, so their absence is not the app's doing.
+      this.hasDifference ||= field.key !== '' && !field.key.split(/[[\]]/).includes('__proto__');
       return field.entry;
     }
 
+    const { place, segments, text } = found;
+    const refused = (): Entry => Entry.forKey(field.key, maxDepth, UNSEEN) ?? field.entry;
+    if (!match) this.misread.push(refused());
     // A parser that meets a bad escape decodes none of that text, so a sanitiser would not have seen the markup.
     const hidesMarkup =
-      text !== ours && typeof ours === 'string' && /%3[ce]/i.test(text) && /[<>]/.test(ours);
+      typeof ours === 'string' && /[<>]/.test(ours) && (!match || (text !== ours && /%3[ce]/i.test(text)));
     if ('cut' in place) {
       place.cutTexts.push(text);
       place.cut.add(text);
     } else {
-      place.sent.push({ indices: segments.filter(isIndex), text });
+      place.sent.push({ segments, text });
       place.styles.add(field.key.replace(/\d+/g, '0'));
-      place.originals.set(text, hidesMarkup ? { value: HIDDEN_MARKUP } : own);
+      place.originals.set(text, hidesMarkup ? { value: UNSEEN } : own);
     }
-    return (hidesMarkup && Entry.forKey(field.key, maxDepth, HIDDEN_MARKUP)) || field.entry;
+    return hidesMarkup ? refused() : field.entry;
   }
 
   /** Our reading of a text that the app has left as the parser gave it. */
@@ -162,6 +192,22 @@ class Comparison {
     return (
       own ?? (this.heads.get(headOf(segments))?.cut.has(value as string) ? { value: LOST_KEY } : undefined)
     );
+  }
+
+  /** Where the parser put a field, and the text that it made of it. */
+  private match(
+    field: SentField,
+    ours: unknown,
+  ): { place: Group | Head; segments: string[]; text: string } | undefined {
+    const found =
+      this.find(field.key) ??
+      field
+        .otherKeys()
+        .map((key) => this.find(key))
+        .find(Boolean);
+    const isThere = (text: unknown): text is string => found?.place.parsedTexts.has(text as string) ?? false;
+    const text = isThere(ours) ? ours : field.otherTexts().find(isThere);
+    return found && text !== undefined ? { ...found, text } : undefined;
   }
 
   private find(key: string): { place: Group | Head; segments: string[] } | undefined {
@@ -185,5 +231,8 @@ export function changedEntries(
   const sent = fields.map((field) => comparison.addSent(field, limits.maxDepth));
   if (!comparison.isChanged()) return { entries: sent, isChanged: false };
   const entries = parsedEntries(parsed, limits, (segments, value) => comparison.original(segments, value));
-  return { entries, isChanged: true };
+  return {
+    entries: entries instanceof Refusal ? entries : entries.concat(comparison.misread),
+    isChanged: true,
+  };
 }

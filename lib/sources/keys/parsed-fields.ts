@@ -1,6 +1,6 @@
 import { overLimit, Refusal } from '../../errors/refusal.js';
 import type { Limits } from '../../limits.js';
-import { isObject } from '../../values.js';
+import { attempt, isObject } from '../../values.js';
 import { Entry, type EntryKind, type EscapedText } from './entry.js';
 import { foldName } from './key-names.js';
 import { splitKey } from './key-syntax.js';
@@ -13,6 +13,8 @@ export interface Leaf {
 
 /** Is told of each scalar and each empty container, and may give a scalar's replacement. */
 export type LeafVisitor = (segments: readonly string[], value: unknown) => Leaf | undefined;
+
+const UNREADABLE = new Refusal('cannot be read');
 
 function isContainer(value: unknown): value is object {
   return isObject(value) && !(value instanceof Date) && !ArrayBuffer.isView(value);
@@ -53,16 +55,23 @@ export function parsedEntries(fields: object, limits: Limits, visit?: LeafVisito
   for (const [key, sent] of Object.entries(fields)) {
     const segments = splitKey(key, limits.maxDepth);
     if (segments.length > limits.maxDepth) return overLimit('maxDepth', limits);
-    for (const last of convert(segments.at(-1)!, sent, segments, 'key')) {
-      entries.push(last.beneath(segments.slice(0, -1)));
+    const name = segments.at(-1)!;
+    const before = keys;
+    let ends = attempt(() => convert(name, sent, segments, 'key'));
+    // The wire was within the limits, so this is something of the app's, such as an entity. Few models read it.
+    if (visit && (refusal || !ends)) {
+      ends = [new Entry(name, refusal ?? UNREADABLE)];
+      visit(segments, ends[0].value);
+      [refusal, keys] = [undefined, before];
     }
+    for (const end of ends ?? [new Entry(name, UNREADABLE)]) entries.push(end.beneath(segments.slice(0, -1)));
   }
   return refusal ?? entries;
 }
 
 /** `sent`, with the values that the app put in `request.body` in place of the client's under any spelling. */
 export function withAdded(sent: readonly Entry[], added: object, limits: Limits): Entry[] | Refusal {
-  const own = parsedEntries(added, limits);
+  const own = parsedEntries(added, limits, () => undefined);
   const names = new Set(Object.keys(added).map(foldName));
   return own instanceof Refusal ? own : sent.filter(({ name }) => !names.has(foldName(name))).concat(own);
 }

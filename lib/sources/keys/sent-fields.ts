@@ -11,6 +11,8 @@ export interface SentField {
   readonly key: string;
   otherKeys(): string[];
   otherTexts(): string[];
+  /** The field as `qs` cuts it, which takes a `]=` in the text for the end of the key. */
+  readonly misread?: SentField;
 }
 
 /** What `qs`, `querystring` and `fast-querystring` give for these bytes. Each has its own way with a bad escape. */
@@ -23,16 +25,22 @@ function readingsOf(bytes: string): string[] {
   return [text, text.replace(/%5b|%5d/gi, decodeURIComponent), unescape(text), asLatin1];
 }
 
+function fieldOf(entry: Entry, sentKey: string, sentText: string, isFirst: boolean): SentField {
+  const keys = /[%+\x80-\xff]/.test(sentKey) ? readingsOf(sentKey) : [sentKey];
+  const [, start, rest] = (!/(\]|%5d)$/i.test(sentKey) && /^(.*?(?:\]|%5d))=(.*)/is.exec(sentText)) || [];
+  return {
+    entry,
+    key: keys[0],
+    // Fastify leaves a byte-order mark on the first key.
+    otherKeys: () => (isFirst ? [...keys, `\uFEFF${keys[0]}`] : keys),
+    otherTexts: () => readingsOf(sentText),
+    misread: start === undefined ? undefined : fieldOf(entry, `${sentKey}=${start}`, rest, isFirst),
+  };
+}
+
 /** `entries` are what `parseUrlencoded` made of `text`. */
 export function urlencodedFields(text: string, entries: readonly Entry[]): SentField[] {
-  return Array.from(text.matchAll(/(?=[^&])([^&=]*)=?([^&]*)/g), ([, sentKey, sentText], at) => {
-    const keys = /[%+\x80-\xff]/.test(sentKey) ? readingsOf(sentKey) : [sentKey];
-    return {
-      entry: entries[at],
-      key: keys[0],
-      // Fastify leaves a byte-order mark on the first key.
-      otherKeys: () => (at === 0 ? [...keys, `\uFEFF${keys[0]}`] : keys),
-      otherTexts: () => readingsOf(sentText),
-    };
-  });
+  return Array.from(text.matchAll(/(?=[^&])([^&=]*)=?([^&]*)/g), ([, key, sent], at) =>
+    fieldOf(entries[at], key, sent, at === 0),
+  );
 }

@@ -84,6 +84,7 @@ export class TextNode extends ValueNode {
   }
 
   isList(): boolean {
+    if (this.mentions[0].kind === 'listed') return true;
     if (this.inside.length === 0 || this.source.syntax === 'xml') return this.mentions.length > 1;
     return this.inside.every(({ name }) => name === '' || isIndex(name));
   }
