@@ -1,16 +1,26 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
-const lib = fileURLToPath(new URL('./lib', import.meta.url));
+const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
+const withoutCompiler = { find: /.*\/model-compiler\.js$/, replacement: path('./test/support/no-compiler.ts') };
 
 export default defineConfig({
-  resolve: { alias: [{ find: /^nestjs-param-binding(\/\w+)?$/, replacement: `${lib}$1/index.ts` }] },
+  resolve: { alias: [{ find: /^nestjs-param-binding(\/\w+)?$/, replacement: `${path('./lib')}$1/index.ts` }] },
   test: {
-    include: ['test/**/*.test.ts'],
     setupFiles: ['reflect-metadata'],
     // A zone far from UTC shows any date that is read in the server's zone.
     env: { TZ: 'Pacific/Chatham' },
+    // Loading Nest anew for each file would take longer than the tests do.
+    isolate: false,
     testTimeout: 30_000,
     hookTimeout: 30_000,
+    projects: [
+      { extends: true, test: { name: 'compiled', include: ['test/**/*.test.ts'] } },
+      {
+        extends: true,
+        resolve: { alias: [withoutCompiler] },
+        test: { name: 'engine', include: ['test/**/*.test.ts'], exclude: ['test/compiler/**'] },
+      },
+    ],
   },
 });

@@ -1,5 +1,6 @@
 import { Logger } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
+import { ModelCompiler } from '../compiler/model-compiler.js';
 import { DeclarationError } from '../declaration-error.js';
 import type { BindingSettings } from '../engine/request-binding.js';
 import { BUILT_IN_FORMATS, type ErrorFormat } from '../errors/error-formats.js';
@@ -128,7 +129,7 @@ export function toSettings(
     readQuery,
     consumes: consumes && mediaRangesOf(consumes, 'ParamBindingModule option "consumes"'),
     cookieSigner,
-    compiler: undefined,
+    compiler: new ModelCompiler(),
     onUnparsedForm() {
       if (!hasWarned) new Logger('ParamBindingModule').warn(UNPARSED_FORM);
       hasWarned = true;

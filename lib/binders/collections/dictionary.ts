@@ -41,7 +41,7 @@ function sentEntries(node: ValueNode, binding: ValueBinding): SentEntry[] | Refu
     .map((value) => ({ key: new DataNode(text, node, value.name, value.joint, value.name), value }));
 }
 
-class DictionaryBinder implements PlannedBinder {
+export class DictionaryBinder implements PlannedBinder {
   readonly takes = 'entries';
   readonly typeName = 'dictionary';
   readonly parts: readonly ValuePlan[];

@@ -40,7 +40,8 @@ function splitEntry({ value, escaped }: Entry, rules: ItemRules, source: Source)
 
 /** A key of a source that is all text: the query, a form, XML, the route, headers or cookies. */
 export class TextNode extends ValueNode {
-  private readonly inside: readonly Entry[];
+  /** The entries directly beneath this key. */
+  readonly inside: readonly Entry[];
   /** Where each stem is in `inside`. Without it, a model's or a list's look-ups would be quadratic. */
   private positions: Map<string, number[]> | undefined;
 
@@ -50,7 +51,7 @@ export class TextNode extends ValueNode {
     name: string | number,
     joint: Joint,
     /** Each time the key was sent, in request order. */
-    readonly mentions: readonly Entry[],
+    private readonly mentions: readonly Entry[],
   ) {
     super(source, parent, name, joint);
     this.inside = childrenOf(mentions);

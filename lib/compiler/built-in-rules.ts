@@ -1,0 +1,136 @@
+import * as classValidator from 'class-validator';
+import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
+import type { Rule } from '../validation/property-rules.js';
+import { rulesOfDecorator } from '../validation/rule-metadata.js';
+import { attempt, cached } from '../values.js';
+
+/** True only for values that the built-in rule accepts. For any other, the rule itself is asked. */
+type Shortcut = (value: unknown) => boolean;
+
+/** Each repeat starts with a separator, so these cannot backtrack far. */
+const PLAIN_EMAIL = /^[a-z\d]+(?:[._+-][a-z\d]+)*@[a-z\d]+(?:[.-][a-z\d]+)*\.[a-z]{2,}$/i;
+const PLAIN_URL =
+  /^https?:\/\/(?=[^/]{1,63}(?:\/|$))[a-z\d]+(?:[.-][a-z\d]+)*\.[a-z]{2,}(?:\/[\w./~%?=&+-]*)?$/i;
+
+function lengthWithin(min: unknown, max: unknown = Infinity): Shortcut | undefined {
+  if (typeof min !== 'number' || typeof max !== 'number') return undefined;
+  return (value) => {
+    if (typeof value !== 'string' || !(value.length >= min && value.length <= max)) return false;
+    // validator.js counts some pairs of characters as one, but never those below U+D800.
+    for (let at = 0; at < min; at++) if (value.charCodeAt(at) >= 0xd800) return false;
+    return true;
+  };
+}
+
+function matching(pattern: RegExp, longest: number): (options?: object) => Shortcut | undefined {
+  const shortcut: Shortcut = (value) =>
+    typeof value === 'string' && value.length <= longest && pattern.test(value);
+  return (options) => (Object.keys(options ?? {}).length === 0 ? shortcut : undefined);
+}
+
+function amongMembers(members: object = {}): Shortcut {
+  const values = new Set(
+    Object.entries(members).flatMap(([key, value]: [string, unknown]) =>
+      Number.isNaN(parseInt(key)) ? [value] : [],
+    ),
+  );
+  return (value) => values.has(value);
+}
+
+/** The rules that cost many times what their usual values need. By name: a use of the rule, and its shortcut. */
+const COSTLY_RULES = new Map<
+  string,
+  [use: () => PropertyDecorator, (...constraints: never[]) => Shortcut | undefined]
+>([
+  ['isEmail', [() => classValidator.IsEmail(), matching(PLAIN_EMAIL, 64)]],
+  ['isUrl', [() => classValidator.IsUrl(), matching(PLAIN_URL, 2000)]],
+  ['isEnum', [() => classValidator.IsEnum({}), amongMembers]],
+  ['isLength', [() => classValidator.Length(0), lengthWithin]],
+  ['minLength', [() => classValidator.MinLength(0), (min: unknown) => lengthWithin(min)]],
+  ['maxLength', [() => classValidator.MaxLength(0), (max: unknown) => lengthWithin(0, max ?? null)]],
+]);
+
+/** The places in code of the three calls that led to `callee`, if V8 tells. */
+function callersOf(callee: () => unknown): string | undefined {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  const holder: { stack?: NodeJS.CallSite[] } = {};
+  try {
+    Object.assign(Error, { prepareStackTrace: (_: unknown, sites: unknown) => sites, stackTraceLimit: 3 });
+    Error.captureStackTrace(holder, callee);
+    const places = holder.stack!.map((site) => [
+      site.getFileName(),
+      site.getLineNumber(),
+      site.getColumnNumber(),
+    ]);
+    return places.length === 3 && places.flat().every(Boolean) ? places.join() : undefined;
+  } finally {
+    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  }
+}
+
+/** Calls a rule, and tells `onCode` which code read its `constraints`. */
+function callAndLocate(
+  validator: ValidatorConstraintInterface,
+  value: unknown,
+  args: ValidationArguments,
+  onCode: (place: string | undefined) => void,
+): unknown {
+  const get = (): unknown => {
+    onCode(attempt(() => callersOf(get)));
+    return args.constraints;
+  };
+  return validator.validate(value, Object.defineProperty({ ...args }, 'constraints', { get }));
+}
+
+const builtInPlaces = new Map<string, string | undefined>();
+
+function placeOfBuiltIn(name: string): string | undefined {
+  return cached(builtInPlaces, name, () => {
+    const [
+      {
+        constraints: [constraint],
+        metadata,
+      },
+    ] = rulesOfDecorator(COSTLY_RULES.get(name)![0]());
+    const args = { constraints: metadata.constraints } as ValidationArguments;
+    let found: string | undefined;
+    callAndLocate(constraint.instance(), '', args, (place) => (found ??= place));
+    return found;
+  });
+}
+
+/**
+ * A rule with the name of a costly built-in one. Apps register stricter rules under such names, and class-validator hides
+ * the function in a closure. So its first call, which is due anyway, shows whether the code that runs is the built-in's.
+ */
+export class CostlyRule {
+  isBuiltIn = false;
+  private wasCalled = false;
+
+  private constructor(
+    private readonly name: string,
+    private readonly validator: ValidatorConstraintInterface,
+    readonly shortcut: Shortcut,
+  ) {}
+
+  static of({ code, metadata, constraint }: Rule): CostlyRule | undefined {
+    const shortcut = attempt(() => COSTLY_RULES.get(code)?.[1](...((metadata.constraints ?? []) as never[])));
+    return shortcut && new CostlyRule(code, constraint.instance(), shortcut);
+  }
+
+  validate(value: unknown, args: ValidationArguments): unknown {
+    if (this.wasCalled) return this.validator.validate(value, args);
+    this.wasCalled = true;
+    return callAndLocate(this.validator, value, args, (place) => {
+      this.isBuiltIn = place !== undefined && place === placeOfBuiltIn(this.name);
+    });
+  }
+}
+
+let libraryNames: ReadonlySet<unknown> | undefined;
+
+/** Whether a rule goes by a name that class-validator exports. It is no proof, so a verdict never depends on it. */
+export function hasLibraryName({ code, constraint, metadata }: Rule): boolean {
+  libraryNames ??= new Set([...Object.values(classValidator), 'nestedValidation']);
+  return constraint.isInline && !metadata.validateIf && libraryNames.has(code);
+}

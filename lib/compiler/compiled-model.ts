@@ -1,0 +1,76 @@
+import type { ModelPlan } from '../binders/models/model.js';
+import type { BindingSettings } from '../engine/request-binding.js';
+import { evaluate, js, lines, type Code } from './code.js';
+import { ALL_DOUBTS, validatorOf } from './handover.js';
+import { instanceCode, type InstanceCode } from './instance-code.js';
+import { KeyTable } from './key-table.js';
+import {
+  propertyCode,
+  readsTexts,
+  type BindModel,
+  type ModelCodeSettings,
+  type NestedModel,
+} from './property-code.js';
+import { checksCode } from './rule-code.js';
+import type { InputKind } from './value-code.js';
+
+function functionCode(context: ModelCodeSettings): Code {
+  const { model, instance, settings } = context;
+  const properties = model.properties.map(
+    (_, index) => js`${instance.before(index)} ${propertyCode(index, context)}`,
+  );
+  const checks = validatorOf(model).properties.map((own) => checksCode(own, model, instance));
+  // The rows of a list are two levels down, and the engine words what is too deep.
+  return js`function bindModel(data, handover, doubts) {
+    const state = handover.requestBinding.state;
+    let sent, text, value, answer;
+    if (handover.depth + 2 >= ${settings.limits.maxDepth}) doubts = ${ALL_DOUBTS};
+    ${instance.create}
+    ${lines(properties)}
+    ${instance.before()}
+    if (doubts !== 0 && (state.isFull || handover.progress?.pending)) return handover.finish(${model}, instance);
+    ${lines(checks)}
+    if (handover.progress !== undefined) return handover.result();
+    ${instance.tidy}
+    return instance;
+  }`;
+}
+
+/** One model's function for each kind of input, each generated when it is first needed. */
+export class CompiledModel implements NestedModel {
+  readonly keys: KeyTable;
+  json: BindModel | undefined;
+  text: BindModel | undefined;
+  private readonly tried = new Set<InputKind>();
+  private readonly instance: InstanceCode;
+
+  constructor(
+    private readonly model: ModelPlan,
+    private readonly settings: BindingSettings,
+    private readonly compiledOf: (model: ModelPlan) => CompiledModel,
+  ) {
+    this.instance = instanceCode(model);
+    this.keys = new KeyTable(
+      model,
+      (index) => readsTexts(model.properties[index], this.contextFor('text')),
+      settings.limits,
+    );
+  }
+
+  /** `undefined` where code may not be generated. */
+  compile(kind: InputKind): BindModel | undefined {
+    if (this.tried.size < this.tried.add(kind).size)
+      this[kind] = evaluate(functionCode(this.contextFor(kind)));
+    return this[kind];
+  }
+
+  private contextFor(kind: InputKind): ModelCodeSettings {
+    const { model, settings, instance } = this;
+    const nested = (inner: ModelPlan): CompiledModel => {
+      const compiled = this.compiledOf(inner);
+      compiled.compile('json');
+      return compiled;
+    };
+    return { kind, model, settings, instance, nested };
+  }
+}

@@ -1,0 +1,99 @@
+import type { ModelPlan } from '../binders/models/model.js';
+import type { Class, Properties } from '../values.js';
+import { hasLibraryName } from './built-in-rules.js';
+import { js, lines, literal, type Code } from './code.js';
+import { validatorOf } from './handover.js';
+
+/** Code that makes `instance`, and writes and reads its properties by their index in the model. */
+export interface InstanceCode {
+  readonly create: Code;
+  /** Comes before the code of a property, or with no index after the last. */
+  before(index?: number): Code;
+  store(index: number, value: Code): Code;
+  /** The property was not sent. */
+  leave(index: number): Code;
+  /** The engine is about to bind the property. */
+  reserve(index: number): Code;
+  read(index: number): Code;
+  /** Removes the fields that have no value. */
+  readonly tidy: Code;
+}
+
+const NOTHING = js``;
+/** An `=` that gives anything but a primitive literal. Comments and methods can only add matches. */
+const MAY_RUN_CODE =
+  /constructor|#|\\u|(?<![=!<>])=(?![=>])(?!\s*(?:-?\d+(?:\.\d+)?|true|false|null|'[^'\\]*'|"[^"\\]*")\s*[;}])/;
+
+/** Whether `new` does nothing for this class but give its fields literal values, as far as its text proves. */
+function hasTrivialConstructor(type: Class): boolean {
+  const text = Function.prototype.toString.call(type);
+  const parent = Object.getPrototypeOf(type) as Class;
+  return (
+    /^class\b/.test(text) && !MAY_RUN_CODE.test(text) && (!parent.prototype || hasTrivialConstructor(parent))
+  );
+}
+
+/** The app's own rules and conditions are shown the instance, and may change it. */
+function isSeenByApp(model: ModelPlan): boolean {
+  return validatorOf(model).properties.some(
+    ({ rules, options, isComputed }) =>
+      isComputed || rules.isConditional || options?.sources.length || !rules.rules.every(hasLibraryName),
+  );
+}
+
+function constructed({ type, properties, emptyFields }: ModelPlan): InstanceCode {
+  const member = (index: number): Code => js`instance[${literal(properties[index].property)}]`;
+  // From the last, since V8 can take back the latest key without giving up the object's fast layout.
+  const deletions = emptyFields
+    .toReversed()
+    .map(literal)
+    .map((key) => js`if (instance[${key}] === undefined) delete instance[${key}];`);
+  return {
+    create: js`const instance = new ${type}();`,
+    before: () => NOTHING,
+    store: (index, value) => js`${member(index)} = ${value};`,
+    leave: () => NOTHING,
+    reserve: () => NOTHING,
+    read: member,
+    tidy: lines(deletions),
+  };
+}
+
+/** Deleting a field costs more than binding it, so this gives an object with the class's prototype only the keys that have values. */
+function assembled({ type, properties }: ModelPlan, sample: Properties): InstanceCode {
+  function Empty(): void {}
+  Empty.prototype = type.prototype;
+  const fields = Object.keys(sample);
+  const placeOf = (index: number | undefined): number =>
+    index === undefined ? fields.length : index < 0 ? -1 : fields.indexOf(properties[index].property);
+  const set = (key: string, value: unknown): Code => js`instance[${literal(key)}] = ${value};`;
+  const store = (index: number, value: unknown): Code =>
+    js`value${index} = ${set(properties[index].property, value)}`;
+  return {
+    create: js`const instance = new ${Empty}(); ${lines(properties.map((_, index) => js`let value${index};`))}`,
+    before(index) {
+      const unbound = fields.slice(placeOf((index ?? properties.length) - 1) + 1, placeOf(index));
+      return lines(unbound.filter((key) => sample[key] !== undefined).map((key) => set(key, sample[key])));
+    },
+    store,
+    leave: (index) =>
+      properties[index].initial === undefined ? NOTHING : store(index, properties[index].initial),
+    reserve: (index) => store(index, properties[index].initial),
+    read: (index) => js`value${index}`,
+    tidy: NOTHING,
+  };
+}
+
+export function instanceCode(model: ModelPlan): InstanceCode {
+  const { type, properties } = model;
+  if (!hasTrivialConstructor(type) || isSeenByApp(model)) return constructed(model);
+  const sample = new (type as new () => Properties)();
+  const fields = Object.keys(sample);
+  const places = properties.map(({ property }) => fields.indexOf(property));
+  const isInOrder = places.every((place, index) => place > (places[index - 1] ?? -1));
+  // A field hides an accessor of the prototype, which an assignment would call.
+  const hidesAny = fields.some((key) => key in (type.prototype as object));
+  return isInOrder && !hidesAny && Object.getOwnPropertySymbols(sample).length === 0
+    ? assembled(model, sample)
+    : constructed(model);
+}

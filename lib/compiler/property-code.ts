@@ -1,0 +1,176 @@
+import { AS_SENT } from '../binders/as-sent.js';
+import { DictionaryBinder } from '../binders/collections/dictionary.js';
+import { FilterBinder } from '../binders/collections/filter.js';
+import { ListBinder } from '../binders/collections/list.js';
+import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
+import { ScalarBinder } from '../binders/scalars/scalar.js';
+import { TransformedBinder } from '../binders/transformed.js';
+import type { ValueBinding } from '../engine/value-binding.js';
+import type { PlannedBinder, ValuePlan } from '../engine/value-plan.js';
+import { andThen, isPromise, mapAll, track, type MaybePromise } from '../maybe-async.js';
+import { isRecord } from '../sources/nodes/data-node.js';
+import { js, lines, literal, type Code } from './code.js';
+import { doubtOf, validatorOf, type Doubts, type Handover } from './handover.js';
+import type { InstanceCode } from './instance-code.js';
+import { isPlainList, singleValueCode, valueCode, type CodeSettings, type InputKind } from './value-code.js';
+
+/*
+ * Code that binds one property of `instance` from `data`. It may call the app's transforms and constructors, and from
+ * then on hands the engine a result to go on from, so that nothing runs twice.
+ */
+
+/** A compiled model. It is looked up when called, since a recursive model's function does not exist yet. */
+export interface NestedModel {
+  readonly json: BindModel | undefined;
+}
+
+export type BindModel = (data: unknown, handover: Handover, doubts: Doubts) => MaybePromise<object>;
+
+export interface ModelCodeSettings extends CodeSettings {
+  readonly model: ModelPlan;
+  readonly instance: InstanceCode;
+  nested(model: ModelPlan): NestedModel;
+}
+
+/** Code that ends in a `value` to store, or leaves by `break doubt`, or through `resume`. */
+type ValueCode = (resume: (read: Code) => Code) => Code;
+
+/** An arrow or function whose one parameter takes nothing but `value` and `key` from its argument. */
+const TAKES_VALUE_ONLY =
+  /^(?:function\s*[\w$]*\s*)?\(\s*\{(?:\s*(?:value|key)(?:\s*:\s*[\w$]+)?\s*,?)*\s*\}\s*\)/;
+
+function takesValueOnly(transform: unknown): boolean {
+  const text = Function.prototype.toString.call(transform);
+  return TAKES_VALUE_ONLY.test(text) && !text.includes('arguments');
+}
+
+/** Whether a transform's result can hold no model. */
+function isFinal(result: unknown): boolean {
+  if (typeof result !== 'object') return result !== undefined;
+  return (
+    result instanceof Date || (Array.isArray(result) && result.every((item) => typeof item !== 'object'))
+  );
+}
+
+function transformCode({ binder, target }: ValuePlan, context: ModelCodeSettings): ValueCode | undefined {
+  if (!(binder instanceof TransformedBinder) || !binder.transforms.every(takesValueOnly)) return undefined;
+  const input = singleValueCode(binder.input.forOneValue.binder, context);
+  const calls = binder.transforms.map(
+    (transform) => js`value = ${transform}({ value, key: ${target.property} });`,
+  );
+  const refuse = (error: unknown) => (binding: ValueBinding) => binder.refuseThrown(error, binding);
+  const goOn = (result: unknown) => (binding: ValueBinding) => binder.readResult(binding, () => result);
+  return (
+    input &&
+    ((resume) => js`${input}
+      try { ${lines(calls)} } catch (error) { ${resume(js`${refuse}(error)`)} }
+      if (typeof value !== 'string' && !${isFinal}(value)) { ${resume(js`${goOn}(value)`)} }`)
+  );
+}
+
+function modelCode({ plan, position }: PropertyPlan, context: ModelCodeSettings): ValueCode | undefined {
+  const { binder, required, makeDefault } = plan;
+  if (!(binder instanceof ModelPlan) || required || makeDefault) return undefined;
+  const goOn = (result: unknown) => () => result;
+  return (resume) => js`
+    if (!${isRecord}(sent)) break doubt;
+    value = ${context.nested(binder)}.json(sent, handover.child(${plan}, ${position}), 0);
+    if (state.isFull || ${isPromise}(value)) { ${resume(js`${goOn}(value)`)} }`;
+}
+
+function modelListCode({ plan, position }: PropertyPlan, context: ModelCodeSettings): ValueCode | undefined {
+  const { binder } = plan;
+  if (!isPlainList(binder) || !(binder.item.binder instanceof ModelPlan)) return undefined;
+  const nested = context.nested(binder.item.binder);
+  const goOn = (items: unknown[]) => (binding: ValueBinding) =>
+    andThen(
+      mapAll(items, (item) => item),
+      (values) => binder.collect(binding, values),
+    );
+  return (resume) => js`{
+    if (!Array.isArray(sent) || sent.length > ${context.settings.limits.maxItems}) break doubt;
+    for (let at = 0; at < sent.length; at++) if (!${isRecord}(sent[at])) break doubt;
+    const list = handover.child(${plan}, ${position});
+    let isWaiting = false;
+    value = new Array(sent.length);
+    for (let at = 0; at < sent.length && !state.isFull; at++) {
+      const item = (value[at] = ${nested}.json(sent[at], list.child(${binder.item}, at, sent[at]), 0));
+      if (typeof item.then === 'function') { isWaiting = true; ${track}(undefined, item); }
+    }
+    if (isWaiting || state.isFull) { ${resume(js`${goOn}(value)`)} }
+  }`;
+}
+
+function codeForSent(property: PropertyPlan, context: ModelCodeSettings): ValueCode | undefined {
+  const { plan, isConditional } = property;
+  // The engine asks the condition once more for whatever may hold models.
+  if (isConditional && !(plan.binder instanceof ScalarBinder)) return undefined;
+  const plain = valueCode(plan.binder, context);
+  if (plain) return () => plain;
+  if (context.kind === 'text') return transformCode(plan, context);
+  return transformCode(plan, context) ?? modelCode(property, context) ?? modelListCode(property, context);
+}
+
+/** Whether the property is found under its own names in the model's own source. */
+function isLocal({ from, flatten, names, binder }: ValuePlan, kind: InputKind): boolean {
+  if (from || flatten || (binder instanceof TransformedBinder && binder.inner.names!.suffixed)) return false;
+  return (
+    kind === 'text' || (names!.paths.length === 0 && !names!.suffixed && !names!.all.includes('__proto__'))
+  );
+}
+
+/** Whether a binder does nothing at all when its key was not sent. */
+function ignoresAbsence(binder: PlannedBinder): boolean {
+  if (binder instanceof TransformedBinder) {
+    return !binder.input.runsWhenAbsent && ignoresAbsence(binder.input.planFor(undefined).binder);
+  }
+  if (binder instanceof ModelPlan) return !binder.parts.some(({ from }) => from);
+  return (
+    binder === AS_SENT ||
+    [ScalarBinder, ListBinder, FilterBinder, DictionaryBinder].some((type) => binder instanceof type)
+  );
+}
+
+/** Whether compiled code converts the texts that were sent for a property. */
+export function readsTexts(property: PropertyPlan, context: ModelCodeSettings): boolean {
+  return isLocal(property.plan, 'text') && codeForSent(property, context) !== undefined;
+}
+
+function lookUpCode({ names }: ValuePlan, index: number, kind: InputKind): Code {
+  if (kind === 'text') return js`sent = data[${index}];`;
+  const [name, ...aliases] = names!.all.map(literal);
+  const others = aliases.map(
+    (alias) =>
+      js`if ((value = data[${alias}]) !== undefined) { if (sent !== undefined) break doubt; sent = value; }`,
+  );
+  return js`sent = data[${name}]; ${lines(others)}`;
+}
+
+export function propertyCode(index: number, context: ModelCodeSettings): Code {
+  const { model, instance, kind } = context;
+  const property = model.properties[index];
+  const { plan, initial } = property;
+  const toEngine = (read?: Code): Code =>
+    js`${instance.reserve(index)} doubts |= handover.bind(${model}, instance, ${index}, ${read});`;
+  if (!isLocal(plan, kind)) return toEngine();
+
+  const { options, rules } = validatorOf(model).properties.find((own) => own.plan === plan)!;
+  const needsAbsence =
+    options || plan.makeDefault || !ignoresAbsence(plan.binder) || (rules.isNested && initial !== undefined);
+  const dropsBlank = kind === 'text' && plan.binder instanceof ScalarBinder && !plan.binder.form.keepEmpty;
+  const sent = codeForSent(property, context)?.((read) => js`${toEngine(read)} break done;`);
+  const keepsNull = kind === 'json' && sent && !(plan.binder instanceof TransformedBinder);
+  return js`
+    done: {
+      doubt: if ((doubts & ${doubtOf(index)}) === 0) {
+        ${lookUpCode(plan, index, kind)}
+        if (sent === undefined ${dropsBlank ? js`|| sent === ''` : js``}) {
+          ${needsAbsence ? js`break doubt;` : js`${instance.leave(index)} break done;`}
+        }
+        ${keepsNull ? js`if (sent === null) value = null; else` : js``} { ${sent ?? js`break doubt;`} }
+        ${instance.store(index, js`value`)}
+        break done;
+      }
+      ${toEngine()}
+    }`;
+}
