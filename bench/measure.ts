@@ -1,5 +1,3 @@
-import { GCProfiler } from 'node:v8';
-
 /** One figure for each round. */
 export type Samples = number[];
 
@@ -34,7 +32,12 @@ export async function callsFor(work: () => unknown, milliseconds: number): Promi
 }
 
 /** Warms `work` up, and gives a contender whose every round takes about this long. */
-export async function timer(work: () => unknown, milliseconds: number): Promise<() => Promise<number>> {
+export async function timer(
+  work: () => unknown,
+  milliseconds: number,
+  warmUp: number = 0,
+): Promise<() => Promise<number>> {
+  await callsFor(work, warmUp / 4);
   const calls = await callsFor(work, milliseconds);
   return () => timeCalls(work, calls);
 }
@@ -53,21 +56,6 @@ export async function interleave<Name extends string>(
     }
   }
   return samples;
-}
-
-/** Heap bytes allocated by one call: what the heap grew by, plus what was collected meanwhile. */
-export async function allocation(work: () => unknown, calls: number): Promise<number> {
-  const profiler = new GCProfiler();
-  const before = process.memoryUsage().heapUsed;
-  profiler.start();
-  for (let call = 0; call < calls; call++) await work();
-  const grown = process.memoryUsage().heapUsed - before;
-  const collected = profiler
-    .stop()
-    .statistics.map(
-      ({ beforeGC, afterGC }) => beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize,
-    );
-  return collected.reduce((sum, bytes) => sum + bytes, grown) / calls;
 }
 
 /** MiB of heap, of external memory and of resident memory, after full collections. */

@@ -2,13 +2,10 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
+import { stringify, type ParsedUrlQueryInput } from 'node:querystring';
 import { sendAll, type Call } from './client.js';
-import { FLAT_QUERY, orderJson } from './inputs.js';
 import { interleave, type Samples } from './measure.js';
-
-export type Route = `${'get' | 'post'}${'Baseline' | 'Unbound' | 'Hand' | 'Pipe' | 'Ours'}`;
-
-const ORDER = orderJson(200);
+import { routeModels } from './routes.js';
 
 async function nextMessage(server: ChildProcess): Promise<number> {
   const [message] = await once(server, 'message', { signal: AbortSignal.timeout(60_000) });
@@ -18,36 +15,35 @@ async function nextMessage(server: ChildProcess): Promise<number> {
 export async function measureRequests(
   adapter: 'Fastify' | 'Express',
   rounds: number,
-): Promise<Record<Route, Samples>> {
-  const servers = ['stock', 'library'].map((setup) => fork(join(__dirname, 'server.js'), [adapter, setup]));
+): Promise<Record<string, Samples>> {
+  const server = fork(join(__dirname, 'server.js'), [adapter]);
   try {
-    const ports = await Promise.all(servers.map(nextMessage));
-    const timer = (server: number, call: Call, count: number) => async (): Promise<number> => {
-      const cpu = (): Promise<number> => (servers[server].send('cpu'), nextMessage(servers[server]));
+    const port = await nextMessage(server);
+    const cpu = (): Promise<number> => (server.send('cpu'), nextMessage(server));
+    const timer = (calls: Call[], count: number) => async (): Promise<number> => {
       const before = await cpu();
-      await sendAll(ports[server], [call], count);
+      await sendAll(port, calls, count);
       return ((await cpu()) - before) / count;
     };
-    const get = (server: number, path: string) =>
-      timer(server, { path: `/${path}?${FLAT_QUERY}`, status: 200 }, 2000);
-    const post = (server: number, path: string, count: number = 300) =>
-      timer(server, { path: `/${path}`, type: 'application/json', body: ORDER, status: 201 }, count);
+    const { get, post } = routeModels();
+    const queries = get.map(({ sample }) => stringify(sample() as ParsedUrlQueryInput));
+    const bodies = post.map(({ sample }) => JSON.stringify(sample()));
 
-    const routes = {
-      getBaseline: get(0, 'plain'),
-      getUnbound: get(1, 'plain'),
-      getHand: get(0, 'hand'),
-      getPipe: get(0, 'pipe'),
-      getOurs: get(1, 'ours'),
-      postBaseline: post(0, 'plain'),
-      postUnbound: post(1, 'plain'),
-      postHand: post(0, 'hand'),
-      postPipe: post(0, 'pipe', 60),
-      postOurs: post(1, 'ours'),
-    };
-    await interleave(routes, 10);
+    const routes: Record<string, () => Promise<number>> = {};
+    for (const route of ['baseline', 'pipe', 'ours']) {
+      const gets = queries.map((query, at) => ({ path: `/${route}/${at}?${query}`, status: 200 }));
+      const posts = bodies.map((body, at) => ({
+        path: `/${route}/${at}`,
+        type: 'application/json',
+        body,
+        status: 201,
+      }));
+      routes[`get ${route}`] = timer(gets, route === 'pipe' ? 600 : 1500);
+      routes[`post ${route}`] = timer(posts, route === 'pipe' ? 60 : 450);
+    }
+    await interleave(routes, 20);
     return await interleave(routes, rounds);
   } finally {
-    for (const server of servers) server.kill();
+    server.kill();
   }
 }

@@ -5,68 +5,54 @@ import {
   Body,
   Controller,
   Get,
-  Module,
   Post,
   Query,
+  UseInterceptors,
   ValidationPipe,
   type NestInterceptor,
+  type Type,
 } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { FromBody, FromQuery, ParamBindingModule, RespondWithModelErrors } from 'nestjs-param-binding';
-import { flatQueryByHand, orderByHand } from './alternatives.js';
 import { cpuMicroseconds } from './measure.js';
-import { FlatQuery, Order } from './models.js';
+import { routeModels } from './routes.js';
 
-const [adapter, setup] = process.argv.slice(2);
 const pipe = new ValidationPipe({ transform: true, whitelist: true });
 const passThrough: NestInterceptor = { intercept: (_context, next) => next.handle() };
+const models = routeModels();
 
-@Controller()
-class StockRoutes {
-  @Get('plain') plain(): object {
-    return { page: 2 };
+/** A route for each model, under `path`. */
+function controller(
+  path: string,
+  interceptor: NestInterceptor | Type,
+  decorators: Record<'get' | 'post', ParameterDecorator>,
+): Type {
+  @Controller(path)
+  @UseInterceptors(interceptor)
+  class Routes {}
+  for (const method of ['get', 'post'] as const) {
+    models[method].forEach(({ model }, at) => {
+      const [name, descriptor] = [`${method}${at}`, { value: (): object => ({ ok: true }) }];
+      Object.defineProperty(Routes.prototype, name, descriptor);
+      Reflect.defineMetadata('design:paramtypes', [model], Routes.prototype, name);
+      decorators[method](Routes.prototype, name, 0);
+      (method === 'get' ? Get : Post)(String(at))(Routes.prototype, name, descriptor);
+    });
   }
-  @Post('plain') plainPost(@Body() order: Order): object {
-    return { lines: order.lines.length };
-  }
-  @Get('hand') findByHand(@Query() query: Record<string, unknown>): object {
-    return { page: (flatQueryByHand(query, []) as FlatQuery).page };
-  }
-  @Post('hand') placeByHand(@Body() order: Record<string, unknown>): object {
-    return { lines: (orderByHand(order, []) as Order).lines.length };
-  }
-  @Get('pipe') find(@Query(pipe) query: FlatQuery): object {
-    return { page: query.page };
-  }
-  @Post('pipe') place(@Body(pipe) order: Order): object {
-    return { lines: order.lines.length };
-  }
+  return Routes;
 }
-
-@Controller()
-class BoundRoutes {
-  @Get('ours') find(@FromQuery() query: FlatQuery): object {
-    return { page: query.page };
-  }
-  @Post('ours') place(@FromBody() order: Order): object {
-    return { lines: order.lines.length };
-  }
-}
-
-@Module({ controllers: [StockRoutes] })
-class StockModule {}
-
-@Module({ imports: [ParamBindingModule.forRoot()], controllers: [StockRoutes, BoundRoutes] })
-class BoundModule {}
 
 async function serve(): Promise<void> {
-  const http = adapter === 'Fastify' ? new FastifyAdapter() : new ExpressAdapter();
-  const app = await NestFactory.create(setup === 'library' ? BoundModule : StockModule, http, {
-    logger: false,
-  });
-  app.useGlobalInterceptors(setup === 'library' ? app.get(RespondWithModelErrors) : passThrough);
+  const controllers = [
+    controller('baseline', passThrough, { get: Query(), post: Body() }),
+    controller('pipe', passThrough, { get: Query(pipe), post: Body(pipe) }),
+    controller('ours', RespondWithModelErrors, { get: FromQuery(), post: FromBody() }),
+  ];
+  const http = process.argv[2] === 'Fastify' ? new FastifyAdapter() : new ExpressAdapter();
+  const module = { module: class Root {}, imports: [ParamBindingModule.forRoot()], controllers };
+  const app = await NestFactory.create(module, http, { logger: false });
   await app.listen(0, '127.0.0.1');
   process.on('message', () => process.send?.(cpuMicroseconds()));
   process.on('disconnect', () => process.exit());

@@ -19,7 +19,7 @@ export function headerOf(request: BindingRequest, name: string): string | undefi
 }
 
 function hasLowerCaseNames(headers: object): boolean {
-  for (const name in headers) if (name !== name.toLowerCase()) return false;
+  for (const name in headers) if (name !== 'content-type' && name !== name.toLowerCase()) return false;
   return true;
 }
 

@@ -109,8 +109,8 @@ function buildWithSwc(app) {
 }
 
 /** A process whose promise never settles also exits with 0. */
-function runToEnd(folder, file) {
-  if (!node(folder, file).includes('finished')) throw new Error(`${file} stopped before its end`);
+function runToEnd(folder, ...args) {
+  if (!node(folder, ...args).includes('finished')) throw new Error(`${args.at(-1)} stopped before its end`);
 }
 
 function runJest(folder, ...nodeFlags) {
@@ -186,6 +186,9 @@ async function checkSetup(setup, tarball) {
 
   step(`${label}: CommonJS`, () => runToEnd(commonjs, 'package/main.js'));
   step(`${label}: ES modules`, () => runToEnd(esm, 'package/main.js'));
+  step(`${label}: without code generation`, () =>
+    runToEnd(commonjs, '--disallow-code-generation-from-strings', 'package/no-code-generation.js'),
+  );
   step(`${label}: swc`, () => runToEnd(app, 'swc/main.js'));
   // Nest 12 is ES modules only, which Jest cannot require.
   if (setup.nest !== '12') step(`${label}: Jest, CommonJS`, () => runJest(commonjs));

@@ -12,6 +12,9 @@ const PLAIN_EMAIL = /^[a-z\d]+(?:[._+-][a-z\d]+)*@[a-z\d]+(?:[.-][a-z\d]+)*\.[a-
 const PLAIN_URL =
   /^https?:\/\/(?=[^/]{1,63}(?:\/|$))[a-z\d]+(?:[.-][a-z\d]+)*\.[a-z]{2,}(?:\/[\w./~%?=&+-]*)?$/i;
 
+const PLAIN_DATE =
+  /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])(?:T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?Z)?$/;
+
 function lengthWithin(min: unknown, max: unknown = Infinity): Shortcut | undefined {
   if (typeof min !== 'number' || typeof max !== 'number') return undefined;
   return (value) => {
@@ -44,6 +47,7 @@ const COSTLY_RULES = new Map<
 >([
   ['isEmail', [() => classValidator.IsEmail(), matching(PLAIN_EMAIL, 64)]],
   ['isUrl', [() => classValidator.IsUrl(), matching(PLAIN_URL, 2000)]],
+  ['isDateString', [() => classValidator.IsDateString(), matching(PLAIN_DATE, 40)]],
   ['isEnum', [() => classValidator.IsEnum({}), amongMembers]],
   ['isLength', [() => classValidator.Length(0), lengthWithin]],
   ['minLength', [() => classValidator.MinLength(0), (min: unknown) => lengthWithin(min)]],

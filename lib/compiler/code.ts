@@ -34,10 +34,9 @@ export function evaluate<T>(expression: Code): T | undefined {
     return Object.is(piece, -0) ? '-0' : cached(scope, piece, () => `$${scope.size}`);
   };
   const body = render(expression);
-  // V8 folds constants into the optimised code.
-  const constants = [...scope.values()].map((name, at) => `const ${name} = scope[${at}];`).join('');
   try {
-    return new Function('scope', `'use strict'; ${constants}\nreturn ${body};`)([...scope.keys()]) as T;
+    // V8 takes parameters that are never assigned for constants.
+    return new Function(...scope.values(), `'use strict'; return ${body};`)(...scope.keys()) as T;
   } catch (error) {
     // Under Jest, the error is of another realm.
     if ((error as Error).name === 'EvalError') return undefined;

@@ -23,16 +23,15 @@ function functionCode(context: ModelCodeSettings): Code {
   // The rows of a list are two levels down, and the engine words what is too deep.
   return js`function bindModel(data, handover, doubts) {
     const state = handover.requestBinding.state;
-    let sent, text, value, answer;
+    let sent, text, value, answer, rule;
     if (handover.depth + 2 >= ${settings.limits.maxDepth}) doubts = ${ALL_DOUBTS};
     ${instance.create}
     ${lines(properties)}
     ${instance.before()}
-    if (doubts !== 0 && (state.isFull || handover.progress?.pending)) return handover.finish(${model}, instance);
+    if (doubts !== 0 && (state.isFull || handover.progress?.pending)) return handover.finish(instance);
     ${lines(checks)}
-    if (handover.progress !== undefined) return handover.result();
     ${instance.tidy}
-    return instance;
+    return handover.progress === undefined ? instance : handover.result(instance);
   }`;
 }
 

@@ -23,9 +23,11 @@ export class Handover {
   declare progress: InstanceBinding | undefined;
   declare private readonly parent: Handover | undefined;
   declare private readonly plan: ValuePlan;
-  declare private readonly position: number;
-  declare private readonly item: unknown;
+  declare private position: number;
+  declare private item: unknown;
   declare private known: ValueBinding | undefined;
+  /** The model, where the plan's binder is a union. */
+  declare private variant: ModelPlan | undefined;
   declare private validations: Pending;
 
   /** `item` is what was sent, if the plan is a list item's. */
@@ -45,13 +47,15 @@ export class Handover {
     this.position = position;
     this.item = item;
     this.known = undefined;
+    this.variant = undefined;
     this.validations = undefined;
   }
 
-  static at(binding: ValueBinding): Handover {
+  static at(binding: ValueBinding, model: ModelPlan): Handover {
     const { requestBinding, plan, location } = binding;
     const handover = new Handover(requestBinding, undefined, plan, location.position, location.depth);
     handover.known = binding;
+    handover.variant = model;
     return handover;
   }
 
@@ -59,47 +63,70 @@ export class Handover {
     return new Handover(this.requestBinding, this, plan, position, this.depth + 1, item);
   }
 
+  /** For the next row of the same list. This one is used again, unless the engine holds on to it. */
+  next(position: number, item: unknown): Handover {
+    if (this.known !== undefined) return this.parent!.child(this.plan, position, item);
+    this.position = position;
+    this.item = item;
+    return this;
+  }
+
   /** Has the engine bind a property, or with `read` finish one. Gives the doubts that follow from that. */
-  bind(
-    model: ModelPlan,
-    instance: Properties,
-    index: number,
-    read?: (binding: ValueBinding) => unknown,
-  ): Doubts {
-    this.progressOf(model, instance).bind(model.properties[index], read);
+  bind(instance: Properties, index: number, read?: (binding: ValueBinding) => unknown): Doubts {
+    const progress = this.progressOf(instance);
+    progress.bind(progress.model.properties[index], read);
     return this.requestBinding.state.isFull ? ALL_DOUBTS : doubtOf(index);
   }
 
   /** Has the engine validate a property. */
-  validate(model: ModelPlan, instance: Properties, checks: PropertyChecks): void {
-    const validation = validatorOf(model).validateProperty(checks, this.progressOf(model, instance));
-    this.validations = track(this.validations, validation);
+  validate(instance: Properties, checks: PropertyChecks): void {
+    const progress = this.progressOf(instance);
+    this.validations = track(
+      this.validations,
+      validatorOf(progress.model).validateProperty(checks, progress),
+    );
   }
 
-  /** Has the engine go on from the verdicts of a property's rules, of which some are false or promises. */
-  conclude(model: ModelPlan, instance: Properties, checks: PropertyChecks, verdicts: unknown[]): void {
-    const conclusion = andThen(
-      mapAll(verdicts, (verdict) => verdict),
-      (all) => {
-        const failures = checks.rules.rules.filter((_, at) => !all[at]);
-        return validatorOf(model).conclude(checks, failures, this.progressOf(model, instance));
-      },
+  /** Has the engine go on with a property's rules, of which those before `first` have passed and that one gave `answer`. */
+  conclude(
+    instance: Properties,
+    checks: PropertyChecks,
+    value: unknown,
+    first: number,
+    answer: unknown,
+  ): void {
+    const progress = this.progressOf(instance);
+    const rules = checks.rules.rules.slice(first);
+    const verdicts = mapAll(rules, (rule, at) => (at === 0 ? answer : rule.accepts(value, instance)));
+    const conclusion = andThen(verdicts, (all) =>
+      validatorOf(progress.model).conclude(
+        checks,
+        rules.filter((_, at) => !all[at]),
+        progress,
+      ),
     );
-    this.progressOf(model, instance);
     this.validations = track(this.validations, conclusion);
   }
 
   /** Has the engine validate all of the instance, once what it is still reading has come. */
-  finish(model: ModelPlan, instance: Properties): MaybePromise<object> {
-    return this.progressOf(model, instance).finish();
+  finish(instance: Properties): MaybePromise<object> {
+    return this.progressOf(instance).finish();
   }
 
   /** Gives the instance, once the validations that were handed over are done. */
-  result(): MaybePromise<object> {
-    return this.progress!.handOver(whenDone(this.validations));
+  result(instance: Properties): MaybePromise<object> {
+    return andThen(whenDone(this.validations), () => instance);
   }
 
-  private progressOf(model: ModelPlan, instance: Properties): InstanceBinding {
+  /** Removes the keys that were kept for the engine, where it had no value for them. */
+  tidy(instance: Properties, doubts: Doubts): void {
+    this.progress?.model.properties.forEach(({ property }, index) => {
+      if (doubts & doubtOf(index) && instance[property] === undefined) delete instance[property];
+    });
+  }
+
+  private progressOf(instance: Properties): InstanceBinding {
+    const model = this.variant ?? (this.plan.binder as ModelPlan);
     return (this.progress ??= new InstanceBinding(model, this.binding(), instance));
   }
 

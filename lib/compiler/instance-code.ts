@@ -7,6 +7,8 @@ import { validatorOf } from './handover.js';
 /** Code that makes `instance`, and writes and reads its properties by their index in the model. */
 export interface InstanceCode {
   readonly create: Code;
+  /** No code of the app's can change the instance while it is bound. */
+  readonly isUnshared: boolean;
   /** Comes before the code of a property, or with no index after the last. */
   before(index?: number): Code;
   store(index: number, value: Code): Code;
@@ -50,6 +52,7 @@ function constructed({ type, properties, emptyFields }: ModelPlan): InstanceCode
     .map((key) => js`if (instance[${key}] === undefined) delete instance[${key}];`);
   return {
     create: js`const instance = new ${type}();`,
+    isUnshared: false,
     before: () => NOTHING,
     store: (index, value) => js`${member(index)} = ${value};`,
     leave: () => NOTHING,
@@ -71,6 +74,7 @@ function assembled({ type, properties }: ModelPlan, sample: Properties): Instanc
     js`value${index} = ${set(properties[index].property, value)}`;
   return {
     create: js`const instance = new ${Empty}(); ${lines(properties.map((_, index) => js`let value${index};`))}`,
+    isUnshared: true,
     before(index) {
       const unbound = fields.slice(placeOf((index ?? properties.length) - 1) + 1, placeOf(index));
       return lines(unbound.filter((key) => sample[key] !== undefined).map((key) => set(key, sample[key])));
@@ -80,7 +84,7 @@ function assembled({ type, properties }: ModelPlan, sample: Properties): Instanc
       properties[index].initial === undefined ? NOTHING : store(index, properties[index].initial),
     reserve: (index) => store(index, properties[index].initial),
     read: (index) => js`value${index}`,
-    tidy: NOTHING,
+    tidy: js`if (doubts !== 0) handover.tidy(instance, doubts);`,
   };
 }
 

@@ -2,9 +2,11 @@ import { FilterBinder } from '../binders/collections/filter.js';
 import type { ModelPlan } from '../binders/models/model.js';
 import type { PlannedBinder } from '../engine/value-plan.js';
 import type { Limits } from '../limits.js';
+import { sentUrl, type BindingRequest } from '../request.js';
 import type { Entry } from '../sources/keys/entry.js';
 import { stemOf } from '../sources/keys/key-names.js';
 import { splitKey } from '../sources/keys/key-syntax.js';
+import { attempt } from '../values.js';
 import { doubtOf, type Doubts } from './handover.js';
 
 /** By property: its one text, its several texts, or for a filter each operator followed by its text. */
@@ -17,20 +19,34 @@ interface KnownKey {
   readonly isBare: boolean;
 }
 
-/** What `decodeUtf8` gives for ASCII, or `undefined` where the engine must judge. */
-function decoded(text: string): string | undefined {
-  let spaced = '';
-  let start = 0;
-  for (let plus = text.indexOf('+'); plus !== -1; plus = text.indexOf('+', start)) {
-    spaced += `${text.slice(start, plus)} `;
-    start = plus + 1;
+const BEYOND_PLAIN_ASCII = /[#\x80-\uffff]/;
+
+/** The index of `char` from `start`, or else the length of `text`. */
+function find(text: string, char: string, start: number): number {
+  const at = text.indexOf(char, start);
+  return at === -1 ? text.length : at;
+}
+
+function hexValue(char: number): number {
+  if (char >= 48 && char <= 57) return char - 48;
+  return (char | 32) >= 97 && (char | 32) <= 102 ? (char | 32) - 87 : 256;
+}
+
+/** What the engine decodes this part of `url` to, or `undefined` where it must judge. */
+function decoded(url: string, from: number, end: number): string | undefined {
+  let text = '';
+  let start = from;
+  for (let at = from; at < end; at++) {
+    const char = url.charCodeAt(at);
+    if (char !== 37 /* % */ && char !== 43 /* + */) continue;
+    if (char === 37 && at + 2 >= end) return undefined;
+    const byte = char === 43 ? 32 : hexValue(url.charCodeAt(at + 1)) * 16 + hexValue(url.charCodeAt(at + 2));
+    if (byte >= 128) return attempt(() => decodeURIComponent(url.slice(from, end).replaceAll('+', ' ')));
+    text += url.slice(start, at) + String.fromCharCode(byte);
+    if (char === 37) at += 2;
+    start = at + 1;
   }
-  spaced += text.slice(start);
-  try {
-    return text.includes('%') ? decodeURIComponent(spaced) : spaced;
-  } catch {
-    return undefined;
-  }
+  return text + url.slice(start, end);
 }
 
 /** Sorts the keys of a request to the properties of one model. A key that is not exactly a declared one casts doubt. */
@@ -69,35 +85,38 @@ export class KeyTable {
     return this.byStem.get(stemOf(name)) ?? 0;
   }
 
-  /** Reads the query of `url` from `start`. Without `texts` it only finds doubts. `undefined` if the engine must read it all. */
-  readQuery(url: string, start: number, texts: Texts | undefined): Doubts | undefined {
+  /** Without `texts` it only finds doubts. Gives `undefined` if the engine must read the whole query. */
+  readUrl(request: BindingRequest, texts: Texts | undefined): Doubts | undefined {
+    const url = sentUrl(request);
+    if (url === undefined) return request.query === undefined ? 0 : undefined;
+    const start = url.indexOf('?');
+    if (start === -1) return 0;
+    return BEYOND_PLAIN_ASCII.test(url) ? undefined : this.readQuery(url, start + 1, texts);
+  }
+
+  private readQuery(url: string, start: number, texts: Texts | undefined): Doubts | undefined {
     let doubts = 0;
     let fields = 0;
-    for (let at = start; at < url.length; at++) {
-      const from = at;
-      let equals = -1;
-      let lastEscape = -1;
-      let isKeyEscaped = false;
-      for (; at < url.length; at++) {
-        const char = url.charCodeAt(at);
-        if (char > 61 && char < 128) continue;
-        if (char === 38 /* & */) break;
-        if (char === 61 /* = */ && equals === -1) {
-          equals = at;
-          isKeyEscaped = lastEscape !== -1;
-        } else if (char === 37 /* % */ || char === 43 /* + */) lastEscape = at;
-        else if (char === 35 /* # */ || char >= 128) return undefined;
-      }
-      if (at === from) continue;
+    // Each is searched for again only once it is passed, which keeps the whole linear.
+    let equals = -1;
+    let percent = -1;
+    let plus = -1;
+    for (let from = start, end: number; from < url.length; from = end + 1) {
+      end = find(url, '&', from);
+      if (end === from) continue;
       if (++fields > this.limits.maxKeys) return undefined;
+      if (equals < from) equals = find(url, '=', from);
+      if (percent < from) percent = find(url, '%', from);
+      if (plus < from) plus = find(url, '+', from);
 
-      const sentKey = url.slice(from, equals === -1 ? at : equals);
-      const key = isKeyEscaped || equals === -1 ? decoded(sentKey) : sentKey;
+      const keyEnd = Math.min(equals, end);
+      const escape = Math.min(percent, plus);
+      const key = escape < keyEnd ? decoded(url, from, keyEnd) : url.slice(from, keyEnd);
       if (key === undefined) return undefined;
       const known = this.known.get(key);
       if (known) {
-        const sent = equals === -1 ? undefined : url.slice(equals + 1, at);
-        doubts |= this.put(known, sent !== undefined && lastEscape > equals ? decoded(sent) : sent, texts);
+        const text = escape < end ? decoded(url, keyEnd + 1, end) : url.slice(keyEnd + 1, end);
+        doubts |= this.put(known, equals < end ? text : undefined, texts);
       } else {
         const segments = splitKey(key, this.limits.maxDepth);
         if (segments.length > this.limits.maxDepth) return undefined;

@@ -75,7 +75,7 @@ function modelCode({ plan, position }: PropertyPlan, context: ModelCodeSettings)
   return (resume) => js`
     if (!${isRecord}(sent)) break doubt;
     value = ${context.nested(binder)}.json(sent, handover.child(${plan}, ${position}), 0);
-    if (state.isFull || ${isPromise}(value)) { ${resume(js`${goOn}(value)`)} }`;
+    if (state.isFull || value instanceof ${Promise}) { ${resume(js`${goOn}(value)`)} }`;
 }
 
 function modelListCode({ plan, position }: PropertyPlan, context: ModelCodeSettings): ValueCode | undefined {
@@ -90,12 +90,13 @@ function modelListCode({ plan, position }: PropertyPlan, context: ModelCodeSetti
   return (resume) => js`{
     if (!Array.isArray(sent) || sent.length > ${context.settings.limits.maxItems}) break doubt;
     for (let at = 0; at < sent.length; at++) if (!${isRecord}(sent[at])) break doubt;
-    const list = handover.child(${plan}, ${position});
+    let row = handover.child(${plan}, ${position}).child(${binder.item}, 0);
     let isWaiting = false;
     value = new Array(sent.length);
     for (let at = 0; at < sent.length && !state.isFull; at++) {
-      const item = (value[at] = ${nested}.json(sent[at], list.child(${binder.item}, at, sent[at]), 0));
-      if (typeof item.then === 'function') { isWaiting = true; ${track}(undefined, item); }
+      row = row.next(at, sent[at]);
+      const item = (value[at] = ${nested}.json(sent[at], row, 0));
+      if (row.progress !== undefined && ${isPromise}(item)) { isWaiting = true; ${track}(undefined, item); }
     }
     if (isWaiting || state.isFull) { ${resume(js`${goOn}(value)`)} }
   }`;
@@ -151,7 +152,7 @@ export function propertyCode(index: number, context: ModelCodeSettings): Code {
   const property = model.properties[index];
   const { plan, initial } = property;
   const toEngine = (read?: Code): Code =>
-    js`${instance.reserve(index)} doubts |= handover.bind(${model}, instance, ${index}, ${read});`;
+    js`${instance.reserve(index)} doubts |= handover.bind(instance, ${index}${read ? js`, ${read}` : js``});`;
   if (!isLocal(plan, kind)) return toEngine();
 
   const { options, rules } = validatorOf(model).properties.find((own) => own.plan === plan)!;

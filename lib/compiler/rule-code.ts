@@ -1,15 +1,15 @@
-import type { ModelPlan } from '../binders/models/model.js';
+import { ModelPlan } from '../binders/models/model.js';
 import { andThen, mapAll, track, type MaybePromise } from '../maybe-async.js';
 import type { PropertyChecks } from '../validation/instance-validator.js';
-import { verdictOfThrown, type Rule } from '../validation/property-rules.js';
+import { NESTED, verdictOfThrown, type Rule } from '../validation/property-rules.js';
 import { isMissing } from '../validation/required.js';
 import { isOptionalCondition } from '../validation/rule-metadata.js';
 import { CostlyRule } from './built-in-rules.js';
-import { js, lines, type Code } from './code.js';
+import { js, lines, literal, type Code } from './code.js';
 import { doubtOf } from './handover.js';
 import type { InstanceCode } from './instance-code.js';
 
-/** The verdict of a rule so far, together with one more answer that was not `true`. */
+/** A rule's verdict on the items so far, together with one more answer that was not `true`. */
 function together(verdict: MaybePromise<boolean>, answer: unknown): MaybePromise<boolean> {
   const both = andThen(
     mapAll([verdict, answer], (each) => each),
@@ -19,23 +19,28 @@ function together(verdict: MaybePromise<boolean>, answer: unknown): MaybePromise
   return both;
 }
 
-/** Each rule is called from a place of its own, where V8 sees one function and inlines it. */
-function ruleCode(rule: Rule, verdict: Code, { type }: ModelPlan): Code {
+/** Code that sets `answer`. Each rule is called from a place of its own, where V8 sees one function and can inline it. */
+function ruleCode(rule: Rule, { type }: ModelPlan): Code {
   const { constraint, metadata } = rule;
-  const byEngine = js`if ((answer = ${rule}.accepts(value, instance)) !== true) ${verdict} = ${together}(${verdict}, answer);`;
+  const byEngine = js`answer = ${rule}.accepts(value, instance);`;
   // The instance of a rule's class is made when it is first needed, as it may come from a container.
   if (!constraint.isInline || metadata.validateIf) return byEngine;
 
   const costly = CostlyRule.of(rule);
-  const args = js`{ targetName: ${type.name}, property: ${metadata.propertyName}, object: instance, value, constraints: ${metadata.constraints} }`;
-  const ask = (subject: Code): Code => js`
-    try {
-      answer = ${costly ? js`(${costly}.isBuiltIn && ${costly.shortcut}(${subject})) ||` : js``}
-        ${costly ?? constraint.instance()}.validate(${subject}, ${args});
-    } catch (error) { answer = ${verdictOfThrown}(error); }
-    if (answer !== true) ${verdict} = ${together}(${verdict}, answer);`;
-  if (!metadata.each) return ask(js`value`);
-  return js`if (Array.isArray(value)) { for (let at = 0; at < value.length; at++) { ${ask(js`value[at]`)} } } else { ${byEngine} }`;
+  const ask = (subject: Code, args: Code): Code =>
+    costly
+      ? js`(${costly}.isBuiltIn && ${costly.shortcut}(${subject})) || ${costly}.validate(${subject}, ${args})`
+      : js`${constraint.instance()}.validate(${subject}, ${args})`;
+  const args = js`{ targetName: ${literal(type.name)}, property: ${literal(metadata.propertyName)}, object: instance, value, constraints: ${metadata.constraints} }`;
+  if (!metadata.each) return js`answer = ${ask(js`value`, args)};`;
+  return js`
+    if (Array.isArray(value)) {
+      const args = ${args};
+      for (let at = 0; at < value.length; at++) {
+        try { text = ${ask(js`value[at]`, js`args`)}; } catch (error) { text = ${verdictOfThrown}(error); }
+        if (text !== true) answer = ${together}(answer, text);
+      }
+    } else ${byEngine}`;
 }
 
 /** Code that validates one property of `instance`, once all are bound. */
@@ -43,7 +48,7 @@ export function checksCode(checks: PropertyChecks, model: ModelPlan, instance: I
   const { rules, conditions } = checks.rules;
   const { required } = checks.plan;
   const index = model.parts.indexOf(checks.plan);
-  const toEngine = js`handover.validate(${model}, instance, ${checks});`;
+  const toEngine = js`handover.validate(instance, ${checks});`;
   if (index === -1 || checks.options?.sources.length || required?.missingValue !== undefined) return toEngine;
 
   const mayBeMissing =
@@ -51,16 +56,25 @@ export function checksCode(checks: PropertyChecks, model: ModelPlan, instance: I
   const tests = conditions
     .filter((test) => !isOptionalCondition(test))
     .map((test) => js`&& ${test}(instance, value)`);
-  const verdicts = rules.map((_, at) => js`verdict${at}`);
+  // What compiled code has just made of a nested model is an object, and nothing else has had the instance.
+  const { binder } = checks.plan;
+  const isMade = instance.isUnshared && (binder.item?.binder ?? binder) instanceof ModelPlan;
+  const calls = rules.map((rule, at) =>
+    isMade && rule.constraint === NESTED
+      ? js``
+      : js`rule = ${at}; ${ruleCode(rule, model)} if (answer !== true) break rules;`,
+  );
+  const needsEngine = [
+    js`(doubts & ${doubtOf(index)}) !== 0`,
+    ...(required ? [js`|| ${isMissing}(value, ${required})`] : []),
+    ...(mayBeMissing ? [] : [js`|| value == null`]),
+  ];
   return js`
     value = ${instance.read(index)};
-    if ((doubts & ${doubtOf(index)}) !== 0 ${required ? js`|| ${isMissing}(value, ${required})` : js``}) ${toEngine}
-    else if (value === undefined || value === null) { ${mayBeMissing ? js`` : toEngine} }
-    else if (true ${lines(tests)}) {
-      ${lines(verdicts.map((verdict) => js`let ${verdict} = true;`))}
-      ${lines(rules.map((rule, at) => ruleCode(rule, verdicts[at], model)))}
-      if (false ${lines(verdicts.map((verdict) => js`|| ${verdict} !== true`))}) {
-        handover.conclude(${model}, instance, ${checks}, [${lines(verdicts.map((verdict) => js`${verdict},`))}]);
-      }
+    if (${lines(needsEngine)}) ${toEngine}
+    else if (${mayBeMissing ? js`value != null` : js`true`} ${lines(tests)}) {
+      answer = true;
+      rules: try { ${lines(calls)} } catch (error) { answer = ${verdictOfThrown}(error); }
+      if (answer !== true) handover.conclude(instance, ${checks}, value, rule, answer);
     }`;
 }

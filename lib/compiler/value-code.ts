@@ -2,12 +2,14 @@ import { AS_SENT } from '../binders/as-sent.js';
 import { FilterBinder } from '../binders/collections/filter.js';
 import { ListBinder } from '../binders/collections/list.js';
 import { ScalarBinder } from '../binders/scalars/scalar.js';
+import { STRING } from '../binders/scalars/text.js';
 import type { BindingSettings } from '../engine/request-binding.js';
 import type { PlannedBinder } from '../engine/value-plan.js';
 import { Refusal } from '../errors/refusal.js';
 import type { Limits } from '../limits.js';
 import { boundedCopy } from '../sources/nodes/bounded-copy.js';
 import type { Source } from '../sources/source.js';
+import { isBlankText } from '../values.js';
 import { js, lines, literal, type Code } from './code.js';
 
 /*
@@ -23,9 +25,17 @@ export interface CodeSettings {
   readonly settings: BindingSettings;
 }
 
+function isRefused(value: unknown): boolean {
+  return value === undefined || value instanceof Refusal;
+}
+
 function scalarCode(binder: PlannedBinder, sent: Code, { kind, settings }: CodeSettings): Code | undefined {
   if (!(binder instanceof ScalarBinder) || binder.form.contextual) return undefined;
   const { fromText, fromData, verbatim, takesJsonStrings, numeric } = binder.form;
+  if (fromText === STRING.form.fromText && verbatim) {
+    const isBlank = kind === 'text' ? js`|| ${isBlankText}(${sent})` : js``;
+    return js`if (typeof ${sent} !== 'string' ${isBlank}) break doubt; value = ${sent};`;
+  }
   const longest = numeric ? settings.limits.maxNumberLength : Infinity;
   const ofText = verbatim
     ? js`${kind === 'text' ? js`if (${sent}.trim() === '') break doubt;` : js``} value = ${fromText}(${sent});`
@@ -37,7 +47,7 @@ function scalarCode(binder: PlannedBinder, sent: Code, { kind, settings }: CodeS
       : js``;
   return js`
     if (typeof ${sent} === 'string') { ${takesText ? ofText : js`break doubt;`} } else ${ofData} break doubt;
-    if (value === undefined || (typeof value === 'object' && value instanceof ${Refusal})) break doubt;`;
+    if (${isRefused}(value)) break doubt;`;
 }
 
 /** A list that does no more with its items than collect them. */

@@ -12,13 +12,20 @@ import type { SourceSettings } from '../sources/source-settings.js';
 import type { Drafts } from './drafts.js';
 import type { PlannedBinder, SourceList, ValuePlan } from './value-plan.js';
 
-/** Binds what it can of a model faster, to the same effect. `undefined` leaves it to the engine. */
+/** Binds a parameter faster than the engine, to the same effect. `undefined` leaves it to the engine. */
+export interface CompiledParameter {
+  /** Before any source is opened, if it is the request's only parameter. */
+  bindAlone(requestBinding: RequestBinding): MaybePromise<object> | undefined;
+  bind(requestBinding: RequestBinding): MaybePromise<object> | undefined;
+}
+
 export interface Compiler<Binding = unknown> {
-  bindParameter(
+  compileParameter(
     plan: ValuePlan,
     position: number,
-    requestBinding: RequestBinding,
-  ): MaybePromise<object> | undefined;
+    settings: BindingSettings,
+  ): CompiledParameter | undefined;
+  /** For a model that the engine has come to. `undefined` leaves it to the engine. */
   bindInstance(model: PlannedBinder, binding: Binding): MaybePromise<object> | undefined;
 }
 

@@ -4,11 +4,12 @@ import { addHandlerMetadata, CONSUMES } from '../decorators/handler-metadata.js'
 import { mediaRangesOf } from '../planning/settings.js';
 import type { Class } from '../values.js';
 
-const listed = new WeakMap<object, readonly string[]>();
+const LISTED = Symbol('Consumes');
+type Marked = { [LISTED]?: readonly string[] };
 
 /** The types that the `@Consumes` of a request's route lists, once its guards have begun. */
 export function consumedBy(request: object): readonly string[] | undefined {
-  return listed.get(request);
+  return (request as Marked)[LISTED];
 }
 
 /**
@@ -24,7 +25,7 @@ export function Consumes(...mediaTypes: string[]): ClassDecorator & MethodDecora
     // It refuses nothing: it only tells `ModelBinder`, which is given a request and no handler.
     const guard: CanActivate = {
       canActivate(context: ExecutionContext): boolean {
-        if (context.getType() === 'http') listed.set(context.getArgByIndex(0), ranges);
+        if (context.getType() === 'http') context.getArgByIndex<Marked>(0)[LISTED] = ranges;
         return true;
       },
     };

@@ -20,14 +20,14 @@ export const FAILED: unique symbol = Symbol('failed');
 
 function resolveParameter(
   requestBinding: RequestBinding,
-  { plan, position }: Parameter,
+  { plan, position, compiled }: Parameter,
   existing: object | undefined,
 ): MaybePromise<unknown> {
-  const compiled = requestBinding.settings.compiler?.bindParameter(plan, position, requestBinding);
-  if (compiled) return compiled;
+  const value = compiled?.bind(requestBinding);
+  if (value) return value;
   const binding = new ValueBinding(requestBinding, plan, undefined, position);
   binding.existing = existing;
-  return andThen(binding.resolve(), (value) => (binding.failed ? FAILED : value));
+  return andThen(binding.resolve(), (bound) => (binding.failed ? FAILED : bound));
 }
 
 /** Runs plans under one set of options. It knows nothing of handlers, so it also works with no app. */
@@ -62,8 +62,12 @@ export class RequestBinder {
 
   /** The value of each of the plan's parameters, or `FAILED`. The first is bound onto `existing` if given. */
   bind(requestBinding: RequestBinding<RequestPlan>, existing?: object): MaybePromise<unknown[]> {
+    const { bound } = requestBinding.plan;
+    const isAlone = bound.length === 1 && this.customSources.length === 0;
+    const alone = isAlone ? bound[0].compiled?.bindAlone(requestBinding) : undefined;
+    if (alone) return alone instanceof Promise ? alone.then((value) => [value]) : [alone];
     return andThen(this.open(requestBinding), () =>
-      mapAll(requestBinding.plan.bound, (parameter) => resolveParameter(requestBinding, parameter, existing)),
+      mapAll(bound, (parameter) => resolveParameter(requestBinding, parameter, existing)),
     );
   }
 

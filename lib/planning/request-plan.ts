@@ -3,7 +3,7 @@ import { isPipe } from '../decorators/declaration.js';
 import type { BindingTarget, BindOptions } from '../engine/binder.js';
 import { locateKey } from '../engine/locate-key.js';
 import type { Provided } from '../engine/provided.js';
-import type { ParametersPlan } from '../engine/request-binding.js';
+import type { CompiledParameter, ParametersPlan } from '../engine/request-binding.js';
 import type { PlannedBinder, ValuePlan } from '../engine/value-plan.js';
 import { instanceFor, mistake, type DeclaredValue } from './declared-value.js';
 import { infer } from './inference.js';
@@ -16,6 +16,7 @@ export interface Parameter {
   readonly position: number;
   readonly pipes: readonly Provided<PipeTransform>[];
   readonly options: BindOptions;
+  readonly compiled: CompiledParameter | undefined;
 }
 
 /** What is bound from one request in one go. */
@@ -23,7 +24,6 @@ export interface RequestPlan extends ParametersPlan {
   readonly bound: readonly Parameter[];
   /** The sources that may be read; a custom binder may read any. */
   readonly sources: ReadonlySet<string>;
-  readonly readsBody: boolean;
   readonly rejectsUnknownKeys: boolean;
 }
 
@@ -54,7 +54,9 @@ export function planParameter(planner: Planner, declared: DeclaredValue, binder?
     }
     return instanceFor(pipe, planner.injector, declared.where);
   });
-  return { plan, position: declared.target.index ?? 0, pipes, options: declared.options };
+  const position = declared.target.index ?? 0;
+  const compiled = planner.settings.compiler?.compileParameter(plan, position, planner.settings);
+  return { plan, position, pipes, options: declared.options, compiled };
 }
 
 /** Adds the sources that anything in `binder` names to `found`. False if a custom binder makes that unknowable. */

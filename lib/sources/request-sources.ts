@@ -1,5 +1,5 @@
 import { DeclarationError } from '../declaration-error.js';
-import { isPromise, type MaybePromise } from '../maybe-async.js';
+import { andThen, isPromise, type MaybePromise } from '../maybe-async.js';
 import type { BindingRequest } from '../request.js';
 import { cached, isObject } from '../values.js';
 import { openBody, unlistedType } from './bodies/open-body.js';
@@ -28,7 +28,6 @@ function openObject(name: string, value: unknown): ValueNode | undefined {
 export class RequestSources {
   /** The instances of the module's custom sources for this request. */
   custom: ReadonlyMap<string, ValueSource> | undefined;
-  private body: ValueNode | undefined;
   private opened: Map<string, Root> | undefined;
 
   constructor(
@@ -38,19 +37,22 @@ export class RequestSources {
   ) {}
 
   /** The body may still be in the stream, so it is read before binding starts. */
-  loadBody(): MaybePromise<void> {
-    const root = openBody(this.request, this.settings, this.needs);
-    if (isPromise(root)) return root.then((read) => void (this.body = read));
-    this.body = root;
+  loadBody(): MaybePromise<unknown> {
+    return andThen(openBody(this.request, this.settings, this.needs), (root) =>
+      (this.opened ??= new Map()).set('body', root),
+    );
   }
 
   root(name: string): Root {
-    return name === 'body' ? this.body : cached((this.opened ??= new Map()), name, () => this.open(name));
+    return cached((this.opened ??= new Map()), name, () => this.open(name));
   }
 
   private open(name: string): ValueNode | undefined {
     const { request, settings } = this;
     switch (name) {
+      case 'body':
+        // Only JSON that the adapter has parsed is opened this late, so there is nothing to wait for.
+        return this.needs.readsBody ? (openBody(request, settings, this.needs) as Root) : undefined;
       case 'query':
         return openQuery(request, settings);
       case 'route':

@@ -25,7 +25,7 @@ function isNestable(value: unknown): boolean {
 }
 
 /** `@ValidateNested` itself only asks for objects; nested models are validated as they are bound. */
-const NESTED: Constraint = {
+export const NESTED: Constraint = {
   name: ValidationTypes.NESTED_VALIDATION,
   isInline: true,
   instance: () => ({ validate: isNestable }),

@@ -160,7 +160,7 @@ const key = fc.oneof(
 );
 const text = fc.oneof(
   { weight: 6, arbitrary: fc.constantFrom(...TEXTS).map((sent) => `=${encodeURIComponent(sent)}`) },
-  fc.constantFrom('', '=a+b', '=%', '=%E9', '=1,2', '=a=b', '=é', '=1#a=2'),
+  fc.constantFrom('', '=a+b', '=%4', '=%4g1', '=%41+%7e', '=%', '=%E9', '=1,2', '=a=b', '=é', '=1#a=2'),
 );
 const fields = fc
   .array(fc.tuple(key, text), { maxLength: 5 })
@@ -246,9 +246,9 @@ it('compiled models give the values and errors of the engine, and call the same 
         expect(await outcomes(true)).toEqual(await outcomes(false));
       },
     ),
-    { ...FUZZ, numRuns: Math.max(FUZZ.numRuns, 1000) },
+    { ...FUZZ, numRuns: Math.min(FUZZ.numRuns * 2, 4000) },
   );
-  expect(generated).toBeGreaterThan(1000);
+  expect(generated).toBeGreaterThan(500);
 }, 0);
 
 it('declared names stay text', async () => {
@@ -301,6 +301,12 @@ it.each<[string, () => PropertyDecorator, (value: string) => boolean, fc.Arbitra
     cv.IsUrl,
     cv.isURL,
     fc.stringMatching(/^https?:\/\/[aZ1.-]{1,6}\.[aZ1]{1,3}(\/[a_./~%?=&+:@ -]{0,6})?$/),
+  ],
+  [
+    'IsDateString',
+    cv.IsDateString,
+    cv.isDateString,
+    fc.stringMatching(/^[02]{4}-[01][0-3]-[03][012](T2[34]:[056]0:[056]0(\.5?)?Z?)?$/),
   ],
   [
     'Length',

@@ -1,5 +1,5 @@
 // Stands in for lib/compiler when the suite runs on the engine alone.
 export class ModelCompiler {
-  bindParameter() {}
+  compileParameter() {}
   bindInstance() {}
 }

@@ -86,7 +86,7 @@ export class InstanceBinding {
   pending: Pending;
 
   constructor(
-    private readonly model: ModelPlan,
+    readonly model: ModelPlan,
     readonly binding: ValueBinding,
     readonly instance: Properties,
   ) {}
@@ -107,20 +107,15 @@ export class InstanceBinding {
   /** Validates the instance once all of it is there, and gives it. */
   finish(): MaybePromise<Properties> {
     const { binding, instance, outcomes } = this;
-    const { validator } = this.model;
+    const { validator, emptyFields } = this.model;
     return andThen(whenDone(this.pending), () => {
       binding.deferred?.set(instance, { validator, binding, outcomes });
-      return this.handOver(binding.deferred ? undefined : validator.validate(instance, binding, outcomes));
+      const validation = binding.deferred ? undefined : validator.validate(instance, binding, outcomes);
+      // Left there, they would overwrite stored values in a spread or an ORM's merge.
+      const fields = binding.existing ? [] : emptyFields;
+      for (const key of fields.toReversed()) if (instance[key] === undefined) delete instance[key];
+      return andThen(validation, () => instance);
     });
-  }
-
-  /** Gives the instance once `validation` is done. */
-  handOver(validation: unknown): MaybePromise<Properties> {
-    const { instance } = this;
-    const fields = this.binding.existing ? [] : this.model.emptyFields;
-    // Left there, they would overwrite stored values in a spread or an ORM's merge.
-    for (const key of fields.toReversed()) if (instance[key] === undefined) delete instance[key];
-    return andThen(validation, () => instance);
   }
 
   private store(

@@ -113,5 +113,6 @@ export function parseIsoDate(text: string): WrittenDate | undefined {
 
 /** Puts back the `+` of an offset that arrived as a space. */
 export function repairOffset(text: string): string {
+  if (!text.includes(' ')) return text;
   return text.replace(/(\d:\d\d(?:[.,]\d{1,12})?| ) (\d\d(?::?\d\d)?)$/, '$1+$2');
 }

@@ -7,6 +7,7 @@ import type { ContentType } from './media-types.js';
 
 /** What the parameters of one handler want of the body. */
 export interface BodyNeeds {
+  readonly readsBody: boolean;
   /** One of them takes the whole body as a single value or a list. */
   readonly wholeBody: boolean;
   /** Binding runs before upload interceptors, so a body that nothing has read yet is not an error. */
