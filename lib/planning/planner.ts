@@ -23,7 +23,7 @@ const NO_ITEM_TYPE = forType(
   'the type of its items is not known, so they have no default binder. Use context.bind(binder)',
 );
 
-/** A binder, and the declared as it stands once module rules and class binders have had their say. */
+/** A binder, and the declaration as it stands once module rules and class binders have had their say. */
 interface Resolved {
   readonly binder: PlannedBinder;
   readonly declared: DeclaredValue;
