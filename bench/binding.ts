@@ -89,8 +89,9 @@ async function assertAllAgree(cases: readonly Case[]): Promise<void> {
   for (const each of cases) {
     const { value, modelState } = (await each.ours()) as Awaited<ReturnType<ModelBinder['bind']>>;
     const ours = modelState.isValid ? asData(value) : 'invalid';
-    for (const name of ['pipe', 'zod', 'compiled', 'ajv'] as const)
+    for (const name of ['pipe', 'zod', 'compiled', 'ajv'] as const) {
       assert.deepEqual(asData(await each[name]()), ours, name);
+    }
   }
 }
 

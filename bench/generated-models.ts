@@ -222,12 +222,13 @@ export function generate(
     kind: kindOf(random),
     isOptional: at > 0 && random(100) < 60,
   }));
-  if (rows)
+  if (rows) {
     properties.push({
       name: 'rows',
       kind: listOf(generate(random, syntax, 0, 3 + random(4)), rows),
       isOptional: false,
     });
+  }
 
   const model = fromSource<Model>(`class Dto { ${properties.map(({ name }) => `${name};`).join(' ')} }`);
   for (const { name, kind, isOptional } of properties) {

@@ -9,6 +9,7 @@ export type {
   RequiredOptions,
   ValidationContext,
 } from './engine/binder.js';
+export { asSent } from './binders/as-sent.js';
 export { date } from './binders/scalars/date.js';
 export { map, record } from './binders/collections/dictionary.js';
 export { enumOf } from './binders/scalars/enum.js';

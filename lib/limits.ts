@@ -4,7 +4,7 @@ export interface Limits {
   maxKeys: number;
   /** Items in one list or dictionary. Default 100,000. */
   maxItems: number;
-  /** Levels of keys and of models. Default 32. */
+  /** Levels of keys and of models. Default 32, and 256 for JSON that binds as sent. */
   maxDepth: number;
   /** Errors after which work stops. Default 200. */
   maxErrors: number;
@@ -14,9 +14,13 @@ export interface Limits {
   maxBodyBytes: number;
   /** Elements and attributes in a document that is checked against an XSD. Default 5,000. */
   maxSchemaElements: number;
+  /** @internal Levels of JSON that binds as sent. */
+  maxDepthAsSent: number;
 }
 
-export const DEFAULT_LIMITS: Readonly<Limits> = {
+export type LimitName = Exclude<keyof Limits, 'maxDepthAsSent'>;
+
+export const DEFAULT_LIMITS: Readonly<Record<LimitName, number>> = {
   maxKeys: 10_000,
   maxItems: 100_000,
   maxDepth: 32,

@@ -30,6 +30,8 @@ interface ExposeMetadata {
 /** The part of class-transformer's metadata storage that this library reads and writes. */
 interface TransformerStorage {
   readonly _transformMetadatas: Map<unknown, Map<string, TransformMetadata[]>>;
+  readonly _typeMetadatas: Map<unknown, Map<string, TypeMetadata>>;
+  readonly _exposeMetadatas: Map<unknown, Map<string, ExposeMetadata>>;
   findTransformMetadatas(type: Class, property: string, direction: number): TransformMetadata[];
   findTypeMetadata(type: Class, property: string): TypeMetadata | undefined;
   findExposeMetadata(type: Class, property: string): ExposeMetadata | undefined;

@@ -75,7 +75,8 @@ function buildWithTsc(app, type, module) {
   for (const source of ['package', 'types', 'examples']) {
     cpSync(join(root, 'test', source), join(folder, source), {
       recursive: true,
-      filter: (file) => !file.endsWith('.test.ts'),
+      // The recipe for nestjs-i18n needs that package, and runs among the tests.
+      filter: (file) => !/(\.test|i18n)\.ts$/.test(file),
     });
   }
   writeJson(join(folder, 'package.json'), { type });

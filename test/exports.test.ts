@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 // Each of these is promised for good. Adding one is a decision; removing or renaming one is a break.
 const EXPORTS = {
   'lib/index.ts': `
-    acceptLanguage bigint BindAlias Binder BinderDecorator BinderLike BindingContext BindingRequest BindingResult
+    acceptLanguage asSent bigint BindAlias Binder BinderDecorator BinderLike BindingContext BindingRequest BindingResult
     BindingTarget BindModelState BindNever BindOptions BindRequired BindWith BodyFormat boolean Bound BoundFile
     colonSuffixed commaSeparated Consumes createBinderDecorator date decimal enumOf ErrorFormatter file Filter FromBody
     FromCookie FromFile FromHeader FromQuery FromRequest FromRoute FromSession int json list map MatchRoute

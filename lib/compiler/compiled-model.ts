@@ -28,6 +28,7 @@ function functionCode(context: ModelCodeSettings): Code {
     ${instance.create}
     ${lines(properties)}
     ${instance.before()}
+    ${model.keptKeys ? js`doubts |= handover.keep(instance);` : js``}
     if (doubts !== 0 && (state.isFull || handover.progress?.pending)) return handover.finish(instance);
     ${lines(checks)}
     ${instance.tidy}
@@ -58,8 +59,9 @@ export class CompiledModel implements NestedModel {
 
   /** `undefined` where code may not be generated. */
   compile(kind: InputKind): BindModel | undefined {
-    if (this.tried.size < this.tried.add(kind).size)
+    if (this.tried.size < this.tried.add(kind).size) {
       this[kind] = evaluate(functionCode(this.contextFor(kind)));
+    }
     return this[kind];
   }
 

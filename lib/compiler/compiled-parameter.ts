@@ -22,8 +22,9 @@ function plainJsonOf(request: BindingRequest, { consumes }: BodyNeeds): object |
   const type = headers['content-type'];
   if (type !== JSON_TYPE && type !== JSON_IN_UTF8) return undefined;
   if (method === 'GET' || method === 'HEAD' || (consumes && !consumes.includes(JSON_TYPE))) return undefined;
-  if (typeof body !== 'object' || body === null || Object.getPrototypeOf(body) !== Object.prototype)
+  if (typeof body !== 'object' || body === null || Object.getPrototypeOf(body) !== Object.prototype) {
     return undefined;
+  }
   const raw = nodeRequestOf(request);
   const length: unknown = headers['content-length'];
   return length === '0' || length === 0 || (raw && (isUnread(raw) || hadBadUtf8(raw))) ? undefined : body;

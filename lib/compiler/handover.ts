@@ -78,6 +78,12 @@ export class Handover {
     return this.requestBinding.state.isFull ? ALL_DOUBTS : doubtOf(index);
   }
 
+  /** Has the engine copy the keys that no property reads. */
+  keep(instance: Properties): Doubts {
+    this.progressOf(instance).keepUnknownKeys();
+    return this.requestBinding.state.isFull ? ALL_DOUBTS : 0;
+  }
+
   /** Has the engine validate a property. */
   validate(instance: Properties, checks: PropertyChecks): void {
     const progress = this.progressOf(instance);

@@ -90,7 +90,7 @@ function assembled({ type, properties }: ModelPlan, sample: Properties): Instanc
 
 export function instanceCode(model: ModelPlan): InstanceCode {
   const { type, properties } = model;
-  if (!hasTrivialConstructor(type) || isSeenByApp(model)) return constructed(model);
+  if (!hasTrivialConstructor(type) || isSeenByApp(model) || model.keptKeys) return constructed(model);
   const sample = new (type as new () => Properties)();
   const fields = Object.keys(sample);
   const places = properties.map(({ property }) => fields.indexOf(property));

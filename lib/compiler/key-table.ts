@@ -139,8 +139,9 @@ export class KeyTable {
   private add(name: string, index: number, binder: PlannedBinder): void {
     const isPlain = (text: string): boolean => /^[\w$-]+$/.test(text);
     if (!isPlain(name)) return;
-    if (!(binder instanceof FilterBinder))
+    if (!(binder instanceof FilterBinder)) {
       return void this.known.set(name, { index, operator: undefined, isBare: false });
+    }
     for (const operator of [...binder.operators.keys()].filter(isPlain)) {
       this.known.set(`${name}:${operator}`, { index, operator, isBare: false });
       if (operator === 'eq') this.known.set(name, { index, operator, isBare: true });

@@ -27,14 +27,16 @@ export class ModelCompiler implements Compiler {
   bindInstance(model: ModelPlan, binding: ValueBinding): MaybePromise<object> | undefined {
     const { requestBinding, existing, deferred, location } = binding;
     const [node, other] = location.scope();
-    if (!node || other || existing || deferred || requestBinding.keyUsage || requestBinding.state.isFull)
+    if (!node || other || existing || deferred || requestBinding.keyUsage || requestBinding.state.isFull) {
       return undefined;
+    }
     const compiled = this.compiledOf(model, requestBinding.settings);
 
     const json = jsonObjectOf(node);
     if (json) return compiled.compile('json')?.(json, Handover.at(binding, model), 0);
-    if (!(node instanceof TextNode) || (node.source.syntax !== 'form' && node.source.name !== 'query'))
+    if (!(node instanceof TextNode) || (node.source.syntax !== 'form' && node.source.name !== 'query')) {
       return undefined;
+    }
     const texts = compiled.keys.newTexts();
     return compiled.compile('text')?.(
       texts,

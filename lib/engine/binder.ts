@@ -117,6 +117,8 @@ type MissingTest = { test(value: unknown): boolean }['test'];
 
 export type Pipe = PipeTransform | Class<PipeTransform>;
 
+export type UnknownKeys = 'ignore' | 'reject' | 'keep';
+
 /** Everything that can be declared about one parameter or property. */
 export interface BindOptions {
   /** Without it, the binder is inferred from the type and its rules. */
@@ -144,6 +146,8 @@ export interface BindOptions {
   flatten?: boolean;
   /** For a model: the class-validator groups to run. */
   groups?: readonly string[];
+  /** For a model and those in it: what becomes of keys that no property reads, in place of the module's option. */
+  unknownKeys?: UnknownKeys;
   /** For a parameter: Nest pipes to run after binding. */
   pipes?: readonly Pipe[];
 }

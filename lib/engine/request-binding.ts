@@ -34,7 +34,8 @@ export interface BindingSettings extends SourceSettings {
   readonly defaultSources: SourceList;
   readonly errorStatus: number;
   readonly compiler: Compiler | undefined;
-  translate(error: ModelError, request: BindingRequest): ModelError;
+  translate(error: ModelError, request: BindingRequest, constraints?: readonly unknown[]): ModelError;
+  readonly exceptionFactory: StateOrigin['exceptionFactory'];
   /** For a binding that has no handler. */
   contextFor(request: BindingRequest): ExecutionContext;
 }
@@ -42,6 +43,8 @@ export interface BindingSettings extends SourceSettings {
 /** The parameters that are bound together. */
 export interface ParametersPlan extends BodyNeeds {
   readonly parameters: readonly ValuePlan[];
+  /** A query or body key that nothing reads is an error, unless a model says otherwise of its own keys. */
+  readonly rejectsUnknownKeys: boolean;
   locate(requestBinding: RequestBinding, key: string): LocatedKey;
 }
 
@@ -89,8 +92,12 @@ export class RequestBinding<Plan extends ParametersPlan = ParametersPlan> implem
     return roots;
   }
 
-  translate(error: ModelError): ModelError {
-    return this.settings.translate(error, this.request);
+  get exceptionFactory(): StateOrigin['exceptionFactory'] {
+    return this.settings.exceptionFactory;
+  }
+
+  translate(error: ModelError, constraints?: readonly unknown[]): ModelError {
+    return this.settings.translate(error, this.request, constraints);
   }
 
   locate(key: string): LocatedKey {

@@ -42,7 +42,8 @@ export function rejectUnknownKeys(
   stockNames: readonly string[],
 ): void {
   const { defaultSources } = requestBinding.settings;
-  const roots = requestBinding.roots({ names: ['query', 'body'], isDefault: false }).map((node) => ({
+  const names = requestBinding.plan.rejectsUnknownKeys ? ['query', 'body'] : [];
+  const roots = requestBinding.roots({ names, isDefault: false }).map((node) => ({
     node,
     plans: requestBinding.plan.parameters.filter(({ from = defaultSources }) =>
       from.names.includes(node.source.name),

@@ -1,7 +1,9 @@
 import { clip, fillMessage, subjectOf } from '../errors/messages.js';
+import type { ErrorDetails, PathStep } from '../errors/model-error.js';
 import type { Refusal } from '../errors/refusal.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
 import type { ValueLocation } from './value-location.js';
+import { takesProperties } from './value-plan.js';
 
 /** The errors after which a value is not of its declared type. */
 const NO_VALUE_CODES = [
@@ -17,19 +19,37 @@ function bigIntAsText(_key: string, value: unknown): unknown {
   return typeof value === 'bigint' ? String(value) : value;
 }
 
+export interface ValueErrorDetails extends Pick<ErrorDetails, 'status' | 'constraints' | 'rules'> {
+  /** These two are for an error on something other than the value itself. */
+  readonly key?: string;
+  readonly source?: string;
+  /** What a rule was given. */
+  readonly judged?: Omit<PathStep, 'property'>;
+}
+
+/** The way to a value by property names and by positions in lists. A model that is a parameter adds nothing to it. */
+function declaredPath({ parent, plan, position, node }: ValueLocation): PathStep[] {
+  const name = plan.names?.name;
+  if (!parent) return name === undefined || takesProperties(plan) ? [] : [{ property: name }];
+  const isProperty = position >= 0 && (plan.role === 'property' || takesProperties(parent.plan));
+  const label = parent.plan.binder.takes === 'items' ? position : (name ?? node?.name);
+  return [...declaredPath(parent), { property: String(isProperty ? plan.target.property : label) }];
+}
+
 /** Words the errors of one value, and records them under its key. */
 export class ValueErrors {
   constructor(private readonly location: ValueLocation) {}
 
-  /** `key` and `source` are for an error on something other than the value itself. */
-  add(
-    code: string,
-    message: string,
-    { key, source, status }: { key?: string; source?: string; status?: number } = {},
-  ): void {
+  add(code: string, message: string, details: ValueErrorDetails = {}): void {
     const { location } = this;
-    const error = { key: key ?? location.key, source: source ?? location.sourceName, code, message };
-    location.requestBinding.state.record(error, { position: location.path(), status });
+    const { state, exceptionFactory } = location.requestBinding;
+    const { key = location.key, source = location.sourceName, status, constraints, rules, judged } = details;
+    const path = exceptionFactory && key === location.key ? declaredPath(location) : undefined;
+    if (path?.length) path.push({ ...path.pop()!, ...judged });
+    state.record(
+      { key, source, code, message },
+      { position: location.path(), status, constraints, path, rules },
+    );
   }
 
   /** For what was sent, or for `node` beside it, that cannot be converted. */

@@ -38,6 +38,10 @@ export interface PlannedBinder<Binding = unknown> {
   readonly inner?: ValuePlan;
   /** The plan of each of its items or entries. */
   readonly item?: ValuePlan;
+  /** The class of its values, where that is known. */
+  readonly gives?: unknown;
+  /** `null` is a value for it even as a list's item. */
+  readonly takesNull?: boolean;
   /** It converts `conflictingNodes` and compares the results, so they need not be the same text. */
   readonly comparesValues?: boolean;
   /** Gives the value or a promise of it; `undefined` if it is absent or has failed. */

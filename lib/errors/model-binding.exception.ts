@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { HttpException } from '@nestjs/common';
-import type { ModelError } from './model-error.js';
+import type { ModelError, RecordedError } from './model-error.js';
 
 export function nestBody(errors: readonly ModelError[], status: number): object {
   return { statusCode: status, message: errors.map((error) => error.message), error: STATUS_CODES[status] };
@@ -17,6 +17,19 @@ export class ModelBindingException extends HttpException {
   readonly requestedStatus: number | undefined;
   /** @internal Whether the app's `translate` and `errorStatus` were applied already. */
   configured = false;
+  #recorded: readonly RecordedError[] | undefined;
+  /** @internal What an asynchronous `exceptionFactory` is making of it. */
+  declare replacement?: Promise<unknown>;
+
+  /** @internal Kept out of sight, since it holds the client's values and exceptions get logged. */
+  get recorded(): readonly RecordedError[] {
+    return this.#recorded ?? this.errors.map((error) => ({ error }));
+  }
+
+  /** @internal */
+  set recorded(recorded: readonly RecordedError[]) {
+    this.#recorded = recorded;
+  }
 
   /** Without a `status`, `RespondWithModelErrors` answers with the module's `errorStatus`. */
   constructor(errors: readonly ModelError[], status?: number) {

@@ -1,5 +1,6 @@
+import { isPromise, track } from '../maybe-async.js';
 import { ModelBindingException } from './model-binding.exception.js';
-import type { ModelError } from './model-error.js';
+import type { ErrorDetails, ModelError, RecordedError } from './model-error.js';
 
 /** What a key refers to in the request that was bound. */
 export interface LocatedKey {
@@ -13,17 +14,10 @@ export interface LocatedKey {
 export interface StateOrigin {
   readonly errorStatus: number;
   readonly maxErrors: number;
-  translate(error: ModelError): ModelError;
+  translate(error: ModelError, constraints?: readonly unknown[]): ModelError;
+  /** The app's `exceptionFactory`, if it has one. */
+  readonly exceptionFactory?: (errors: readonly RecordedError[]) => unknown;
   locate(key: string): LocatedKey;
-}
-
-export interface ErrorDetails {
-  /** The positions of the parameter, properties and items that lead to the value. */
-  readonly position?: readonly number[];
-  /** Used if every error asks for it. */
-  readonly status?: number;
-  /** The body could not be taken at all (413, 415), so `status` is used whatever the others ask for. */
-  readonly decisive?: boolean;
 }
 
 const NO_REQUEST: StateOrigin = {
@@ -45,7 +39,7 @@ export class ModelState {
   isFull = false;
   /** Hidden, so that logging or serialising a state does not reach the whole request. */
   readonly #origin: StateOrigin;
-  private recorded: Map<string, ErrorDetails & { error: ModelError }> | undefined;
+  private recorded: Map<string, RecordedError> | undefined;
   private sorted: ModelError[] | undefined;
 
   /** An empty state, for tests of handlers. */
@@ -63,9 +57,7 @@ export class ModelState {
 
   /** In the order of the declarations, however long each binder took. */
   get errors(): readonly ModelError[] {
-    return (this.sorted ??= [...(this.recorded?.values() ?? [])]
-      .sort((a, b) => comparePositions(a.position, b.position))
-      .map(({ error }) => error));
+    return (this.sorted ??= this.inOrder().map(({ error }) => error));
   }
 
   /** The errors of one key, under any of its spellings and aliases. */
@@ -87,9 +79,14 @@ export class ModelState {
     this.record({ key, source: this.#origin.locate(key).source, code, message });
   }
 
-  /** Throws a `ModelBindingException` if there are errors. */
+  /** If there are errors, throws a `ModelBindingException`, or what the module's `exceptionFactory` makes. */
   throwIfInvalid(): void {
-    if (!this.isValid) throw this.toException();
+    if (this.isValid) return;
+    const own = this.toException();
+    const made = this.#origin.exceptionFactory?.(own.recorded);
+    // This cannot wait for an asynchronous factory, but `RespondWithModelErrors` can.
+    if (isPromise(made)) track(undefined, (own.replacement = made));
+    throw made === undefined || isPromise(made) ? own : made;
   }
 
   /** @internal Two parameters that read one bad value give one error. */
@@ -105,8 +102,8 @@ export class ModelState {
       const last = { key: '', source: error.source, code: 'limit_exceeded', message };
       recorded.set(identity, { error: this.#origin.translate(last) });
     } else {
-      const { position, status, decisive } = details;
-      recorded.set(identity, { error: this.#origin.translate(error), position, status, decisive });
+      const translated = this.#origin.translate(error, details.constraints);
+      recorded.set(identity, { ...details, error: translated, isTranslated: translated !== error });
     }
   }
 
@@ -123,6 +120,11 @@ export class ModelState {
     const status = all.find(({ decisive }) => decisive)?.status ?? agreed ?? this.#origin.errorStatus;
     const exception = new ModelBindingException(this.errors, status);
     exception.configured = true;
+    exception.recorded = this.inOrder();
     return exception;
+  }
+
+  private inOrder(): RecordedError[] {
+    return [...(this.recorded?.values() ?? [])].sort((a, b) => comparePositions(a.position, b.position));
   }
 }

@@ -1,4 +1,4 @@
-import type { Limits } from '../limits.js';
+import type { LimitName, Limits } from '../limits.js';
 
 /** Why a value cannot be read, from code that does not know the value's key. */
 export class Refusal {
@@ -16,7 +16,7 @@ export const CONFLICT: Refusal = new Refusal(
   'conflicting_values',
 );
 
-const LIMIT_UNITS: Record<keyof Limits, string> = {
+const LIMIT_UNITS: Record<LimitName, string> = {
   maxKeys: 'keys',
   maxItems: 'items',
   maxDepth: 'levels of nesting',
@@ -26,7 +26,7 @@ const LIMIT_UNITS: Record<keyof Limits, string> = {
   maxSchemaElements: 'elements and attributes',
 };
 
-export function overLimit(limit: keyof Limits, limits: Limits): Refusal {
+export function overLimit(limit: LimitName, limits: Limits): Refusal {
   return new Refusal(
     `has more than ${limits[limit]} ${LIMIT_UNITS[limit]} (limits.${limit})`,
     'limit_exceeded',

@@ -1,10 +1,13 @@
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
+import { MODULE_PATH } from '@nestjs/common/constants.js';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer, type ModuleRef } from '@nestjs/core';
 import { DeclarationError, describeMember } from '../declaration-error.js';
 import { BINDING_HOST, type BindingHost } from '../decorators/binding-host.js';
+import { Findings } from '../planning/findings.js';
 import { hasBoundParameters, type HandlerPlan } from '../planning/handler-plan.js';
 import type { ParamBindingOptions } from '../planning/options.js';
 import { Planner } from '../planning/planner.js';
+import { RouteWarnings } from '../planning/route-warnings.js';
 import { toSettings } from '../planning/settings.js';
 import { prepareAdapter } from '../sources/platform.js';
 import type { CookieSigner } from '../sources/source-settings.js';
@@ -28,13 +31,14 @@ const controllersOf = (module: NestModule): Class[] =>
 export class AppBindings implements BindingHost, OnModuleInit {
   readonly requestBinder: RequestBinder;
   private readonly injectors: ContainerInjector[];
+  private readonly findings: Findings;
   private planned: Map<unknown, Map<ModuleRef, ControllerBindings>> | undefined;
 
   constructor(
     @Inject(OPTIONS) options: ParamBindingOptions | undefined,
     private readonly modules: ModulesContainer,
     private readonly adapterHost: HttpAdapterHost,
-    config: ApplicationConfig,
+    private readonly config: ApplicationConfig,
   ) {
     const injector = new ContainerInjector(modules);
     this.injectors = [injector];
@@ -42,6 +46,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
     const signer = (): CookieSigner | undefined =>
       (config as { getCookieSigner?(): CookieSigner | undefined }).getCookieSigner?.();
     this.requestBinder = new RequestBinder(toSettings(options, signer), injector);
+    this.findings = new Findings(this.requestBinder.settings.warnings);
     // Nest tries filters from the last to the first. Added now, ahead of every APP_FILTER, it yields to all of them.
     config.addGlobalFilter(new FormattedErrorsFilter(adapterHost));
 
@@ -54,9 +59,11 @@ export class AppBindings implements BindingHost, OnModuleInit {
     }
   }
 
-  /** Every handler that uses this library. */
+  /** Every handler that uses this library. Before start-up, this is what stops at a mistake. */
   get handlers(): HandlerPlan[] {
-    return this.controllers.flatMap(({ plans }) => [...plans.values()]);
+    const { controllers, findings } = this;
+    if (findings.hasMistakes) this.stop();
+    return controllers.flatMap(({ plans }) => [...plans.values()]);
   }
 
   async onModuleInit(): Promise<void> {
@@ -68,17 +75,24 @@ export class AppBindings implements BindingHost, OnModuleInit {
       );
     }
     checkTransformerStorage();
-    const { handlers } = this;
+    const { findings } = this;
+    const handlers = this.controllers.flatMap(({ plans }) => [...plans.values()]);
+    this.checkRoutes();
     if (typeof settings.errorFormat === 'function') {
       planner.injector.provide(settings.errorFormat, 'ParamBindingModule option "errorFormat"');
     }
-    for (const injector of this.injectors) await injector.start();
+    for (const injector of this.injectors) await injector.start(findings);
+    const keep = (error: unknown): undefined => findings.keep(error);
     for (const format of settings.bodyFormats) {
-      await format.prepare?.();
+      await Promise.resolve(format.prepare?.()).catch(keep);
       for (const { schema, controller, method } of handlers) {
-        if (schema) await format.prepare?.(schema, describeMember(controller, method));
+        if (schema) {
+          await Promise.resolve(format.prepare?.(schema, describeMember(controller, method))).catch(keep);
+        }
       }
     }
+    if (findings.hasMistakes) this.stop();
+    findings.report();
 
     const { httpAdapter } = this.adapterHost;
     if (!httpAdapter) return;
@@ -92,6 +106,28 @@ export class AppBindings implements BindingHost, OnModuleInit {
     return module ? byModule?.get(module) : byModule?.values().next().value;
   }
 
+  /** Throws the mistakes. The plans go too, so that whatever asks again is told again. */
+  private stop(): void {
+    this.planned = undefined;
+    this.findings.report();
+  }
+
+  /** Only now is the global prefix known. */
+  private checkRoutes(): void {
+    const warnings = new RouteWarnings(this.findings, this.requestBinder.settings);
+    for (const module of this.modules.values()) {
+      const modulePaths = [MODULE_PATH + this.modules.applicationId, MODULE_PATH].flatMap(
+        (key) => (Reflect.getMetadata(key, module.metatype) as string | undefined) ?? [],
+      );
+      for (const controller of controllersOf(module)) {
+        for (const plan of this.hostFor(controller, moduleRefOf(module))!.plans.values()) {
+          warnings.check(plan, [this.config.getGlobalPrefix(), ...modulePaths]);
+        }
+      }
+    }
+    warnings.finish();
+  }
+
   private get controllers(): ControllerBindings[] {
     return [...this.plans.values()].flatMap((byModule) => [...byModule.values()]);
   }
@@ -102,7 +138,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
     for (const module of this.modules.values()) {
       if (module.controllers.size === 0) continue;
       const injector = new ContainerInjector(this.modules, module);
-      const planner = new Planner(this.requestBinder.settings, injector);
+      const planner = new Planner(this.requestBinder.settings, injector, this.findings);
       this.injectors.push(injector);
       for (const controller of controllersOf(module)) {
         const bindings = new ControllerBindings(controller, this.requestBinder, planner);

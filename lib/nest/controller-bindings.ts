@@ -23,7 +23,9 @@ export class ControllerBindings implements ControllerHost {
   ) {
     const methods = methodsOf(controller);
     // The guard plans these again for itself; here, a mistake in them stops start-up.
-    for (const method of methods) planRequiredKeys(planner, controller, method);
+    for (const method of methods) {
+      planner.findings.attempt(() => planRequiredKeys(planner, controller, method));
+    }
     const plans = methods.flatMap((method) => planHandler(planner, controller, method) ?? []);
     this.plans = new Map(plans.map((plan) => [plan.method, plan]));
   }

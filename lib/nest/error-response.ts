@@ -13,7 +13,7 @@ import { RequestBinder } from './request-binder.js';
 
 let defaultBinder: RequestBinder | undefined;
 
-/** The engine of the app that serves `context`. The stock-decorator features also work without the module. */
+/** The binder of the app that serves `context`. The stock-decorator features also work without the module. */
 export function requestBinderOf(context: ExecutionContext, app: BindingHost | undefined): RequestBinder {
   return (
     ControllerBindings.of(context, app)?.requestBinder ??
@@ -21,13 +21,13 @@ export function requestBinderOf(context: ExecutionContext, app: BindingHost | un
   );
 }
 
-/** The exception that answers for `thrown` in `format`, or else in the app's. */
+/** The exception that answers for `thrown` in `format` or else in the app's, unless its `exceptionFactory` makes one. */
 export async function formatErrors(
   { settings, planner }: RequestBinder,
   thrown: ModelBindingException,
   context: ExecutionContext,
   format?: ErrorFormat,
-): Promise<FormattedException> {
+): Promise<unknown> {
   const request = context.getArgByIndex<BindingRequest>(0);
   const exception = thrown.configured
     ? thrown
@@ -35,6 +35,9 @@ export async function formatErrors(
         thrown.errors.map((error) => settings.translate(error, request)),
         thrown.requestedStatus ?? settings.errorStatus,
       );
+
+  const made = await (exception.replacement ?? settings.exceptionFactory?.(exception.recorded));
+  if (made != null) return made;
 
   const chosen = format ?? settings.errorFormat;
   const formatter =

@@ -42,7 +42,10 @@ function toArguments(
   const lacksStockValue = checkStockParameters(requestBinding, plan.stock);
   requestBinder.checkUnknownKeys(requestBinding, plan.stock);
   if (!requestBinding.state.isValid && (lacksStockValue || !mayRunDespiteErrors(requestBinding, plan))) {
-    throw requestBinding.state.toException();
+    const exception = requestBinding.state.toException();
+    return andThen(requestBinding.exceptionFactory?.(exception.recorded), (made) => {
+      throw made ?? exception;
+    });
   }
 
   const args: unknown[] = [];

@@ -12,6 +12,7 @@ import { DeclarationError } from '../declaration-error.js';
 import { provided, type Provided } from '../engine/provided.js';
 import type { MaybePromise } from '../maybe-async.js';
 import type { Injector } from '../planning/declared-value.js';
+import type { Findings } from '../planning/findings.js';
 import { attempt, cached, type Class } from '../values.js';
 import { contextIdOf, moduleRefOf, providerIn, type ListedProvider, type NestModule } from './container.js';
 
@@ -151,7 +152,9 @@ export class ContainerInjector implements Injector {
   }
 
   /** Creates all that was asked for so far, so that a missing dependency stops start-up. */
-  async start(): Promise<void> {
-    for (const instance of this.instances.values()) await instance.start();
+  async start(findings: Findings): Promise<void> {
+    for (const instance of this.instances.values()) {
+      await instance.start().catch((error) => findings.keep(error));
+    }
   }
 }

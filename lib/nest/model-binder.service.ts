@@ -50,23 +50,27 @@ export class ModelBinder {
       given instanceof RequestBinder ? given : new RequestBinder(toSettings(given), NO_CONTAINER);
     const { planner, settings } = this.requestBinder;
     // In an app, other keys may belong to the handler's parameters, so only those can tell an unknown one.
-    const extras = { rejectsUnknownKeys: settings.rejectsUnknownKeys && given !== this.requestBinder };
+    const extras = { rejectsUnknownKeys: settings.unknownKeys === 'reject' && given !== this.requestBinder };
 
-    this.bindPlans = new PlanCache((binder: BinderLike, options) => {
-      const declared = declaredValueOf('ModelBinder.bind()', undefined, { ...options, binder });
-      return planRequest(planner, [planParameter(planner, declared)], extras);
-    });
-    this.updatePlans = new PlanCache((type: Class, options) => {
-      const declared = declaredValueOf('ModelBinder.update()', type, {
-        ...options,
-        from: options.from ?? 'body',
-      });
-      return planRequest(
-        planner,
-        [planParameter(planner, declared, planner.models.plan(type, declared, true))],
-        extras,
-      );
-    });
+    this.bindPlans = new PlanCache((binder: BinderLike, options) =>
+      planner.alone(() => {
+        const declared = declaredValueOf('ModelBinder.bind()', undefined, { ...options, binder });
+        return planRequest(planner, [planParameter(planner, declared)], extras);
+      }),
+    );
+    this.updatePlans = new PlanCache((type: Class, options) =>
+      planner.alone(() => {
+        const declared = declaredValueOf('ModelBinder.update()', type, {
+          ...options,
+          from: options.from ?? 'body',
+        });
+        return planRequest(
+          planner,
+          [planParameter(planner, declared, planner.models.plan(type, declared, true))],
+          extras,
+        );
+      }),
+    );
   }
 
   /** Binds one value as a parameter with these options would be bound. Bad input is in `modelState`, not thrown. */

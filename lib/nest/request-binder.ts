@@ -56,7 +56,7 @@ export class RequestBinder {
       this.settings,
       context,
     );
-    if (plan.rejectsUnknownKeys) requestBinding.keyUsage = { reads: new ReadLog(), opened: [] };
+    if (plan.tracksKeys) requestBinding.keyUsage = { reads: new ReadLog(), opened: [] };
     return requestBinding;
   }
 

@@ -32,7 +32,9 @@ export class RequiredParamsGuard implements CanActivate {
   private planOf({ planner }: RequestBinder, context: ExecutionContext): RequestPlan | undefined {
     const [controller, handler] = [context.getClass(), context.getHandler()];
     const byHandler = cached(this.plans, controller, () => new WeakMap<object, RequestPlan | undefined>());
-    return cached(byHandler, handler, () => planRequiredKeys(planner, controller, handler));
+    return cached(byHandler, handler, () =>
+      planner.alone(() => planRequiredKeys(planner, controller, handler)),
+    );
   }
 }
 

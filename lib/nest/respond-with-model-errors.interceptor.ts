@@ -28,6 +28,7 @@ async function allErrors(
     if (bindings && plan) await checkArguments(bindings.requestBinder, plan, context);
     return first;
   } catch (error) {
+    // Anything else is a failure, or what the app's `exceptionFactory` has made.
     if (error instanceof ModelBindingException) return error;
     throw error;
   }

@@ -15,7 +15,7 @@ export function instanceFor<T>(given: T | Class<T>, injector: Injector, where: s
   return typeof given === 'function' ? injector.provide(given as Class<T>, where) : provided(given);
 }
 
-/** One place for which a plan is being planned. */
+/** A parameter, a property or an item, as it is declared. */
 export interface DeclaredValue {
   /** Names it in a start-up error. */
   readonly where: string;
@@ -26,8 +26,8 @@ export interface DeclaredValue {
   readonly inferred: Inferred;
   /** The module rules and class binders in use around it, which must not apply to their own parts. */
   readonly applied: readonly object[];
-  /** A type that cannot be bound is passed through, since a `@Transform` deals with it. */
-  readonly isLenient?: boolean;
+  /** Is asked about a type that has no binder, in place of stopping start-up. True passes the value through. */
+  passesThrough?(inferred: Inferred): boolean;
 }
 
 export function mistake({ where }: Pick<DeclaredValue, 'where'>, problem: string): never {

@@ -1,6 +1,6 @@
 import { ROUTE_ARGS_METADATA } from '@nestjs/common/constants.js';
 import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
-import { describeMember } from '../declaration-error.js';
+import { DeclarationError, describeMember } from '../declaration-error.js';
 import { requirementOf } from '../decorators/declaration.js';
 import {
   BODY_SCHEMA,
@@ -9,10 +9,13 @@ import {
   REJECT_UNKNOWN_KEYS,
 } from '../decorators/handler-metadata.js';
 import { DeclaredParameter } from '../decorators/parameter-declarations.js';
+import { declaredProperties } from '../decorators/property-declarations.js';
 import type { RequiredOptions } from '../engine/binder.js';
 import { formatFor } from '../sources/bodies/body-format.js';
 import type { Class } from '../values.js';
+import { checkDeclaredType } from './declared-type.js';
 import { mistake } from './declared-value.js';
+import type { Findings } from './findings.js';
 import { stack } from './merge-declarations.js';
 import type { Planner } from './planner.js';
 import {
@@ -79,6 +82,17 @@ function checkNotMixed(declared: DeclaredParameter, where: string): void {
   }
 }
 
+function checkStockModel(findings: Findings, { type, source }: StockParameter, where: string): void {
+  if (source === 'route' || typeof type !== 'function' || declaredProperties(type as Class).size === 0) {
+    return;
+  }
+  const [stock, own] = source === 'body' ? ['@Body()', '@FromBody()'] : ['@Query()', '@FromQuery()'];
+  findings.warn(
+    { where },
+    `${type.name} has binding decorators, such as @BindNever or @BindAlias, which do nothing under ${stock}. Use ${own}`,
+  );
+}
+
 export function hasBoundParameters(controller: Class, method: string): boolean {
   return Object.values(routeArguments(controller, method)).some(
     ({ data }) => data instanceof DeclaredParameter,
@@ -95,36 +109,39 @@ export function planHandler(planner: Planner, controller: Class, method: string)
     .flatMap(({ data }) => (data instanceof DeclaredParameter ? data : []))
     .sort((a, b) => a.index - b.index);
   const stock = stockParameters(args, types);
+  for (const parameter of stock) {
+    checkStockModel(planner.findings, parameter, describeMember(controller, method, parameter.index));
+  }
   const isStrict = handlerMetadata(REJECT_UNKNOWN_KEYS, controller, method).length > 0;
   if (declared.length === 0 && !isStrict && !stock.some(({ required }) => required)) return undefined;
 
+  const { settings, findings } = planner;
   const bound: Parameter[] = [];
   const stateIndices: number[] = [];
-  for (const parameter of declared) {
+  const plan = (parameter: DeclaredParameter): void => {
     const { index, declarations } = parameter;
     const where = describeMember(controller, method, index);
     const options = stack(declarations, where);
-    const { modelState } = options;
     if (Object.keys(args).length > declared.length) checkNotMixed(parameter, where);
-    if (modelState && declarations.length > 1) {
+    if (options.modelState && declarations.length > 1) {
       mistake({ where }, '@BindModelState() takes no other decorator. Remove the others');
     }
-    if (modelState) stateIndices.push(index);
-    else {
-      const target = { type: parameter.type ?? types[index], owner: controller, property: method, index };
-      bound.push(planParameter(planner, declaredParameter(options, target, where)));
-    }
-  }
+    if (options.modelState) return void stateIndices.push(index);
+    if (isStrict && settings.unknownKeys === 'keep') options.unknownKeys ??= 'reject';
+    const target = { type: parameter.type ?? types[index], owner: controller, property: method, index };
+    const value = declaredParameter(options, target, where);
+    const planned = planParameter(planner, value);
+    if (options.binder) checkDeclaredType(findings, value, planned.plan, target.type);
+    bound.push(planned);
+  };
+  for (const parameter of declared) findings.attempt(() => plan(parameter));
 
-  const { settings } = planner;
   const schema = handlerMetadata(BODY_SCHEMA, controller, method).at(-1);
   if (schema && !formatFor(settings.bodyFormats, 'application/xml')?.prepare) {
-    mistake(
-      { where: describeMember(controller, method) },
-      "it has @XmlSchema, but nothing reads XML. Add xmlBody() to the module's bodyFormats",
-    );
+    const problem = "it has @XmlSchema, but nothing reads XML. Add xmlBody() to the module's bodyFormats";
+    findings.keep(new DeclarationError(describeMember(controller, method), problem));
   }
-  const rejectsUnknownKeys = isStrict || (settings.rejectsUnknownKeys && declared.length > 0);
+  const rejectsUnknownKeys = isStrict || (settings.unknownKeys === 'reject' && declared.length > 0);
   const wholeBody = stock.some(({ source, name }) => source === 'body' && name === undefined);
   const request = planRequest(planner, bound, {
     rejectsUnknownKeys,

@@ -1,4 +1,4 @@
-import { AS_SENT } from '../binders/as-sent.js';
+import { asSent } from '../binders/as-sent.js';
 import { map } from '../binders/collections/dictionary.js';
 import { listOf } from '../binders/collections/list.js';
 import { file } from '../binders/file.js';
@@ -10,7 +10,6 @@ import { BIGINT, INT, NUMBER } from '../binders/scalars/numbers.js';
 import { ALWAYS, ScalarBinder } from '../binders/scalars/scalar.js';
 import { BOOLEAN, string, STRING } from '../binders/scalars/text.js';
 import type { BinderLike, BindOptions } from '../engine/binder.js';
-import { CompositeBinder } from '../engine/composite-binder.js';
 import type { TypeMetadata } from '../transformer-storage.js';
 import { impliedClass, impliedType, impliesList, type ImpliedType } from '../validation/rule-implications.js';
 import { nameOf, type DeclaredRule } from '../validation/rule-metadata.js';
@@ -50,8 +49,6 @@ const SCALARS = new Map<unknown, ScalarBinder<unknown>>([
   [BigInt, BIGINT],
 ]);
 
-const PASS_THROUGH: BinderLike = new CompositeBinder(() => AS_SENT);
-
 const BY_RULE: Record<Exclude<ImpliedType['kind'], 'enum'>, Inferred> = {
   int: new Inferred(Number, INT),
   number: new Inferred(Number, NUMBER),
@@ -64,15 +61,31 @@ const BY_RULE: Record<Exclude<ImpliedType['kind'], 'enum'>, Inferred> = {
     STRING.with({ fromText: (text) => repairOffset(text), splitsOnCommas: ALWAYS }),
     true,
   ),
-  object: new Inferred(Object, PASS_THROUGH),
+  object: new Inferred(Object, asSent()),
 };
 
-const DECLARE = 'Name a binder, as in @BindWith(int()) or @BindWith(MyModel)';
+const DECLARE =
+  'Name a binder, as in @BindWith(int()) or @BindWith(MyModel); for free-form data, @BindWith(asSent()) or a schema';
 const UNKNOWN_TYPE = `its type is not known at requestBinding time, as with an interface, a union, a generic, "import type", or no annotation. ${DECLARE}; on a property, a rule such as @IsInt() or @Type(() => MyModel) also tells`;
 const UNKNOWN_ITEMS =
   'the type of its items is not known at run time. Name it, as in @BindWith(list(int())); on a property, @IsInt({ each: true }) or @Type(() => Item) also tells';
 const BARE_ENUM =
   'its type is an enum, which compilers record in different ways. Add @BindWith(enumOf(MyEnum)), or on a property @IsEnum(MyEnum)';
+
+const PICKED_TYPE =
+  '@Type picks its class from each request, which cannot be planned. Use @BindWith(oneOf(...)) or a custom binder';
+
+/** Whether the trouble with a type is just that nothing tells it. */
+export function isUntold({ standard }: Inferred): boolean {
+  return standard === UNKNOWN_TYPE || standard === UNKNOWN_ITEMS || standard === BARE_ENUM;
+}
+
+/** What `tsc` records for an enum, of which swc and Vitest record the object. */
+function asRecordedByTsc(type: unknown): unknown {
+  if (!isObject(type)) return type;
+  const { gives } = enumBinder(type);
+  return gives === String || gives === Number ? gives : Object;
+}
 
 /** What a compiler writes for a type that does not exist at run time. */
 function isErased(type: unknown): boolean {
@@ -105,16 +118,25 @@ export function inferFromType(metadata: TypeMetadata | undefined): Inferred | un
   const discriminator = metadata?.options?.discriminator;
   if (!metadata?.typeFunction) return undefined;
   const { typeFunction } = metadata;
-  const type = attempt(() => typeFunction({ newObject: {}, object: {}, property: '' }));
+  let looksAtValue = false;
+  const help = {
+    get newObject() {
+      looksAtValue = true;
+      return {};
+    },
+    get object() {
+      looksAtValue = true;
+      return {};
+    },
+    property: '',
+  };
+  const type = attempt(() => typeFunction(help));
   if (discriminator) {
     const variants = Object.fromEntries(discriminator.subTypes.map(({ name, value }) => [name, value]));
     return new Inferred(type, oneOf(discriminator.property, variants), true);
   }
-  if (typeFunction.length > 0) {
-    return new Inferred(
-      undefined,
-      '@Type picks its class from each request, which cannot be planned. Use @BindWith(oneOf(...)) or a custom binder',
-    );
+  if (looksAtValue && typeFunction.length > 0) {
+    return new Inferred(undefined, PICKED_TYPE);
   }
   if (type === Object) return BY_RULE.object;
   return type === Array ? undefined : takingJsonStrings(forType(type));
@@ -162,7 +184,9 @@ function inferElement(
 }
 
 export function infer(options: BindOptions, declared: TypeClues): Inferred {
-  const { designType, sample = options.default } = declared;
+  const { sample = options.default } = declared;
+  // A DTO that starts under one compiler must start under the others.
+  const designType = declared.rules?.length ? asRecordedByTsc(declared.designType) : declared.designType;
   const rules = [...(declared.rules ?? []), ...decoratorRulesIn(options.validate)];
   const clues = { rules, typeMetadata: declared.typeMetadata };
   const isKnown = designType !== undefined && designType !== Object && designType !== Function;
@@ -176,7 +200,12 @@ export function infer(options: BindOptions, declared: TypeClues): Inferred {
   const [first] = Array.isArray(sample) ? (sample as unknown[]) : [];
   const item = inferElement(options, clues, typeOfValue(first), UNKNOWN_ITEMS).asBinder();
   if (type === Map) return new Inferred(Map, map(string({ keepEmpty: true }), item));
-  return new Inferred(type === Set ? Set : Array, listOf(item, { splits: 'safe', asSet: type === Set }));
+  const takesSingle = !isCollection && !rules.some((rule) => nameOf(rule) === 'isArray');
+  const nests = type !== Set && declared.typeMetadata?.typeFunction !== undefined;
+  return new Inferred(
+    type === Set ? Set : Array,
+    listOf(item, { splits: 'safe', asSet: type === Set, takesSingle, nests }),
+  );
 }
 
 const TYPE_RULES = ['isInt', 'isNumber', 'isBoolean', 'isDate', 'isString', 'isEnum'];

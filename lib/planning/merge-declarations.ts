@@ -16,6 +16,7 @@ const PUBLIC_OPTIONS = [
     'exclude',
     'flatten',
     'groups',
+    'unknownKeys',
   ],
   ...ADDITIVE,
 ];

@@ -1,3 +1,4 @@
+import { asSent } from '../binders/as-sent.js';
 import { describeMember } from '../declaration-error.js';
 import type { Declaration } from '../decorators/declaration.js';
 import {
@@ -15,7 +16,9 @@ import {
 } from '../transformer-storage.js';
 import { rulesOf, type DeclaredRule } from '../validation/rule-metadata.js';
 import type { Class, Properties } from '../values.js';
+import type { Findings } from './findings.js';
 import { inherit, stack } from './merge-declarations.js';
+import { documentedProperties } from './swagger-metadata.js';
 
 /** What the compiler and all three libraries' decorators say of one property. */
 export interface PropertyFacts {
@@ -73,8 +76,49 @@ export function decoratedProperties(type: Class): string[] {
   return [...rulesOf(type).keys(), ...declaredProperties(type).keys()];
 }
 
-/** The properties that may be bound or validated: as under `whitelist: true`, only those with a decorator. */
-export function describeProperties(type: Class, groups: readonly string[] | undefined): PropertyFacts[] {
+/** Every property that the class's fields or any decorator tell of. */
+function mentionedProperties(type: Class, sample: Properties): string[] {
+  const { _typeMetadatas, _transformMetadatas, _exposeMetadatas } = transformerStorage;
+  const transformed = lineageOf(type).flatMap((owner) => [
+    ...(_typeMetadatas.get(owner)?.keys() ?? []),
+    ...[...(_transformMetadatas.get(owner) ?? [])]
+      .filter(([, all]) => all.some(({ options }) => !options?.toPlainOnly))
+      .map(([name]) => name),
+    ...[...(_exposeMetadatas.get(owner) ?? [])]
+      .filter(([, { options }]) => !options?.toPlainOnly)
+      .map(([name]) => name),
+  ]);
+  const emptyFields = Object.keys(sample).filter((key) => sample[key] === undefined);
+  return [...new Set([...emptyFields, ...transformed, ...documentedProperties(type)])].filter(
+    (name) => name !== undefined,
+  );
+}
+
+/** The properties that look as if a client may send them, but have no rule, and nothing that says they are closed. */
+export function propertiesWithoutRules(type: Class, sample: Properties): string[] {
+  const decorated = new Set([
+    ...decoratedProperties(type),
+    ...transformerStorage.getExcludedProperties(type, PLAIN_TO_CLASS),
+  ]);
+  const exposed =
+    transformerStorage.getStrategy(type) === 'excludeAll'
+      ? transformerStorage.getExposedProperties(type, PLAIN_TO_CLASS)
+      : undefined;
+  return mentionedProperties(type, sample).filter(
+    (property) =>
+      !decorated.has(property) &&
+      !(property in (type.prototype as object)) &&
+      (exposed?.includes(property) ?? true),
+  );
+}
+
+/** The properties that may be bound or validated: as under `whitelist: true`, those with a decorator; and `others`. */
+export function describeProperties(
+  type: Class,
+  groups: readonly string[] | undefined,
+  findings: Findings,
+  others: readonly string[] = [],
+): PropertyFacts[] {
   checkTransformerStorage();
   const allRules = rulesOf(type);
   const activeRules = groups?.length ? rulesOf(type, groups) : allRules;
@@ -83,10 +127,10 @@ export function describeProperties(type: Class, groups: readonly string[] | unde
   const excluded = transformerStorage.getExcludedProperties(type, PLAIN_TO_CLASS);
   const excludesAll = transformerStorage.getStrategy(type) === 'excludeAll';
 
-  return [...new Set([...activeRules.keys(), ...declared.keys()])].flatMap((property) => {
+  return [...new Set([...activeRules.keys(), ...declared.keys(), ...others])].flatMap((property) => {
     const where = describeMember(type, property);
     const own = declared.get(property) ?? [];
-    const options = mergedOptions(own, where);
+    const options = findings.attempt(() => mergedOptions(own, where)) ?? { binder: asSent() };
     const isExposed = exposed.includes(property);
     const expose = isExposed ? transformerStorage.findExposeMetadata(type, property)?.options : undefined;
     const isHidden = excluded.includes(property) || (excludesAll && !isExposed) || !!expose?.groups?.length;
@@ -94,10 +138,16 @@ export function describeProperties(type: Class, groups: readonly string[] | unde
 
     const typeMetadata = transformerStorage.findTypeMetadata(type, property);
     const reflected: unknown = Reflect.getMetadata('design:type', type.prototype as object, property);
+    // With neither a rule nor `@Type`, `ValidationPipe` converts nothing.
+    const isAsSent = others.includes(property) && !typeMetadata;
     return {
       property,
       where,
-      options: { ...options, name: options.name || expose?.name || property },
+      options: {
+        ...options,
+        ...(isAsSent && { binder: asSent() }),
+        name: options.name || expose?.name || property,
+      },
       designType: reflected ?? own.at(-1)?.type ?? typeMetadata?.reflectedType,
       rules: activeRules.get(property) ?? [],
       allRules: allRules.get(property) ?? [],

@@ -1,15 +1,26 @@
 import type { ResultValidator } from '../binders/custom.js';
+import type { KeptKeys } from '../binders/models/kept-keys.js';
 import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
+import { DeclarationError, describeMember } from '../declaration-error.js';
 import type { BindOptions } from '../engine/binder.js';
+import { foldName } from '../sources/keys/key-names.js';
+import { PLAIN_TO_CLASS, transformerStorage } from '../transformer-storage.js';
 import { InstanceValidator, type PropertyChecks } from '../validation/instance-validator.js';
 import { resultValidator } from '../validation/result-validator.js';
 import { attempt, cached, type Class, type Properties } from '../values.js';
 import { mistake, type DeclaredValue } from './declared-value.js';
-import { decoratedProperties, describeProperties, inFieldOrder, type PropertyFacts } from './model-facts.js';
+import type { Findings } from './findings.js';
+import {
+  decoratedProperties,
+  describeProperties,
+  inFieldOrder,
+  propertiesWithoutRules,
+  type PropertyFacts,
+} from './model-facts.js';
 import { planChecks, planProperty, type ValuePlanner } from './property-planner.js';
 import { keepNamesApart, shareSources } from './value-options.js';
 
-type Selection = Pick<BindOptions, 'include' | 'exclude' | 'groups'>;
+type Selection = Pick<BindOptions, 'include' | 'exclude' | 'groups' | 'unknownKeys'>;
 
 function construct(type: Class): Properties | undefined {
   return attempt(() => new (type as new () => Properties)());
@@ -19,8 +30,10 @@ function variantsOf<V>(cache: Map<Class, Map<string, V>>, type: Class): Map<stri
   return cached(cache, type, () => new Map<string, V>());
 }
 
-function keyOf({ include, exclude, groups }: Selection): string {
-  return include || exclude || groups ? JSON.stringify([include, exclude, groups]) : '';
+function keyOf({ include, exclude, groups, unknownKeys }: Selection): string {
+  return include || exclude || groups || unknownKeys
+    ? JSON.stringify([include, exclude, groups, unknownKeys])
+    : '';
 }
 
 /** Every name in `include` and `exclude` must be a property of one of `types`; a misspelt one would stay open. */
@@ -29,6 +42,7 @@ export function checkSelection(declared: DeclaredValue, types: readonly Class[])
   const known = types.flatMap((type) => [
     ...decoratedProperties(type),
     ...Object.keys(construct(type) ?? {}),
+    ...propertiesWithoutRules(type, {}),
   ]);
   const unknown = [...include, ...exclude].find((property) => !known.includes(property));
   if (unknown === undefined) return;
@@ -39,21 +53,45 @@ export function checkSelection(declared: DeclaredValue, types: readonly Class[])
   );
 }
 
-function checkNamesDiffer(properties: readonly PropertyPlan[], type: Class): void {
+function checkNamesDiffer(properties: readonly PropertyPlan[], type: Class, findings: Findings): void {
   const owners = new Map<string, PropertyPlan[]>();
   for (const own of properties) {
     for (const name of own.plan.names!.all) {
       const other = owners.get(name)?.find(({ plan }) => shareSources(plan, own.plan));
       if (other) {
-        mistake(
-          { where: `${type.name}.${own.property}` },
-          `its key "${name}" is also the key of ${type.name}.${other.property}. Rename one, or remove the alias`,
-        );
+        const problem = `its key "${name}" is also the key of ${type.name}.${other.property}. Rename one, or remove the alias`;
+        findings.keep(new DeclarationError(describeMember(type, own.property), problem));
       }
       owners.set(name, [...(owners.get(name) ?? []), own]);
     }
   }
 }
+
+function isSelected(property: string, { include, exclude }: Selection): boolean {
+  return (include?.includes(property) ?? true) && !exclude?.includes(property);
+}
+
+function selected(all: readonly PropertyFacts[], selection: Selection): PropertyFacts[] {
+  return all.filter(({ property }) => isSelected(property, selection));
+}
+
+/** Where only the included or the exposed properties may bind, no other key is kept. */
+function keptKeysOf(
+  { type, properties }: ModelPlan,
+  { include, exclude = [] }: Selection,
+): KeptKeys | undefined {
+  if (include || transformerStorage.getStrategy(type) === 'excludeAll') return undefined;
+  const bound = new Set(properties.map(({ property }) => property));
+  const excluded = transformerStorage.getExcludedProperties(type, PLAIN_TO_CLASS);
+  const exposed = transformerStorage.getExposedProperties(type, PLAIN_TO_CLASS);
+  const closed = [...decoratedProperties(type), ...excluded, ...exposed, ...exclude].filter(
+    (property) => !bound.has(property),
+  );
+  return { bound, closed: new Set(closed.map(foldName)) };
+}
+
+const NEVER_BINDS =
+  "it has no rule, so it never binds. Give it one, such as @IsOptional(), or set unknownKeys: 'keep'; if that is meant, add @BindNever()";
 
 /** Plans each model class once for each selection of its properties. */
 export class ModelPlanner {
@@ -63,27 +101,31 @@ export class ModelPlanner {
 
   constructor(private readonly planner: ValuePlanner) {}
 
-  hasBindableProperties(type: Class, groups: Selection['groups']): boolean {
+  hasRules(type: Class, { groups }: Selection): boolean {
     return this.factsOf(type, groups).some(({ isComputed }) => !isComputed);
   }
 
   /** With `hasInstance`, the class need not be one that `new` can make without arguments. */
   plan(type: Class, declared: DeclaredValue, hasInstance: boolean = false): ModelPlan {
+    const keeps = this.planner.settings.unknownKeys === 'keep' && !hasInstance;
+    const selection = {
+      ...declared.options,
+      unknownKeys: declared.options.unknownKeys ?? (keeps ? 'keep' : undefined),
+    };
     const plans = variantsOf(this.plans, type);
-    const key = keyOf(declared.options);
-    const known = plans.get(key);
+    const known = plans.get(keyOf(selection));
     if (known) return known;
 
-    const plan = new ModelPlan(type);
-    plans.set(key, plan);
-    try {
-      this.define(plan, declared, hasInstance);
-    } catch (error) {
-      // Models that refer to this one hold a plan that will never be whole.
-      this.plans.clear();
-      throw error;
-    }
+    const sample = this.sampleOf(type, { ...declared, options: selection }, hasInstance);
+    const plan = new ModelPlan(type, keyOf(selection), selection.unknownKeys);
+    plans.set(plan.variant, plan);
+    this.define(plan, selection, sample, hasInstance);
     return plan;
+  }
+
+  /** Drops what was planned, since some of it has a mistake that must be told again. */
+  forget(): void {
+    for (const cache of [this.facts, this.plans, this.validators]) cache.clear();
   }
 
   /** Validates values by the classes that they turn out to have. `selection` is for those of class `own`. */
@@ -94,44 +136,60 @@ export class ModelPlanner {
 
   private validatorFor(owner: Class, selection: Selection): InstanceValidator {
     const { groups } = selection;
-    return cached(variantsOf(this.validators, owner), keyOf(selection), () => {
-      const checks = this.selected(owner, selection).map((facts, position) =>
-        planChecks(this.planner, { facts, owner, position, groups }),
+    const plan = (): InstanceValidator => {
+      const checks = selected(this.factsOf(owner, groups), selection).map((facts, position) =>
+        planChecks(this.planner, { facts, owner, position, inherited: { groups } }),
       );
       return new InstanceValidator(checks, this.resultValidator({ groups }));
-    });
+    };
+    return cached(variantsOf(this.validators, owner), keyOf(selection), () => this.planner.alone(plan));
   }
 
-  private define(plan: ModelPlan, declared: DeclaredValue, hasInstance: boolean): void {
+  private define(plan: ModelPlan, selection: Selection, sample: Properties, hasInstance: boolean): void {
     const { type } = plan;
-    const { groups } = declared.options;
-    const sample = this.sampleOf(type, declared, hasInstance);
+    const { findings } = this.planner;
+    const { groups, unknownKeys } = selection;
+    // An instance to update is often an entity, most of whose columns are closed on purpose.
+    const withoutRules = hasInstance
+      ? []
+      : propertiesWithoutRules(type, sample).filter((property) => isSelected(property, selection));
+    const keeps = unknownKeys === 'keep';
+    const all = keeps ? describeProperties(type, groups, findings, withoutRules) : this.factsOf(type, groups);
+    if (!keeps) {
+      for (const property of withoutRules) {
+        findings.warn({ where: describeMember(type, property) }, NEVER_BINDS);
+      }
+    }
 
     const properties: PropertyPlan[] = [];
     const checks: PropertyChecks[] = [];
-    for (const [position, facts] of inFieldOrder(this.selected(type, declared.options), sample).entries()) {
+    for (const [position, facts] of inFieldOrder(selected(all, selection), sample).entries()) {
       const initial = facts.isComputed ? undefined : sample[facts.property];
-      const at = { facts, owner: type, position, groups, initial };
-      const planned = facts.isComputed ? undefined : planProperty(this.planner, at);
-      if (planned) properties.push(planned.property);
-      checks.push(planned?.checks ?? planChecks(this.planner, at));
+      const at = { facts, owner: type, position, inherited: { groups, unknownKeys }, initial };
+      findings.attempt(() => {
+        const planned = facts.isComputed ? undefined : planProperty(this.planner, at);
+        if (planned) properties.push(planned.property);
+        checks.push(planned?.checks ?? planChecks(this.planner, at));
+      });
     }
 
-    checkNamesDiffer(properties, type);
+    checkNamesDiffer(properties, type, findings);
     keepNamesApart(properties.map(({ plan }) => plan));
     const emptyFields = Object.keys(sample).filter((key) => sample[key] === undefined);
     plan.define(properties, new InstanceValidator(checks, this.resultValidator({ groups })), emptyFields);
+    if (keeps) plan.keptKeys = keptKeysOf(plan, selection);
   }
 
   /** A new instance, which shows the initial values. Stops start-up if the class cannot be a model. */
   private sampleOf(type: Class, declared: DeclaredValue, hasInstance: boolean): Properties {
-    const { groups } = declared.options;
+    const { groups, unknownKeys } = declared.options;
     const orBinder = 'or give the class a binder with @BindWith';
-    if (!this.hasBindableProperties(type, groups)) {
+    const isFunction = /^[a-z]/.test(type.name);
+    if (!this.hasRules(type, declared.options) && (unknownKeys !== 'keep' || isFunction)) {
       const rule = groups?.length ? 'a class-validator rule in these groups' : 'a class-validator rule';
-      const fix = /^[a-z]/.test(type.name)
+      const fix = isFunction
         ? `If it is a binder function, call it: ${type.name}()`
-        : `Give its properties ${rule} or a decorator such as @FromRequest(), ${orBinder}`;
+        : `Give its properties ${rule} or a decorator such as @FromRequest(), set unknownKeys: 'keep', ${orBinder}`;
       mistake(declared, `${type.name} has nothing that can be bound. ${fix}`);
     }
     const sample = construct(type) ?? (hasInstance ? {} : undefined);
@@ -141,13 +199,9 @@ export class ModelPlanner {
     );
   }
 
-  private selected(type: Class, { include, exclude, groups }: Selection): PropertyFacts[] {
-    return this.factsOf(type, groups).filter(
-      ({ property }) => (include?.includes(property) ?? true) && !exclude?.includes(property),
-    );
-  }
-
   private factsOf(type: Class, groups: Selection['groups']): PropertyFacts[] {
-    return cached(variantsOf(this.facts, type), keyOf({ groups }), () => describeProperties(type, groups));
+    return cached(variantsOf(this.facts, type), keyOf({ groups }), () =>
+      describeProperties(type, groups, this.planner.findings),
+    );
   }
 }

@@ -1,4 +1,5 @@
-import type { BinderLike, BindingTarget } from '../engine/binder.js';
+import type { ValidationError } from 'class-validator';
+import type { BinderLike, BindingTarget, UnknownKeys } from '../engine/binder.js';
 import type { ErrorFormat } from '../errors/error-formats.js';
 import type { ModelError } from '../errors/model-error.js';
 import type { Limits } from '../limits.js';
@@ -7,6 +8,7 @@ import type { BodyFormat } from '../sources/bodies/body-format.js';
 import type { ValueSource } from '../sources/source-settings.js';
 import type { LooseKeyKind, SourceName } from '../sources/source.js';
 import type { Class } from '../values.js';
+import type { WarningMode } from './findings.js';
 
 /**
  * Replaces the inferred binder of a type, or of whatever `when` picks.
@@ -26,8 +28,8 @@ export interface ParamBindingOptions {
   customSources?: Readonly<Record<string, ValueSource | Class<ValueSource>>>;
   /** Where keys ignore case, `_` and `-`. Default `['route', 'query', 'form', 'xml']`. */
   looseKeys?: readonly LooseKeyKind[];
-  /** Whether a query or body key that no parameter reads is an error. Default `'ignore'`. */
-  unknownKeys?: 'ignore' | 'reject';
+  /** What becomes of a query or body key that nothing reads; `'keep'` copies it onto the model. Default `'ignore'`. */
+  unknownKeys?: UnknownKeys;
   /** The first rule that matches replaces the inferred binder. */
   binders?: readonly BinderRule[];
   /** More types of body, such as `xmlBody()`. */
@@ -40,7 +42,15 @@ export interface ParamBindingOptions {
   errorFormat?: ErrorFormat;
   /** Default 400. */
   errorStatus?: number;
-  /** May return another message for an error. */
-  translate?(error: ModelError, request: BindingRequest): string | undefined;
+  /** As `ValidationPipe`'s: what it returns is thrown in place of a `ModelBindingException`. */
+  exceptionFactory?(errors: ValidationError[]): unknown;
+  /** May return another message for an error. `constraints` are its rule's arguments: `[8]` for `@MinLength(8)`. */
+  translate?(
+    error: ModelError,
+    request: BindingRequest,
+    rule: { constraints: readonly unknown[] },
+  ): string | undefined;
+  /** What to do about declarations that start, but may not do what was meant. Default `'log'`. */
+  warnings?: WarningMode;
   limits?: Partial<Limits>;
 }

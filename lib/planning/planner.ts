@@ -10,13 +10,14 @@ import { innermost, type ContextPlanner, type PlannedBinder, type ValuePlan } fr
 import { OptionChecks } from '../validation/validate-option.js';
 import { isObject, offers, type Class } from '../values.js';
 import { instanceFor, mistake, type DeclaredValue, type Injector } from './declared-value.js';
+import { Findings } from './findings.js';
 import { forType, Inferred } from './inference.js';
 import { stack } from './merge-declarations.js';
 import { checkSelection, ModelPlanner } from './model-planner.js';
 import { PlanCache } from './plan-cache.js';
 import type { ValuePlanner } from './property-planner.js';
 import type { Settings } from './settings.js';
-import { defaultOf, namesOf, requiredOf, sourcesOf } from './value-options.js';
+import { checkUnknownKeys, defaultOf, namesOf, requiredOf, sourcesOf } from './value-options.js';
 
 const NO_ITEM_TYPE = forType(
   undefined,
@@ -51,7 +52,17 @@ export class Planner implements ValuePlanner {
   constructor(
     readonly settings: Settings,
     readonly injector: Injector,
+    readonly findings: Findings = new Findings(settings.warnings),
   ) {}
+
+  /** For what is planned after start-up, and so tells its own findings. */
+  alone<T>(work: () => T): T {
+    const planned = this.findings.attempt(work);
+    // Models that refer to a broken one hold a plan that will never be whole.
+    if (this.findings.hasMistakes) this.models.forget();
+    this.findings.report();
+    return planned as T;
+  }
 
   /** A plan that checks its own `required` and `validate`: any but a model's property. */
   checkedPlan(declared: DeclaredValue, binder?: PlannedBinder): ValuePlan {
@@ -62,6 +73,7 @@ export class Planner implements ValuePlanner {
     const { options, role } = written;
     const wanted = options.binder === undefined ? written.inferred : options.binder;
     const { binder, declared } = given ? { binder: given, declared: written } : this.resolve(wanted, written);
+    checkUnknownKeys(written);
     if (role !== 'item' && (options.include || options.exclude || options.flatten)) {
       checkModelOptions(declared, binder);
     }
@@ -102,6 +114,7 @@ export class Planner implements ValuePlanner {
       return { binder: wanted.prepare(this.partPlanner(declared)), declared };
     }
     if (wanted instanceof ScalarBinder) {
+      if (wanted.form.warning) this.findings.warn(declared, wanted.form.warning);
       return wanted.form.mistake ? mistake(declared, wanted.form.mistake) : { binder: wanted, declared };
     }
     if (offers(wanted, 'bind')) {
@@ -132,9 +145,8 @@ export class Planner implements ValuePlanner {
 
     if (typeof standard === 'object') return this.resolve(standard, declared);
     const isBindable =
-      typeof standard === 'function' &&
-      this.models.hasBindableProperties(standard as Class, declared.options.groups);
-    if (!isBindable && declared.isLenient) return { binder: AS_SENT, declared };
+      typeof standard === 'function' && this.models.hasRules(standard as Class, declared.options);
+    if (!isBindable && declared.passesThrough?.(inferred)) return { binder: AS_SENT, declared };
     return {
       binder:
         typeof standard === 'string'
@@ -152,7 +164,7 @@ export class Planner implements ValuePlanner {
   }
 
   private partPlanner(declared: DeclaredValue): PartPlanner {
-    const { include, exclude, groups, message, label } = declared.options;
+    const { include, exclude, groups, unknownKeys, message, label } = declared.options;
     return {
       item: (binder) =>
         this.plan({
@@ -160,7 +172,15 @@ export class Planner implements ValuePlanner {
           role: 'item',
           target: { ...declared.target, type: undefined },
           inferred: NO_ITEM_TYPE,
-          options: { binder: binder ?? (null as never), include, exclude, groups, message, label },
+          options: {
+            binder: binder ?? (null as never),
+            include,
+            exclude,
+            groups,
+            unknownKeys,
+            message,
+            label,
+          },
         }),
       key: (name, binder) =>
         this.checkedPlan({ ...declared, role: 'property', options: { name, binder, required: true } }),
@@ -197,11 +217,14 @@ class LazyPlanner implements ContextPlanner {
 
   private part(own: BindOptions): ValuePlan {
     const { declared } = this;
-    const { name, aliases, message, label, from, groups, include, exclude, flatten } = declared.options;
+    const { name, aliases, message, label, from, groups, unknownKeys, include, exclude, flatten } =
+      declared.options;
     const mayBeModel = own.binder === undefined || typeof own.binder === 'function';
     const ofThisKey = { name, aliases, message, label, ...(mayBeModel && { include, exclude, flatten }) };
-    const inherited = own.name ? { from, groups } : { from, groups, ...ofThisKey };
+    const inherited = own.name ? { from, groups, unknownKeys } : { from, groups, unknownKeys, ...ofThisKey };
     const role = own.name && declared.role === 'item' ? 'property' : declared.role;
-    return this.planner.checkedPlan({ ...declared, role, options: { ...inherited, ...own } });
+    const passesThrough = own.binder === undefined ? declared.passesThrough : undefined;
+    const options = { ...inherited, ...own };
+    return this.planner.alone(() => this.planner.checkedPlan({ ...declared, role, options, passesThrough }));
   }
 }

@@ -6,15 +6,22 @@ import type { PlannedBinder, ValuePlan } from '../engine/value-plan.js';
 import type { PropertyChecks } from '../validation/instance-validator.js';
 import { PropertyRules } from '../validation/property-rules.js';
 import { impliedSchemas } from '../validation/rule-implications.js';
+import { nameOf } from '../validation/rule-metadata.js';
 import { decoratorRulesIn, type OptionChecks } from '../validation/validate-option.js';
 import type { Class } from '../values.js';
+import { checkDeclaredType } from './declared-type.js';
 import { mistake, type DeclaredValue } from './declared-value.js';
-import { conversionMessage, infer } from './inference.js';
+import type { Findings } from './findings.js';
+import { conversionMessage, infer, isUntold, type Inferred } from './inference.js';
 import type { PropertyFacts } from './model-facts.js';
+import type { Settings } from './settings.js';
 import { transformedBinder } from './transforms.js';
 
 /** What planning a property needs of the planner around it. */
 export interface ValuePlanner {
+  readonly settings: Settings;
+  alone<T>(work: () => T): T;
+  readonly findings: Findings;
   plan(declared: DeclaredValue, binder?: PlannedBinder): ValuePlan;
   checks(declared: DeclaredValue): OptionChecks | undefined;
   resultValidator(declared: DeclaredValue): ResultValidator;
@@ -25,11 +32,12 @@ export interface PropertyAt {
   readonly facts: PropertyFacts;
   readonly owner: Class;
   readonly position: number;
-  readonly groups: BindOptions['groups'];
+  /** The options that a model passes on to those in it. */
+  readonly inherited: Pick<BindOptions, 'groups' | 'unknownKeys'>;
   readonly initial?: unknown;
 }
 
-function declaredValueOf({ facts, owner, groups, initial }: PropertyAt): DeclaredValue {
+function declaredValueOf({ facts, owner, inherited, initial }: PropertyAt): DeclaredValue {
   const { options, designType, typeMetadata, allRules, property, where } = facts;
   if (options.pipes?.length) {
     mistake(facts, 'pipes only run on parameters. Use validate, a binder or @Transform');
@@ -40,15 +48,46 @@ function declaredValueOf({ facts, owner, groups, initial }: PropertyAt): Declare
     where,
     role: 'property',
     target: { type: inferred.type, owner, property, index: undefined },
-    options: { ...options, message, groups: options.groups ?? groups },
+    options: { ...inherited, ...options, message },
     inferred,
     applied: [],
   };
 }
 
+const UNTOLD =
+  'nothing tells its type at run time, so it binds as sent, with only its own rules. Add a rule such as @IsString(), or @Type(() => Item) with a class that has rules; if it is free-form, say so with @BindWith(asSent())';
+
+/** A property with a rule starts under `ValidationPipe` whatever its type, and so it does here. */
+function inferredPlan(planner: ValuePlanner, facts: PropertyFacts, declared: DeclaredValue): ValuePlan {
+  const keeps = declared.options.unknownKeys === 'keep';
+  const has = (...names: string[]): boolean => facts.allRules.some((rule) => names.includes(nameOf(rule)));
+  // Both of these have rules that were meant, and that would be skipped. tsc writes `Function` for `import type`.
+  const hidesRules = has('nestedValidation') || facts.designType === Function;
+  let isPassed = false;
+  const passesThrough = (inferred: Inferred): boolean => {
+    const isClass = typeof inferred.standard === 'function';
+    if (!isClass && !isUntold(inferred)) return false;
+    if (keeps && isClass && facts.typeMetadata) return false;
+    if (!keeps && (hidesRules || facts.allRules.length === 0)) return false;
+    if (!has('whitelistValidation', 'isObject', 'isNotEmptyObject') && facts.allRules.length > 0) {
+      planner.findings.warn(facts, UNTOLD);
+    }
+    return (isPassed = true);
+  };
+  const plan = planner.plan({ ...declared, passesThrough });
+  // An array of nothing known is not even known to be an array.
+  return isPassed && plan.binder.gives === Array ? planner.plan(declared, AS_SENT) : plan;
+}
+
 function boundPlan(planner: ValuePlanner, facts: PropertyFacts, declared: DeclaredValue): ValuePlan {
-  if (facts.transforms.length === 0) return planner.plan(declared);
-  const lenient = { ...declared, isLenient: true };
+  if (facts.transforms.length === 0) {
+    if (facts.options.binder === undefined) return inferredPlan(planner, facts, declared);
+    const plan = planner.plan(declared);
+    checkDeclaredType(planner.findings, declared, plan, facts.designType);
+    return plan;
+  }
+  // The transform deals with a type that has no binder.
+  const lenient = { ...declared, passesThrough: () => true };
   const planWith = (binder: BindOptions['binder']): ValuePlan =>
     planner.plan({ ...lenient, options: { ...declared.options, binder } });
   return planner.plan(

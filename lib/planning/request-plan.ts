@@ -1,4 +1,5 @@
 import type { PipeTransform } from '@nestjs/common';
+import { ModelPlan } from '../binders/models/model.js';
 import { isPipe } from '../decorators/declaration.js';
 import type { BindingTarget, BindOptions } from '../engine/binder.js';
 import { locateKey } from '../engine/locate-key.js';
@@ -24,7 +25,8 @@ export interface RequestPlan extends ParametersPlan {
   readonly bound: readonly Parameter[];
   /** The sources that may be read; a custom binder may read any. */
   readonly sources: ReadonlySet<string>;
-  readonly rejectsUnknownKeys: boolean;
+  /** Something in it rejects unknown keys. */
+  readonly tracksKeys: boolean;
 }
 
 export function declaredParameter(options: BindOptions, target: BindingTarget, where: string): DeclaredValue {
@@ -59,14 +61,11 @@ export function planParameter(planner: Planner, declared: DeclaredValue, binder?
   return { plan, position, pipes, options: declared.options, compiled };
 }
 
-/** Adds the sources that anything in `binder` names to `found`. False if a custom binder makes that unknowable. */
-function sourcesWithin(binder: PlannedBinder, found: Set<string>, seen: Set<PlannedBinder>): boolean {
-  if (binder.takes === 'custom') return false;
-  if (seen.size === seen.add(binder).size) return true;
-  return binder.parts.every((part) => {
-    for (const name of part.from?.names ?? []) found.add(name);
-    return sourcesWithin(part.binder, found, seen);
-  });
+/** These plans and all that are inside them, each once. */
+export function plansWithin(plans: readonly ValuePlan[]): ValuePlan[] {
+  const found = new Set(plans);
+  for (const { binder } of found) for (const part of binder.parts) found.add(part);
+  return [...found];
 }
 
 export function planRequest(
@@ -80,10 +79,9 @@ export function planRequest(
   const fromOf = (plan: ValuePlan): readonly string[] => (plan.from ?? settings.defaultSources).names;
   keepNamesApart(parameters);
 
-  const named = new Set(parameters.flatMap(fromOf));
-  const seen = new Set<PlannedBinder>();
-  const isKnown = parameters.every(({ binder }) => sourcesWithin(binder, named, seen));
-  const sources = isKnown ? named : new Set(settings.sourceNames);
+  const all = plansWithin(parameters);
+  const named = [...parameters.flatMap(fromOf), ...all.flatMap(({ from }) => from?.names ?? [])];
+  const sources = new Set(all.some(({ binder }) => binder.takes === 'custom') ? settings.sourceNames : named);
   const rejectsUnknownKeys = extras.rejectsUnknownKeys ?? false;
   const takesWholeBody = (plan: ValuePlan): boolean => {
     const { takes } = plan.binder;
@@ -100,6 +98,9 @@ export function planRequest(
     readsBody: sources.has('body') || rejectsUnknownKeys,
     wholeBody: extras.wholeBody || parameters.some(takesWholeBody),
     rejectsUnknownKeys,
+    tracksKeys:
+      rejectsUnknownKeys ||
+      all.some(({ binder }) => binder instanceof ModelPlan && binder.unknownKeys === 'reject'),
     schema: extras.schema,
     early: extras.early,
     // The module's list is for bound parameters, and not for what a guard checks on a route with Nest's own.

@@ -1,27 +1,34 @@
-import { Logger } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 import { ModelCompiler } from '../compiler/model-compiler.js';
 import { DeclarationError } from '../declaration-error.js';
+import type { UnknownKeys } from '../engine/binder.js';
 import type { BindingSettings } from '../engine/request-binding.js';
 import { BUILT_IN_FORMATS, type ErrorFormat } from '../errors/error-formats.js';
 import { listChoices } from '../errors/messages.js';
-import { DEFAULT_LIMITS, type Limits } from '../limits.js';
+import { DEFAULT_LIMITS, type LimitName, type Limits } from '../limits.js';
 import { isMediaRange, parseContentType } from '../sources/bodies/media-types.js';
 import { BUILT_IN_SOURCES, describeSources } from '../sources/source.js';
+import { toValidationErrors } from '../validation/validation-errors.js';
 import { offers, toArray } from '../values.js';
+import { Findings, logWarning, type WarningMode } from './findings.js';
 import type { BinderRule, ParamBindingOptions } from './options.js';
+import { isErrorStatus, UNKNOWN_KEYS } from './value-options.js';
 
 /** The module's options, checked and with their defaults. */
 export interface Settings extends BindingSettings {
   readonly sourceNames: readonly string[];
   readonly customSources: NonNullable<ParamBindingOptions['customSources']>;
-  readonly rejectsUnknownKeys: boolean;
+  readonly unknownKeys: UnknownKeys;
+  readonly warnings: WarningMode;
   readonly binderRules: readonly BinderRule[];
   readonly errorFormat: ErrorFormat;
   readonly consumes: readonly string[] | undefined;
 }
 
 const LOOSE_KEY_KINDS = ['route', 'query', 'form', 'xml', 'json'];
+
+/** Rich-text documents are deeper than any model. */
+const DEPTH_AS_SENT = 256;
 
 function mistake(option: string, problem: string): never {
   throw new DeclarationError(`ParamBindingModule option "${option}"`, problem);
@@ -56,13 +63,13 @@ const UNPARSED_FORM =
 
 function limitsOf(given: Partial<Limits> = {}): Limits {
   checkAmong('limits', Object.keys(given), Object.keys(DEFAULT_LIMITS));
-  const limits = { ...DEFAULT_LIMITS };
+  const limits = { ...DEFAULT_LIMITS, maxDepthAsSent: given.maxDepth ?? DEPTH_AS_SENT };
   for (const [name, value] of Object.entries(given)) {
     if (value === undefined) continue;
     if (value !== Infinity && !(Number.isInteger(value) && value > 0)) {
       mistake('limits', `${name} is ${value}. Give a positive integer`);
     }
-    limits[name as keyof Limits] = value;
+    limits[name as LimitName] = value;
   }
   return limits;
 }
@@ -98,17 +105,34 @@ export function toSettings(
     errorStatus = 400,
     readQuery = 'sent',
     consumes,
+    warnings = 'log',
+    exceptionFactory,
   } = options;
   const sourceNames = [...BUILT_IN_SOURCES, ...Object.keys(customSources)];
-  checkExtensions(options);
-  checkAmong('sources', sources.length > 0 ? sources : [''], sourceNames);
-  checkAmong('looseKeys', looseKeys, LOOSE_KEY_KINDS);
-  checkAmong('unknownKeys', [unknownKeys], ['ignore', 'reject']);
-  checkAmong('readQuery', [readQuery], ['sent', 'parsed']);
-  checkErrorFormat(errorFormat);
-  if (!Number.isInteger(errorStatus) || errorStatus < 400 || errorStatus > 599) {
-    mistake('errorStatus', `${errorStatus} is not an error status. Use one such as 400 or 422`);
+  const findings = new Findings('off');
+  const limits = findings.attempt(() => limitsOf(options.limits))!;
+  const mediaRanges = findings.attempt(
+    () => consumes && mediaRangesOf(consumes, 'ParamBindingModule option "consumes"'),
+  );
+  for (const check of [
+    () => checkExtensions(options),
+    () => checkAmong('sources', sources.length > 0 ? sources : [''], sourceNames),
+    () => checkAmong('looseKeys', looseKeys, LOOSE_KEY_KINDS),
+    () => checkAmong('unknownKeys', [unknownKeys], UNKNOWN_KEYS),
+    () => checkAmong('readQuery', [readQuery], ['sent', 'parsed']),
+    () => checkAmong('warnings', [warnings], ['log', 'throw', 'off']),
+    () => checkErrorFormat(errorFormat),
+    () =>
+      isErrorStatus(errorStatus) ||
+      mistake('errorStatus', `${errorStatus} is not an error status. Use one such as 400 or 422`),
+    () =>
+      exceptionFactory === undefined ||
+      typeof exceptionFactory === 'function' ||
+      mistake('exceptionFactory', 'it is not a function'),
+  ]) {
+    findings.attempt(check);
   }
+  findings.report();
 
   let hasWarned = false;
   return {
@@ -120,22 +144,24 @@ export function toSettings(
       names: [...new Set([...sources.filter((name) => name === 'route'), ...sources])],
       isDefault: true,
     },
-    rejectsUnknownKeys: unknownKeys === 'reject',
+    unknownKeys,
+    warnings,
+    exceptionFactory: exceptionFactory && ((errors) => exceptionFactory(toValidationErrors(errors))),
     binderRules: options.binders ?? [],
     bodyFormats: options.bodyFormats ?? [],
-    limits: limitsOf(options.limits),
+    limits,
     errorFormat,
     errorStatus,
     readQuery,
-    consumes: consumes && mediaRangesOf(consumes, 'ParamBindingModule option "consumes"'),
+    consumes: mediaRanges,
     cookieSigner,
     compiler: new ModelCompiler(),
     onUnparsedForm() {
-      if (!hasWarned) new Logger('ParamBindingModule').warn(UNPARSED_FORM);
+      if (!hasWarned && warnings !== 'off') logWarning(UNPARSED_FORM);
       hasWarned = true;
     },
-    translate(error, request) {
-      const message = options.translate?.(error, request);
+    translate(error, request, constraints = []) {
+      const message = options.translate?.(error, request, { constraints });
       return typeof message === 'string' ? { ...error, message } : error;
     },
     contextFor: (request) => new ExecutionContextHost([request, (request as { res?: unknown }).res]),

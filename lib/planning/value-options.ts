@@ -1,4 +1,4 @@
-import type { BindOptions } from '../engine/binder.js';
+import type { BindOptions, UnknownKeys } from '../engine/binder.js';
 import { innermost, type PlannedBinder, type SourceList, type ValuePlan } from '../engine/value-plan.js';
 import { listChoices } from '../errors/messages.js';
 import { KeyNames } from '../sources/keys/key-names.js';
@@ -56,10 +56,22 @@ export function defaultOf({ default: fallback }: BindOptions): ValuePlan['makeDe
   return typeof fallback === 'function' ? (fallback as () => unknown) : () => copyOf(fallback);
 }
 
+export function isErrorStatus(status: number): boolean {
+  return Number.isInteger(status) && status >= 400 && status <= 599;
+}
+
+export const UNKNOWN_KEYS: readonly UnknownKeys[] = ['keep', 'ignore', 'reject'];
+
+export function checkUnknownKeys(declared: DeclaredValue): void {
+  const { unknownKeys } = declared.options;
+  if (unknownKeys === undefined || UNKNOWN_KEYS.includes(unknownKeys)) return;
+  mistake(declared, `unknownKeys is "${unknownKeys}". Use ${listChoices(UNKNOWN_KEYS)}`);
+}
+
 export function requiredOf(declared: DeclaredValue): ValuePlan['required'] {
   const { required } = declared.options;
   const status = typeof required === 'object' ? required.status : undefined;
-  if (status !== undefined && !(Number.isInteger(status) && status >= 400 && status <= 599)) {
+  if (status !== undefined && !isErrorStatus(status)) {
     mistake(declared, `the required status ${status} is not an error status. Use one such as 404`);
   }
   return required === true ? {} : required || undefined;

@@ -1,4 +1,5 @@
-import type { Schema } from '../engine/value-plan.js';
+import type { Schema, ValuePlan } from '../engine/value-plan.js';
+import { apiPropertyOptions, isHiddenProperty, pluginMetadata } from '../planning/swagger-metadata.js';
 import { cached, type Class, type Properties } from '../values.js';
 
 /** Where `@nestjs/swagger` keeps what its decorators say. Not every supported version exports these keys. */
@@ -9,7 +10,7 @@ export const API = {
   consumes: 'swagger/apiConsumes',
   extraModels: 'swagger/apiExtraModels',
   extension: 'swagger/apiExtension',
-  property: 'swagger/apiModelProperties',
+  schema: 'swagger/apiSchema',
 } as const;
 
 /** An entry of `API.parameters`. */
@@ -26,13 +27,6 @@ const written = new WeakMap<object, Map<string, unknown>>();
 export function userMetadata<T>(key: string, handler: object): T | undefined {
   const originals = cached(written, handler, () => new Map<string, unknown>());
   return cached(originals, key, (): unknown => Reflect.getMetadata(key, handler)) as T | undefined;
-}
-
-/** What the Swagger CLI plugin recorded for a class's member, when it keeps its findings apart from decorators. */
-export function pluginMetadata(type: Class | undefined, member: string): Properties | undefined {
-  return (
-    type as { _OPENAPI_METADATA_FACTORY?(): Record<string, Properties> } | undefined
-  )?._OPENAPI_METADATA_FACTORY?.()[member];
 }
 
 const SCHEMA_KEYWORDS = [
@@ -64,22 +58,37 @@ const SCHEMA_KEYWORDS = [
   'xml',
 ];
 
-/** What `@ApiProperty` says of a property, as schema keywords and as `required`. */
-export function apiProperty(
-  owner: Class | undefined,
-  property: string,
-): { schema: Schema; required?: boolean } {
-  const own =
-    (owner &&
-      (Reflect.getMetadata(API.property, owner.prototype as object, property) as Properties | undefined)) ??
-    {};
-  const { description, example } = pluginMetadata(owner, property) ?? {};
-  const given = Object.entries({ description, example, ...own }).filter(([, value]) => value !== undefined);
+/** What `@ApiProperty` and the CLI plugin say of a property. */
+export interface ApiProperty {
+  readonly schema: Schema;
+  readonly required?: boolean;
+  /** The options as given, for what is no schema keyword: `type`, `isArray`, `enumName`. */
+  readonly options: Properties;
+}
+
+export function apiProperty({ role, target: { owner, property } }: ValuePlan): ApiProperty {
+  if (role !== 'property' || !owner) return { schema: {}, options: {} };
+  const own = apiPropertyOptions(owner, property!) ?? {};
+  // The plugin takes a property with an initial value for a required one, and copies the rules, which we read ourselves.
+  const { description, example, deprecated, nullable, type } = pluginMetadata(owner, property!) ?? {};
+  const given = Object.entries({ description, example, deprecated, nullable, ...own }).filter(
+    ([, value]) => value !== undefined,
+  );
   const schema = Object.fromEntries(
     given.filter(([key]) => SCHEMA_KEYWORDS.includes(key) || key.startsWith('x-')),
   );
   // A constructor there is most often the compiler's, and tells less than the binder does.
   if (typeof own.type === 'string' && !own.isArray) schema.type = own.type;
   if (Array.isArray(own.enum) && !own.isArray) schema.enum = own.enum;
-  return { schema, required: typeof own.required === 'boolean' ? own.required : undefined };
+  const required = typeof own.required === 'boolean' ? own.required : undefined;
+  return { schema, required, options: { ...own, type: type ?? own.type } };
+}
+
+export function isHidden({ role, target: { owner, property } }: ValuePlan): boolean {
+  return role === 'property' && owner !== undefined && isHiddenProperty(owner, property!);
+}
+
+/** What a class's own `@ApiSchema` says. */
+export function apiSchema(type: Class): { name?: string; description?: string } {
+  return (Reflect.getOwnMetadata(API.schema, type) as object[] | undefined)?.at(-1) ?? {};
 }

@@ -1,4 +1,4 @@
-import { RequestMethod, type INestApplication } from '@nestjs/common';
+import { RequestMethod, type INestApplication, type Type } from '@nestjs/common';
 import { HTTP_CODE_METADATA, INTERCEPTORS_METADATA, METHOD_METADATA } from '@nestjs/common/constants.js';
 import { ModulesContainer } from '@nestjs/core';
 import { BINDING_HOST, MISSING_MODULE } from '../decorators/binding-host.js';
@@ -6,8 +6,9 @@ import type { AppBindings } from '../nest/app-bindings.js';
 import { RespondWithModelErrors } from '../nest/respond-with-model-errors.interceptor.js';
 import type { HandlerPlan } from '../planning/handler-plan.js';
 import type { Settings } from '../planning/settings.js';
+import { pluginMetadata } from '../planning/swagger-metadata.js';
 import type { Properties } from '../values.js';
-import { API, pluginMetadata, userMetadata, type ApiParameter } from './api-metadata.js';
+import { API, userMetadata, type ApiParameter } from './api-metadata.js';
 import { Components } from './components.js';
 import { errorResponse } from './error-schemas.js';
 import { Operation } from './operation.js';
@@ -79,9 +80,14 @@ function stockBody({ stock }: HandlerPlan): ApiParameter | undefined {
   return { in: 'body', required: true, schema: { type: 'object', properties, required } };
 }
 
-function describeHandler(plan: HandlerPlan, settings: Settings, components: Components): void {
+function describeHandler(
+  plan: HandlerPlan,
+  settings: Settings,
+  schemas: Schemas,
+  components: Components,
+): void {
   const handler = (plan.controller.prototype as Properties)[plan.method] as object;
-  const operation = new Operation(plan, handler, new Schemas(components), settings);
+  const operation = new Operation(plan, handler, schemas, settings);
   const body = operation.body();
   const inherited =
     (Reflect.getMetadata(API.controllerHeaders, plan.controller) as ApiParameter[] | undefined) ?? [];
@@ -109,17 +115,21 @@ function describeHandler(plan: HandlerPlan, settings: Settings, components: Comp
 
 /**
  * Documents what each handler's bindings accept. Call it before `SwaggerModule.createDocument`. Whatever your
- * own `@Api…` decorators say wins.
+ * own `@Api…` decorators say wins. `schemaName` names the component of a model that has no `@ApiSchema`.
  *
  * @example
  * describeBindings(app);
  * SwaggerModule.setup('docs', app, SwaggerModule.createDocument(app, config));
  */
-export function describeBindings(app: INestApplication): void {
+export function describeBindings(
+  app: INestApplication,
+  { schemaName = (type) => `${type.name}Input` }: { schemaName?: (type: Type) => string } = {},
+): void {
   if (![...app.get(ModulesContainer).values()].some((module) => module.hasProvider(BINDING_HOST))) {
     throw new Error(MISSING_MODULE);
   }
   const { handlers, requestBinder } = app.get<AppBindings>(BINDING_HOST);
   const components = new Components();
-  for (const plan of handlers) describeHandler(plan, requestBinder.settings, components);
+  const schemas = new Schemas(components, (type) => schemaName(type as Type));
+  for (const plan of handlers) describeHandler(plan, requestBinder.settings, schemas, components);
 }

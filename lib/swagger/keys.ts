@@ -4,6 +4,7 @@ import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
 import { UnionBinder } from '../binders/models/one-of.js';
 import type { PlannedBinder, Schema } from '../engine/value-plan.js';
 import { isFlat, takesPrefix } from '../sources/source.js';
+import { isHidden } from './api-metadata.js';
 import { isRequired, visibleBinder, type Described, type Schemas } from './schemas.js';
 
 /** One key that a client may send. */
@@ -38,6 +39,7 @@ export class Keys {
 
   of(value: Described, outer: KeyScope): Key[] {
     const { plan } = value;
+    if (isHidden(plan)) return [];
     const sources = plan.from?.names;
     const routeName = this.routeNameOf(
       value,

@@ -1,10 +1,11 @@
 import { RequestMethod } from '@nestjs/common';
-import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
+import { METHOD_METADATA } from '@nestjs/common/constants.js';
 import { ListBinder } from '../binders/collections/list.js';
 import { JsonBinder } from '../binders/json.js';
 import { ModelPlan } from '../binders/models/model.js';
 import type { Schema } from '../engine/value-plan.js';
 import type { HandlerPlan } from '../planning/handler-plan.js';
+import { parameterNamesIn, pathsOf } from '../planning/route-warnings.js';
 import type { Settings } from '../planning/settings.js';
 import {
   FORM_TYPE,
@@ -31,13 +32,6 @@ const LIST_STYLES: Record<string, string | undefined> = {
   '|': 'pipeDelimited',
 };
 const WITHOUT_BODY = [RequestMethod.GET, RequestMethod.HEAD, RequestMethod.DELETE, RequestMethod.OPTIONS];
-
-function routeNamesOf(...owners: object[]): string[] {
-  const paths = owners.flatMap(
-    (owner) => (Reflect.getMetadata(PATH_METADATA, owner) as string | string[] | undefined) ?? [],
-  );
-  return paths.flatMap((path) => [...path.matchAll(/[:*](\w+)/g)].map(([, name]) => name));
-}
 
 /** How a value is written in its parameter. */
 function serialisation({ binder, schema, source }: Key): Partial<ApiParameter> {
@@ -96,7 +90,7 @@ export class Operation {
     private readonly settings: Settings,
   ) {
     const defaults = settings.defaultSources.names;
-    const named = routeNamesOf(plan.controller, handler);
+    const named = parameterNamesIn(pathsOf(plan.controller, handler));
     this.routeNames = defaults.includes('route') ? named : [];
     this.hasBody =
       defaults.includes('body') &&

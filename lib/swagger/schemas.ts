@@ -1,8 +1,8 @@
 import type { ModelPlan, PropertyPlan } from '../binders/models/model.js';
 import { TransformedBinder } from '../binders/transformed.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
-import { isObject, isPlainObject } from '../values.js';
-import { apiProperty } from './api-metadata.js';
+import { attempt, isObject, isPlainObject, type Class, type Properties } from '../values.js';
+import { apiProperty, apiSchema, isHidden } from './api-metadata.js';
 import type { Components } from './components.js';
 
 /** A parameter or a property, with what its rules and initial value add to its plan. */
@@ -36,8 +36,7 @@ function documented(value: unknown): unknown {
 }
 
 export function isRequired({ plan, initial, describe }: Described): boolean {
-  const own =
-    plan.role === 'property' ? apiProperty(plan.target.owner, plan.target.property!).required : undefined;
+  const own = apiProperty(plan).required;
   if (own !== undefined || plan.makeDefault) return own ?? false;
   return (
     plan.required !== undefined ||
@@ -45,27 +44,49 @@ export function isRequired({ plan, initial, describe }: Described): boolean {
   );
 }
 
+const API_TYPES = new Map<unknown, Schema>([
+  [String, { type: 'string' }],
+  [Number, { type: 'number' }],
+  [Boolean, { type: 'boolean' }],
+  [BigInt, { type: 'integer', format: 'int64' }],
+  [Date, { type: 'string', format: 'date-time' }],
+  [Object, { type: 'object' }],
+  [Array, { type: 'array', items: {} }],
+]);
+
 function isInBody({ from }: ValuePlan): boolean {
   return from?.names.includes('body') ?? true;
 }
 
 /** Describes what plans accept, in OpenAPI 3.0. */
 export class Schemas {
-  constructor(private readonly components: Components) {}
+  constructor(
+    private readonly components: Components,
+    private readonly schemaName: (type: Class) => string,
+  ) {}
 
   of(value: Described): Schema {
     const { plan, initial } = value;
     const { schema = {}, itemSchema = {} } = value.describe?.() ?? {};
-    const base = this.ofBinder(plan.binder);
+    const { schema: own, options } = apiProperty(plan);
+    const isUntyped = visibleBinder(plan).takes === 'anything' && own.type === undefined;
+    const base = isUntyped
+      ? this.ofApiType(options.type, options.isArray === true)
+      : this.ofBinder(plan.binder);
     const withItems = isPlainObject(base.items)
       ? { ...base, items: extended(base.items, itemSchema) }
       : extended(base, itemSchema);
-    const own = plan.role === 'property' ? apiProperty(plan.target.owner, plan.target.property!).schema : {};
-    return extended(withItems, { ...schema, default: documented(plan.defaultValue ?? initial), ...own });
+    const whole = extended(withItems, {
+      ...schema,
+      default: documented(plan.defaultValue ?? initial),
+      ...own,
+    });
+    return options.enumName ? this.withNamedEnum(whole, options) : whole;
   }
 
   /** An object with a property for each of `values`, and for each of their aliases. */
-  object(values: readonly Described[]): Schema {
+  object(all: readonly Described[]): Schema {
+    const values = all.filter(({ plan }) => !isHidden(plan));
     const properties: Record<string, Schema> = {};
     for (const value of values) {
       const [name, ...aliases] = value.plan.names!.all;
@@ -85,8 +106,31 @@ export class Schemas {
   /** A model as a body holds it, less the properties that the route supplies. */
   model(model: ModelPlan, omitted: readonly PropertyPlan[] = []): Schema {
     const members = model.properties.filter((member) => isInBody(member.plan) && !omitted.includes(member));
-    const variant = omitted.map(({ property }) => property).join();
-    return this.components.reference(model, variant, `${model.type.name}Input`, () => this.object(members));
+    const variant = `${model.variant} ${omitted.map(({ property }) => property).join()}`;
+    const { name = this.schemaName(model.type), ...own } = apiSchema(model.type);
+    return this.components.reference(model.type, variant, name, () => ({ ...this.object(members), ...own }));
+  }
+
+  private withNamedEnum(
+    { type, enum: _values, items: _items, ...rest }: Schema,
+    options: Properties,
+  ): Schema {
+    const reference = this.components.enumReference(options);
+    return options.isArray || type === 'array'
+      ? { ...rest, type: 'array', items: reference }
+      : extended(reference, rest);
+  }
+
+  /** For a value that binds as sent, the type that `@ApiProperty` or the plugin gave is all there is to show. */
+  private ofApiType(given: unknown, isArray: boolean): Schema {
+    // The plugin and `type: () => X` give an arrow function, which has no prototype.
+    const type: unknown =
+      typeof given === 'function' && !given.prototype ? attempt(given as () => unknown) : given;
+    if (isArray || Array.isArray(type)) {
+      return { type: 'array', items: this.ofApiType(Array.isArray(type) ? type[0] : type, false) };
+    }
+    if (typeof type !== 'function' || type === Function) return typeof type === 'string' ? { type } : {};
+    return API_TYPES.get(type) ?? this.components.stockReference(type as Class);
   }
 
   private ofBinder(binder: PlannedBinder): Schema {

@@ -80,7 +80,7 @@ export class InstanceValidator implements ModelValidator {
       const binding = bindingOf(checks, model);
       return binding && reportMissing(binding, required);
     }
-    return andThen(checks.rules.failures(value, instance), (failures) =>
+    return andThen(checks.rules.failures(value, instance, model), (failures) =>
       this.conclude(checks, failures, bound),
     );
   }

@@ -4,6 +4,7 @@ import {
   type ValidatorConstraintInterface,
 } from 'class-validator';
 import type { ValueBinding } from '../engine/value-binding.js';
+import type { ValueErrorDetails } from '../engine/value-errors.js';
 import { clip } from '../errors/messages.js';
 import { andThen, mapAll, track, type MaybePromise } from '../maybe-async.js';
 import { attempt, isObject } from '../values.js';
@@ -100,13 +101,9 @@ export class Rule {
 
 function failuresAmong(
   rules: readonly Rule[],
-  value: unknown,
-  object: object,
+  accepts: (rule: Rule) => MaybePromise<boolean>,
 ): MaybePromise<readonly Rule[]> {
-  return andThen(
-    mapAll(rules, (rule) => rule.accepts(value, object)),
-    (verdicts) => rules.filter((_, at) => !verdicts[at]),
-  );
+  return andThen(mapAll(rules, accepts), (verdicts) => rules.filter((_, at) => !verdicts[at]));
 }
 
 const NONE: readonly Rule[] = [];
@@ -156,9 +153,12 @@ export class PropertyRules {
   }
 
   /** The rules that reject `value`. */
-  failures(value: unknown, object: object): MaybePromise<readonly Rule[]> {
+  failures(value: unknown, object: object, { requestBinding }: ValueBinding): MaybePromise<readonly Rule[]> {
     if (!this.applyTo(value, object)) return NONE;
-    return value == null ? this.failuresOfAbsence(value, object) : failuresAmong(this.rules, value, object);
+    if (value != null) return failuresAmong(this.rules, (rule) => rule.accepts(value, object));
+    if (!requestBinding.exceptionFactory) return this.failuresOfAbsence(value, object);
+    // The factory is told of every rule, as under `ValidationPipe`, whether or not it expects a missing value.
+    return failuresAmong(this.rules, (rule) => attempt(() => rule.accepts(value, object)) ?? false);
   }
 
   /** One rejection settles it, so a rule of the app's, which may not expect a missing value, is seldom asked. */
@@ -172,20 +172,37 @@ export class PropertyRules {
       if (verdict !== true) later.push(rule);
       track(undefined, verdict);
     }
-    return failuresAmong(later, value, object);
+    return failuresAmong(later, (rule) => rule.accepts(value, object));
   }
 
   report(failures: readonly Rule[], value: unknown, object: object, binding: ValueBinding): void {
+    const { errors, location, plan, requestBinding } = binding;
+    // On a parameter, the rule knows no name but that of the stand-in that it was applied to.
+    const nameOf = ({ metadata }: Rule): string =>
+      plan.role === 'property' ? plan.target.property! : (plan.names?.name ?? metadata.propertyName);
+    const detailsOf = (broken: readonly Rule[]): ValueErrorDetails | undefined =>
+      requestBinding.exceptionFactory && {
+        judged: { target: object, value },
+        rules: broken.map((rule) => ({
+          name: rule.code,
+          text: rule.message(value, object, nameOf(rule)),
+          context: rule.metadata.context,
+        })),
+      };
     if (value != null) {
       for (const rule of failures) {
-        binding.errors.add(rule.code, rule.message(value, object, binding.location.subject));
+        const { constraints } = rule.metadata;
+        errors.add(rule.code, rule.message(value, object, location.subject), {
+          constraints,
+          ...detailsOf([rule]),
+        });
       }
       return;
     }
     const worded = this.rules.find(
       ({ code, metadata }) => metadata.message && (code === 'isDefined' || code === 'isNotEmpty'),
     );
-    if (worded) binding.errors.add('required', worded.message(value, object, binding.location.subject));
-    else reportMissing(binding, {});
+    if (worded) errors.add('required', worded.message(value, object, location.subject), detailsOf(failures));
+    else reportMissing(binding, {}, detailsOf(failures));
   }
 }

@@ -1,5 +1,6 @@
 import type { RequiredOptions } from '../engine/binder.js';
 import type { ValueBinding } from '../engine/value-binding.js';
+import type { ValueErrorDetails } from '../engine/value-errors.js';
 import { isBlankText, sameValue } from '../values.js';
 
 /** `0` and `false` are present. */
@@ -13,13 +14,20 @@ export function requiredMessage(subject: string): string {
   return `${subject} is required`;
 }
 
-export function reportMissing(binding: ValueBinding, { message, status }: RequiredOptions): void {
+export function reportMissing(
+  binding: ValueBinding,
+  { message, status }: RequiredOptions,
+  details?: ValueErrorDetails,
+): void {
   // A custom binder that finds nothing for a value that was sent: "is required" would puzzle the client.
   const wasSent =
     binding.plan.binder.takes === 'custom' && binding.node?.isBlank() === false && !binding.node.isNull();
   const standard = wasSent
     ? `${binding.location.subject} does not match anything`
     : requiredMessage(binding.location.subject);
-  binding.errors.add('required', message === undefined ? standard : binding.errors.fill(message), { status });
+  binding.errors.add('required', message === undefined ? standard : binding.errors.fill(message), {
+    ...details,
+    status,
+  });
   binding.failed = true;
 }

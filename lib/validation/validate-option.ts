@@ -31,7 +31,7 @@ function decoratorCheck(declared: readonly DeclaredRule[]): Check {
     run(value, { binding, model }) {
       // The decorator was applied to a property called `value`; a rule that compares siblings finds them too.
       const object = Object.create(model ?? Object.prototype, { value: { value } }) as object;
-      return andThen(rules.failures(value, object), (failures) => {
+      return andThen(rules.failures(value, object, binding), (failures) => {
         if (failures.length > 0) rules.report(failures, value, object, binding);
         return { value, passed: failures.length === 0 };
       });

@@ -290,8 +290,9 @@ it('a rule that wraps a built-in one under its name runs every time', async () =
   }
   const binder = new lib.ModelBinder();
   const verdicts = [];
-  for (const email of ['a@b.org', 'a@b.com', 'a@b.com'])
+  for (const email of ['a@b.org', 'a@b.com', 'a@b.com']) {
     verdicts.push((await binder.bind({ body: { email } }, Contact)).modelState.isValid);
+  }
   expect(verdicts).toEqual([true, false, false]);
 });
 

@@ -44,7 +44,12 @@ describe('the README', () => {
 
 onBothAdapters(
   'the recipes',
-  { controllers: controllersIn(recipes), providers: [recipes.VenuesService], setup: signIn },
+  {
+    controllers: controllersIn(recipes),
+    providers: [recipes.VenuesService],
+    options: { warnings: 'throw' },
+    setup: signIn,
+  },
   (app) => {
     app.answers([
       ['a pair', 'GET /members?member=1%7CAnn', { member: { id: 1, name: 'Ann' } }],
@@ -127,7 +132,7 @@ onBothAdapters(
   'the reference pages',
   {
     controllers: controllersIn(reference),
-    options: { ...reference.withClaims, ...reference.withXml },
+    options: { ...reference.withClaims, ...reference.withXml, warnings: 'throw' },
     setup: signIn,
   },
   (app) => {

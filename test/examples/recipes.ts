@@ -24,6 +24,7 @@ import {
 } from 'class-validator';
 import {
   BindAlias,
+  BindNever,
   BindWith,
   commaSeparated,
   createBinderDecorator,
@@ -92,7 +93,7 @@ export class StaysController {
 // #region session
 class Project {
   @IsString() title!: string;
-  accountId?: number; // no decorator, so no client can set it
+  @BindNever() accountId?: number; // no client can set it
 }
 
 const projectOfAccount: Binder<Project> = {

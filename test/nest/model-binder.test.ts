@@ -1,5 +1,5 @@
 import { Type } from 'class-transformer';
-import { IsInt, IsOptional, IsString, Min } from 'class-validator';
+import { IsInt, IsOptional, IsString, Min, ValidateNested } from 'class-validator';
 import { BindNever, BindRequired, FromRequest, int, ModelBinder } from 'nestjs-param-binding';
 import { describe, expect, it } from 'vitest';
 import { formBody, jsonBody, query, summarise } from '../support/bind.js';
@@ -108,7 +108,7 @@ describe('ModelBinder.bind', () => {
 
   it('rejects with a mistake in the declaration, each time', async () => {
     class Broken {
-      @IsOptional() items?: number[];
+      @ValidateNested({ each: true }) items?: number[];
     }
     for (let attempt = 0; attempt < 2; attempt++) {
       await expect(binder.bind(query(''), Broken)).rejects.toThrow(/^Broken\.items: /);

@@ -1,6 +1,6 @@
 import { Controller, Get, Injectable, Query, Scope, ParseIntPipe } from '@nestjs/common';
 import { Type } from 'class-transformer';
-import { IsOptional, IsString, Min } from 'class-validator';
+import { IsOptional, IsString, Min, ValidateNested } from 'class-validator';
 import {
   BindAlias,
   BindModelState,
@@ -184,7 +184,11 @@ describe('a mistake on a parameter', () => {
 
 describe('a mistake on a property', () => {
   it.each<[string, () => unknown, RegExp]>([
-    ['an untyped array', () => model(Array, IsOptional()), /each: true/],
+    [
+      'an untyped array of models',
+      () => model(Array, ValidateNested({ each: true })),
+      /@Type\(\(\) => Item\)/,
+    ],
     ['an erased type', () => model(Function, IsOptional()), /import type/],
     [
       "another's name as an alias",

@@ -1,6 +1,18 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { AppModule } from '../../sample/app.module.js';
-import { answered, asForm, asJson, asMultipart, asXml, rejected, TestApp } from '../support/app.js';
+import {
+  answered,
+  asForm,
+  asJson,
+  asMultipart,
+  asXml,
+  rejected,
+  startupWarnings,
+  TestApp,
+} from '../support/app.js';
+
+it('the sample starts with no warning', async () =>
+  expect(await startupWarnings({ imports: [AppModule], ownModule: true })).toEqual([]));
 
 describe('the sample', () => {
   const app = new TestApp('express');

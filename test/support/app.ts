@@ -141,3 +141,12 @@ export async function startupError(config: () => AppConfig): Promise<string> {
     return (error as Error).message;
   }
 }
+
+/** What the app logs as warnings while it starts, message by message. */
+export async function startupWarnings(config: AppConfig): Promise<string[]> {
+  const messages: string[] = [];
+  const logger = { log() {}, error() {}, warn: (message: string) => messages.push(message) };
+  const app = await new TestApp('express').start({ ...config, nest: { logger } });
+  await app.nest.close();
+  return messages;
+}

@@ -9,6 +9,7 @@ import { DataNode } from '../../sources/nodes/data-node.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
 import { asText } from '../../sources/source.js';
 import { cached, sameValue, setClientKey, type Properties } from '../../values.js';
+import { isWholeQuery } from '../as-sent.js';
 import { string } from '../scalars/text.js';
 
 const KEY = KeyNames.literal('key');
@@ -45,6 +46,7 @@ export class DictionaryBinder implements PlannedBinder {
   readonly takes = 'entries';
   readonly typeName = 'dictionary';
   readonly parts: readonly ValuePlan[];
+  readonly gives: unknown;
 
   constructor(
     private readonly key: ValuePlan,
@@ -52,6 +54,7 @@ export class DictionaryBinder implements PlannedBinder {
     private readonly create: () => Dictionary,
   ) {
     this.parts = [item];
+    this.gives = create().value.constructor;
   }
 
   itemsIn(node: ValueNode): ValueNode[] {
@@ -64,7 +67,7 @@ export class DictionaryBinder implements PlannedBinder {
 
   read(binding: ValueBinding): MaybePromise<unknown> {
     const { node, limits } = binding;
-    if (!node) return undefined;
+    if (!node) return isWholeQuery(binding) ? this.create().value : undefined;
     if (node.isNull()) return null;
     if (binding.refuseIfTooDeep()) return undefined;
 
@@ -83,7 +86,7 @@ export class DictionaryBinder implements PlannedBinder {
         binding.failed = parts.some((part) => part.failed);
         const isBlank =
           node.isBlank() && parts.every((_part, at) => at % 2 === 0 || values[at] === undefined);
-        return binding.failed || isBlank ? undefined : bound.value;
+        return binding.failed || (isBlank && !isWholeQuery(binding)) ? undefined : bound.value;
       },
     );
   }

@@ -23,6 +23,7 @@ export type Filter<T, Operator extends string = DefaultOperator> = {
 export class FilterBinder implements PlannedBinder {
   readonly takes = 'operators';
   readonly typeName = 'filter';
+  readonly gives = Object;
   readonly parts: readonly ValuePlan[];
   private readonly bySpelling: ReadonlyMap<string, string>;
 

@@ -35,6 +35,10 @@ interface ListOptions extends CommaSeparatedOptions {
   splits: 'always' | 'text' | 'safe';
   /** Gives a `Set` in place of an array. */
   asSet?: boolean;
+  /** One JSON value is a list of one. */
+  takesSingle?: boolean;
+  /** An item may be a list itself, since `@Type` does not tell `Item[]` from `Item[][]`. */
+  nests?: boolean;
 }
 
 const NULL_ITEM = new Refusal('must not be null');
@@ -58,6 +62,8 @@ export class ListBinder implements PlannedBinder, ItemRules {
   readonly keepEscaped: boolean;
   readonly splitsJsonStrings: boolean;
   readonly keepsBlank: boolean;
+  readonly takesSingle: boolean;
+  readonly gives: unknown;
   /** What one text is split on, if it ever is. */
   readonly separator: string | undefined;
   private readonly itemForm: ScalarForm<unknown> | undefined;
@@ -70,6 +76,8 @@ export class ListBinder implements PlannedBinder, ItemRules {
     const { splits, separator = ',', keepEscaped = false } = options;
     const form = (this.itemForm = item.binder instanceof ScalarBinder ? item.binder.form : undefined);
     this.parts = [item];
+    this.gives = options.asSet ? Set : Array;
+    this.takesSingle = options.takesSingle ?? false;
     this.keepEscaped = keepEscaped;
     this.splitsJsonStrings = splits === 'always';
     this.splitsAnyText = splits === 'always' || (splits === 'text' && (!form || form.verbatim === true));
@@ -125,17 +133,30 @@ export class ListBinder implements PlannedBinder, ItemRules {
     return { type: 'array', items: schemas.of(this.item) };
   }
 
+  private isInnerList(node: ValueNode): boolean {
+    const isNumbered =
+      node.hasKeys() && node.isList() && !node.keys().some((name) => this.isItemKey(name, node.source));
+    return isNumbered || node.values().some(Array.isArray);
+  }
+
   private readItem(list: ValueBinding, node: ValueNode, position: number): MaybePromise<unknown> {
     if (list.state.isFull) return undefined;
-    const item = list.child(this.item, position, node);
-    return andThen(node.isNull() ? item.refuse(NULL_ITEM) : item.read(), (value) => {
-      // A list that came back shorter than it was sent would be a misreading.
-      if (value === undefined && !item.failed && this.item.binder.takes === 'custom') {
-        item.refuse(UNMATCHED_ITEM);
-      }
-      list.failed ||= item.failed;
-      return value;
-    });
+    const item = list.child(
+      this.options.nests && this.isInnerList(node) ? { ...this.item, binder: this } : this.item,
+      position,
+      node,
+    );
+    return andThen(
+      node.isNull() && !this.item.binder.takesNull ? item.refuse(NULL_ITEM) : item.read(),
+      (value) => {
+        // A list that came back shorter than it was sent would be a misreading.
+        if (value === undefined && !item.failed && this.item.binder.takes === 'custom') {
+          item.refuse(UNMATCHED_ITEM);
+        }
+        list.failed ||= item.failed;
+        return value;
+      },
+    );
   }
 }
 

@@ -1,3 +1,5 @@
+import type { UnknownKeys } from '../../engine/binder.js';
+import type { KeyUsage } from '../../engine/request-binding.js';
 import type { ModelValidator, Outcomes, ValueBinding } from '../../engine/value-binding.js';
 import {
   takesProperties,
@@ -9,6 +11,7 @@ import {
 import { andThen, track, whenDone, type MaybePromise, type Pending } from '../../maybe-async.js';
 import { isObject, type Class, type Properties } from '../../values.js';
 import { ScalarBinder } from '../scalars/scalar.js';
+import { keepUnknownKeys, type KeptKeys } from './kept-keys.js';
 import { acceptShape, isWanted } from './model-presence.js';
 
 /** A bindable property of a model. */
@@ -35,7 +38,18 @@ export class ModelPlan implements PlannedBinder {
   /** Keys that a new instance owns only because its class declares them. */
   emptyFields: readonly string[] = [];
 
-  constructor(readonly type: Class) {
+  /** Set if it keeps unknown keys. */
+  keptKeys: KeptKeys | undefined;
+  readonly gives: unknown;
+
+  constructor(
+    readonly type: Class,
+    /** Tells this plan from others of the same class. */
+    readonly variant: string,
+    /** `undefined` to follow the handler. */
+    readonly unknownKeys: UnknownKeys | undefined,
+  ) {
+    this.gives = type;
     this.typeName = type.name;
   }
 
@@ -59,17 +73,26 @@ export class ModelPlan implements PlannedBinder {
   readInstance(binding: ValueBinding): MaybePromise<unknown> {
     if (binding.refuseIfTooDeep()) return undefined;
     const { keyUsage, settings } = binding.requestBinding;
-    for (const node of binding.location.scope()) keyUsage?.opened.push({ node, plans: this.parts });
+    if (keyUsage) this.trackKeys(binding, keyUsage);
     const compiled = settings.compiler?.bindInstance(this, binding);
     if (compiled) return compiled;
 
     const progress = new InstanceBinding(this, binding, this.instantiate(binding));
     for (const property of this.properties) progress.bind(property);
+    progress.keepUnknownKeys();
     return progress.finish();
   }
 
   describe(schemas: SchemaWriter): Schema {
     return schemas.model(this);
+  }
+
+  private trackKeys({ location, requestBinding }: ValueBinding, { reads, opened }: KeyUsage): void {
+    const rejects = this.unknownKeys ? this.unknownKeys === 'reject' : requestBinding.plan.rejectsUnknownKeys;
+    for (const node of location.scope()) {
+      if (rejects) opened.push({ node, plans: this.parts });
+      else if (this.unknownKeys) node.takeUnread(reads);
+    }
   }
 
   private instantiate({ existing, requestBinding }: ValueBinding): Properties {
@@ -102,6 +125,12 @@ export class InstanceBinding {
       this.pending,
       andThen(read(binding), (value) => this.store(property, binding, value)),
     );
+  }
+
+  /** Never onto an instance that was there already: it may be an entity, whose other columns no client may write. */
+  keepUnknownKeys(): void {
+    const { model, instance, binding } = this;
+    if (model.keptKeys && !binding.existing) keepUnknownKeys(model, model.keptKeys, instance, binding);
   }
 
   /** Validates the instance once all of it is there, and gives it. */

@@ -20,6 +20,7 @@ function tagBinder(tags: readonly string[]): Binder<string> {
   const known = (text: string): string | undefined => (tags.includes(text) ? text : undefined);
   return new ScalarBinder<string>({
     typeName: 'enum',
+    gives: String,
     expected: `${tags.length > 1 ? 'one of ' : ''}${listChoices(tags)}`,
     schema: { type: 'string', enum: tags },
     fromText: known,

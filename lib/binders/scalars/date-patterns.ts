@@ -57,3 +57,20 @@ export class DatePatterns {
     return undefined;
   }
 }
+
+/** Patterns from other libraries that Luxon takes without a word, and reads in another way. */
+export function doubtAbout(pattern: string): string | undefined {
+  const tokens = pattern.replace(/'[^']*'?/g, ' ');
+  const problem = [
+    /Y/.test(tokens) && 'Y is no token; a year is yyyy, and a day dd',
+    /D/.test(tokens) && /[yML]/.test(tokens) && 'D is a whole date; a day is dd',
+    /m/.test(tokens) &&
+      /d/.test(tokens) &&
+      !/[ML]/.test(tokens) &&
+      'it has minutes and a day, but no month; a month is MM',
+    /[Hh]\W?M{1,2}(?!M)/.test(tokens) &&
+      !/m/.test(tokens) &&
+      'it has a month after its hours; minutes are mm',
+  ].find(Boolean);
+  return problem ? `the date pattern "${pattern}" cannot be meant: ${problem}` : undefined;
+}

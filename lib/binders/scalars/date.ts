@@ -2,7 +2,7 @@ import { DateTime, Info, type Zone } from 'luxon';
 import type { Binder, BindingContext } from '../../engine/binder.js';
 import { listChoices } from '../../errors/messages.js';
 import { Refusal } from '../../errors/refusal.js';
-import { DatePatterns } from './date-patterns.js';
+import { DatePatterns, doubtAbout } from './date-patterns.js';
 import { DAY, ifValid, MINUTE, parseIsoDate, type WrittenDate } from './iso-date.js';
 import { localeMistake, perLocale, type Locale } from './locale.js';
 import { ScalarBinder } from './scalar.js';
@@ -100,6 +100,7 @@ function dateBinder({ format, locale, timeZone }: DateOptions): ScalarBinder<Dat
 
   return new ScalarBinder<Date>({
     typeName: 'date',
+    gives: Date,
     expected,
     schema: patterns
       ? { type: 'string', description: `A date in the format ${listChoices(patterns)}.` }
@@ -112,6 +113,7 @@ function dateBinder({ format, locale, timeZone }: DateOptions): ScalarBinder<Dat
     takesJsonStrings: true,
     splitsOnCommas: patterns || locale ? undefined : (text) => !HTTP_DATE_START.test(text),
     contextual: typeof locale === 'function',
+    warning: patterns?.map(doubtAbout).find(Boolean),
     mistake:
       patterns?.length === 0 || patterns?.includes('')
         ? 'date() has an empty format. Give a Luxon pattern such as dd-MMM-yyyy'

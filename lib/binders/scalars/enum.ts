@@ -51,6 +51,8 @@ export function enumBinder(choices: object | undefined): ScalarBinder<Choice> {
 
   return new ScalarBinder<Choice>({
     typeName: 'enum',
+    gives:
+      new Set(values.map((value) => typeof value)).size === 1 ? Object(values[0]).constructor : undefined,
     expected: `${shown.length > 1 ? 'one of ' : ''}${listChoices([...new Set(shown)])}`,
     schema: { type: schemaType(values), enum: values },
     fromText: (text) =>

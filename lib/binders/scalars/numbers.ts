@@ -36,6 +36,7 @@ function numberFromText(text: string): number | Refusal | undefined {
 
 export const INT: ScalarBinder<number> = new ScalarBinder<number>({
   typeName: 'integer',
+  gives: Number,
   expected: 'an integer',
   schema: { type: 'integer' },
   fromText: (text) => (INTEGER_PATTERN.test(text) ? safeInteger(Number(text)) : undefined),
@@ -46,6 +47,7 @@ export const INT: ScalarBinder<number> = new ScalarBinder<number>({
 
 export const NUMBER: ScalarBinder<number> = new ScalarBinder<number>({
   typeName: 'number',
+  gives: Number,
   expected: 'a number, such as 12.5',
   schema: { type: 'number' },
   fromText: numberFromText,
@@ -56,6 +58,7 @@ export const NUMBER: ScalarBinder<number> = new ScalarBinder<number>({
 
 export const BIGINT: ScalarBinder<bigint> = new ScalarBinder<bigint>({
   typeName: 'integer',
+  gives: BigInt,
   expected: 'an integer',
   schema: { type: 'string', pattern: INTEGER_PATTERN.source, example: '9007199254740993' },
   fromText: (text) => (INTEGER_PATTERN.test(text) ? BigInt(text) : undefined),
@@ -88,6 +91,7 @@ function decimalFromData(value: unknown): string | Refusal | undefined {
 
 const DECIMAL = new ScalarBinder<string>({
   typeName: 'decimal',
+  gives: String,
   expected: 'a decimal number, such as 12.50',
   schema: { type: 'string', format: 'decimal', example: '12.50' },
   fromText: decimalFromText,

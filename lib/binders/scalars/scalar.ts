@@ -11,6 +11,8 @@ import { isBlankText, sameValue } from '../../values.js';
 /** How one type of single value is written. In its conversions, `undefined` means "not this form". */
 export interface ScalarForm<T> {
   readonly typeName: string;
+  /** The class of its values. */
+  readonly gives: unknown;
   /** Follows "must be" in a message. */
   readonly expected: string | ((context: BindingContext) => string);
   readonly schema: Schema;
@@ -33,6 +35,8 @@ export interface ScalarForm<T> {
   readonly contextual?: boolean;
   /** What is wrong with the binder's options; planning reports it. */
   readonly mistake?: string;
+  /** What is doubtful about them. */
+  readonly warning?: string;
 }
 
 /** Stands in until the full message is needed. */
@@ -46,10 +50,12 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
   readonly parts = [];
   readonly comparesValues = true;
   readonly typeName: string;
+  readonly gives: unknown;
   readonly schema: Schema;
 
   constructor(readonly form: ScalarForm<T>) {
     this.typeName = form.typeName;
+    this.gives = form.gives;
     this.schema = form.schema;
   }
 

@@ -3,6 +3,7 @@ import { ALWAYS, ScalarBinder } from './scalar.js';
 
 export const STRING: ScalarBinder<string> = new ScalarBinder<string>({
   typeName: 'string',
+  gives: String,
   expected: 'a string',
   schema: { type: 'string' },
   fromText: (text) => text,
@@ -22,6 +23,7 @@ const TRUTH = new Map([
 
 export const BOOLEAN: ScalarBinder<boolean> = new ScalarBinder<boolean>({
   typeName: 'boolean',
+  gives: Boolean,
   expected: 'true or false',
   schema: { type: 'boolean' },
   fromText: (text) => TRUTH.get(text.toLowerCase()),
@@ -39,6 +41,7 @@ const UUID_PATTERN = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/
 
 const UUID = new ScalarBinder<string>({
   typeName: 'UUID',
+  gives: String,
   expected: 'a UUID, such as 123e4567-e89b-42d3-a456-426614174000',
   schema: { type: 'string', format: 'uuid' },
   fromText: (text) => (UUID_PATTERN.test(text) ? text.toLowerCase() : undefined),

@@ -24,6 +24,7 @@ function parseTime(text: string): TimeOfDay | undefined {
 
 const TIME_OF_DAY = new ScalarBinder<TimeOfDay>({
   typeName: 'time',
+  gives: Object,
   expected: 'a time of day, such as 14:30 or 2:30pm',
   schema: { type: 'string', example: '14:30' },
   fromText: parseTime,

@@ -11,8 +11,9 @@ export function boundedCopy(
 ): unknown {
   if (!isPlainObject(value) && !Array.isArray(value)) return value;
   const keys = Object.keys(value);
-  if (depth >= limits.maxDepth || keys.length > limits.maxItems) {
-    onFlaw?.(overLimit(depth >= limits.maxDepth ? 'maxDepth' : 'maxItems', limits));
+  const maxDepth = limits.maxDepthAsSent;
+  if (depth >= maxDepth || keys.length > limits.maxItems) {
+    onFlaw?.(overLimit(depth >= maxDepth ? 'maxDepth' : 'maxItems', { ...limits, maxDepth }));
     return undefined;
   }
   if (Array.isArray(value)) return value.map((item) => boundedCopy(item, depth + 1, limits, onFlaw));

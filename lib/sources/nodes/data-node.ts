@@ -119,7 +119,8 @@ export class DataNode extends ValueNode {
     const nodes: ValueNode[] = [];
     let position = 0;
     for (const sent of this.all) {
-      const standsForList = !isJson || (splitsStrings && typeof sent === 'string' && sent !== '');
+      const standsForList =
+        !isJson || rules.takesSingle || (splitsStrings && typeof sent === 'string' && sent !== '');
       if (!Array.isArray(sent) && !standsForList) return NOT_A_LIST;
       if (Array.isArray(sent) && sent.length > limits.maxItems) return overLimit('maxItems', limits);
       for (const item of Array.isArray(sent) ? sent : [sent]) {

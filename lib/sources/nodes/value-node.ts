@@ -13,6 +13,8 @@ export interface ItemRules {
   readonly keepEscaped: boolean;
   /** A JSON string may stand for the list. */
   readonly splitsJsonStrings: boolean;
+  /** Any JSON value may stand for a list of one. */
+  readonly takesSingle: boolean;
   readonly keepsBlank: boolean;
   /** Whether an item has a key of this name, which tells an XML item from a wrapper around items. */
   isItemKey(name: string, source: Source): boolean;

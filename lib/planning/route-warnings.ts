@@ -1,0 +1,113 @@
+import { RequestMethod } from '@nestjs/common';
+import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
+import { ModelPlan } from '../binders/models/model.js';
+import { describeMember } from '../declaration-error.js';
+import { lineageOf } from '../decorators/property-declarations.js';
+import { takesProperties, type ValuePlan } from '../engine/value-plan.js';
+import { cached, type Class, type Properties } from '../values.js';
+import type { Findings } from './findings.js';
+import type { HandlerPlan } from './handler-plan.js';
+import type { Settings } from './settings.js';
+
+/** The paths that a controller and one of its handlers declare. */
+export function pathsOf(...owners: object[]): string[] {
+  return owners.flatMap(
+    (owner) => (Reflect.getMetadata(PATH_METADATA, owner) as string | string[] | undefined) ?? [],
+  );
+}
+
+export function parameterNamesIn(paths: readonly string[]): string[] {
+  return paths.flatMap((path) => [...path.matchAll(/[:*]"?([\p{ID_Continue}$]+)/gu)].map(([, name]) => name));
+}
+
+/** What the adapters and Nest's versions call a wildcard or a group that has no name. */
+const UNNAMED = ['*', 'path', '0', '1', '2'];
+
+function whereOf({ target: { owner, property, index } }: ValuePlan): string {
+  return describeMember(owner!, property!, index);
+}
+
+/** The values that are read from the route and nowhere else. */
+function routeValuesIn(
+  plans: readonly ValuePlan[],
+  isInRoute: boolean,
+  seen = new Set<ValuePlan>(),
+): ValuePlan[] {
+  return plans.flatMap((plan) => {
+    if (seen.size === seen.add(plan).size) return [];
+    const readsRoute = plan.from ? plan.from.names.join() === 'route' : isInRoute;
+    if (takesProperties(plan)) return routeValuesIn(plan.binder.parts, readsRoute, seen);
+    return readsRoute && plan.names ? plan : [];
+  });
+}
+
+/** A mapped type's constructor is the only one that copies initial values in this way. */
+function isMapped(type: Class): boolean {
+  return lineageOf(type).some((owner) => String(owner).includes('inheritPropertyInitializers'));
+}
+
+/** Finds what a handler's declarations mean only together with its route. */
+export class RouteWarnings {
+  /** A model may serve several routes, so a property is in doubt only if none of them has its name. */
+  private readonly routeValues = new Map<string, { name: string; isFound: boolean }>();
+
+  constructor(
+    private readonly findings: Findings,
+    private readonly settings: Settings,
+  ) {}
+
+  /** `outerPaths` are the global prefix and the module's path. */
+  check({ controller, method, parameters }: HandlerPlan, outerPaths: readonly string[]): void {
+    const handler = (controller.prototype as Properties)[method] as object;
+    const verb = Reflect.getMetadata(METHOD_METADATA, handler) as RequestMethod | undefined;
+    if (verb === undefined) return;
+    this.checkRouteValues(parameters, [...outerPaths, ...pathsOf(controller, handler)]);
+    for (const plan of parameters) {
+      const sources = (plan.from ?? this.settings.defaultSources).names;
+      if (sources.join() === 'body' && (verb === RequestMethod.GET || verb === RequestMethod.HEAD)) {
+        this.findings.warn(
+          { where: whereOf(plan) },
+          `the body of a ${RequestMethod[verb]} request is never read. Use @FromQuery(), or another method`,
+        );
+      }
+      if (verb === RequestMethod.PATCH && sources.includes('body')) this.checkPatch(plan);
+    }
+  }
+
+  /** To be called once every handler has been checked. */
+  finish(): void {
+    for (const [where, { name, isFound }] of this.routeValues) {
+      if (!isFound) {
+        this.findings.warn(
+          { where },
+          `its route has no parameter "${name}", so it is never bound. Use the name in the path`,
+        );
+      }
+    }
+  }
+
+  private checkRouteValues(parameters: readonly ValuePlan[], paths: readonly string[]): void {
+    const names = [...parameterNamesIn(paths), ...(paths.some((path) => /[*(]/.test(path)) ? UNNAMED : [])];
+    for (const plan of routeValuesIn(parameters, false)) {
+      const value = cached(this.routeValues, whereOf(plan), () => ({
+        name: plan.names!.name,
+        isFound: false,
+      }));
+      value.isFound ||= names.some((name) => plan.names!.matches(name, this.settings.sources.route.matching));
+    }
+  }
+
+  private checkPatch(plan: ValuePlan): void {
+    const { binder } = plan;
+    if (!(binder instanceof ModelPlan) || !isMapped(binder.type)) return;
+    const preset = binder.properties.filter(
+      ({ initial, describe }) => initial !== undefined && !describe().required,
+    );
+    if (preset.length === 0) return;
+    const names = preset.map(({ property }) => property).join(', ');
+    this.findings.warn(
+      { where: whereOf(plan) },
+      `${binder.type.name} has initial values (${names}), which would overwrite stored ones whenever a client leaves them out. Bind it with patchOf()`,
+    );
+  }
+}

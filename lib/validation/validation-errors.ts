@@ -1,0 +1,35 @@
+import { ValidationError } from 'class-validator';
+import type { ModelError, PathStep, RecordedError } from '../errors/model-error.js';
+import { splitKey } from '../sources/keys/key-syntax.js';
+
+/** For an error that no declared value owns, such as an unknown key. */
+function pathOf({ key, source }: ModelError): PathStep[] {
+  return (key === '' ? [source] : splitKey(key)).map((property) => ({ property }));
+}
+
+/** Errors as the tree that class-validator's `validate()` gives. */
+export function toValidationErrors(recorded: readonly RecordedError[]): ValidationError[] {
+  const roots: ValidationError[] = [];
+  for (const { error, path, rules, isTranslated } of recorded) {
+    let siblings = roots;
+    let node!: ValidationError;
+    for (const { property, ...known } of path?.length ? path : pathOf(error)) {
+      const found = siblings.find((sibling) => sibling.property === property);
+      node = Object.assign(found ?? new ValidationError(), known, { property });
+      if (!found) siblings.push(node);
+      siblings = node.children ??= [];
+    }
+    const own = [{ name: error.code, text: error.message, context: undefined }];
+    for (const { name, text, context } of rules ?? own) {
+      // Two errors of ours may have one code on one key.
+      const earlier = rules ? undefined : node.constraints?.[name];
+      const message = isTranslated && name === error.code ? error.message : text;
+      node.constraints = {
+        ...node.constraints,
+        [name]: earlier === undefined ? message : `${earlier}; ${message}`,
+      };
+      if (context) node.contexts = { ...node.contexts, [name]: context };
+    }
+  }
+  return roots;
+}
