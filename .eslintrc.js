@@ -1,5 +1,15 @@
 // Imports point one way: a folder of lib/ may import only from those listed before it.
-const layers = ['errors', 'sources', 'engine', 'binders', 'validation', 'compiler', 'decorators', 'planning', 'nest'];
+const layers = [
+  'errors',
+  'sources',
+  'engine',
+  'binders',
+  'validation',
+  'compiler',
+  'decorators',
+  'planning',
+  'nest',
+];
 const entryPoints = ['xml', 'swagger'];
 
 const importsPointOneWay = layers.map((layer, position) => ({

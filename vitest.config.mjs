@@ -2,10 +2,15 @@ import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
-const withoutCompiler = { find: /.*\/model-compiler\.js$/, replacement: path('./test/support/no-compiler.ts') };
+const withoutCompiler = {
+  find: /.*\/model-compiler\.js$/,
+  replacement: path('./test/support/no-compiler.ts'),
+};
 
 export default defineConfig({
-  resolve: { alias: [{ find: /^nestjs-param-binding(\/\w+)?$/, replacement: `${path('./lib')}$1/index.ts` }] },
+  resolve: {
+    alias: [{ find: /^nestjs-param-binding(\/\w+)?$/, replacement: `${path('./lib')}$1/index.ts` }],
+  },
   test: {
     setupFiles: ['reflect-metadata'],
     // A zone far from UTC shows any date that is read in the server's zone.

@@ -66,7 +66,7 @@ const BY_RULE: Record<Exclude<ImpliedType['kind'], 'enum'>, Inferred> = {
 
 const DECLARE =
   'Name a binder, as in @BindWith(int()) or @BindWith(MyModel); for free-form data, @BindWith(asSent()) or a schema';
-const UNKNOWN_TYPE = `its type is not known at requestBinding time, as with an interface, a union, a generic, "import type", or no annotation. ${DECLARE}; on a property, a rule such as @IsInt() or @Type(() => MyModel) also tells`;
+const UNKNOWN_TYPE = `its type is not known at run time, as with an interface, a union, a generic, "import type", or no annotation. ${DECLARE}; on a property, a rule such as @IsInt() or @Type(() => MyModel) also tells`;
 const UNKNOWN_ITEMS =
   'the type of its items is not known at run time. Name it, as in @BindWith(list(int())); on a property, @IsInt({ each: true }) or @Type(() => Item) also tells';
 const BARE_ENUM =
