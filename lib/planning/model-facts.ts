@@ -76,6 +76,15 @@ export function decoratedProperties(type: Class): string[] {
   return [...rulesOf(type).keys(), ...declaredProperties(type).keys()];
 }
 
+/** Whether `@BindNever` or `@Exclude` closes any part of a class. */
+export function hasClosedProperties(type: Class): boolean {
+  return (
+    transformerStorage.getStrategy(type) === 'excludeAll' ||
+    transformerStorage.getExcludedProperties(type, PLAIN_TO_CLASS).length > 0 ||
+    [...declaredProperties(type).values()].flat().some(({ declaration }) => declaration.never)
+  );
+}
+
 /** Every property that the class's fields or any decorator tell of. */
 function mentionedProperties(type: Class, sample: Properties): string[] {
   const { _typeMetadatas, _transformMetadatas, _exposeMetadatas } = transformerStorage;

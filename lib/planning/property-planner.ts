@@ -10,10 +10,10 @@ import { nameOf } from '../validation/rule-metadata.js';
 import { decoratorRulesIn, type OptionChecks } from '../validation/validate-option.js';
 import type { Class } from '../values.js';
 import { checkDeclaredType } from './declared-type.js';
-import { mistake, type DeclaredValue } from './declared-value.js';
+import { type DeclaredValue, mistake } from './declared-value.js';
 import type { Findings } from './findings.js';
-import { conversionMessage, infer, isUntold, type Inferred } from './inference.js';
-import type { PropertyFacts } from './model-facts.js';
+import { conversionMessage, infer, type Inferred, isUntold } from './inference.js';
+import { hasClosedProperties, type PropertyFacts } from './model-facts.js';
 import type { Settings } from './settings.js';
 import { transformedBinder } from './transforms.js';
 
@@ -63,7 +63,7 @@ function inferredPlan(planner: ValuePlanner, facts: PropertyFacts, declared: Dec
   const has = (...names: string[]): boolean => facts.allRules.some((rule) => names.includes(nameOf(rule)));
   // Both of these have rules that were meant, and that would be skipped. tsc writes `Function` for `import type`.
   const hidesRules = has('nestedValidation') || facts.designType === Function;
-  let isPassed = false;
+  let passed: Inferred | undefined;
   const passesThrough = (inferred: Inferred): boolean => {
     const isClass = typeof inferred.standard === 'function';
     if (!isClass && !isUntold(inferred)) return false;
@@ -72,11 +72,16 @@ function inferredPlan(planner: ValuePlanner, facts: PropertyFacts, declared: Dec
     if (!has('whitelistValidation', 'isObject', 'isNotEmptyObject') && facts.allRules.length > 0) {
       planner.findings.warn(facts, UNTOLD);
     }
-    return (isPassed = true);
+    passed = inferred;
+    return true;
   };
   const plan = planner.plan({ ...declared, passesThrough });
+  if (typeof passed?.standard === 'function' && hasClosedProperties(passed.standard as Class)) {
+    // All else is kept as sent, but what the class closes stays closed.
+    return planner.plan({ ...declared, options: { ...declared.options, unknownKeys: 'keep' } });
+  }
   // An array of nothing known is not even known to be an array.
-  return isPassed && plan.binder.gives === Array ? planner.plan(declared, AS_SENT) : plan;
+  return passed && plan.binder.gives === Array ? planner.plan(declared, AS_SENT) : plan;
 }
 
 function boundPlan(planner: ValuePlanner, facts: PropertyFacts, declared: DeclaredValue): ValuePlan {

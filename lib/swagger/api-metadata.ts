@@ -55,37 +55,65 @@ const SCHEMA_KEYWORDS = [
   'anyOf',
   'allOf',
   'additionalProperties',
+  'properties',
+  'minProperties',
+  'maxProperties',
+  'discriminator',
+  'examples',
+  'externalDocs',
   'xml',
+];
+
+/** Under `isArray`, these are said of each item. */
+const ITEM_KEYWORDS = [
+  'format',
+  'minimum',
+  'maximum',
+  'exclusiveMinimum',
+  'exclusiveMaximum',
+  'multipleOf',
+  'minLength',
+  'maxLength',
+  'pattern',
 ];
 
 /** What `@ApiProperty` and the CLI plugin say of a property. */
 export interface ApiProperty {
   readonly schema: Schema;
+  readonly itemSchema: Schema;
   readonly required?: boolean;
   /** The options as given, for what is no schema keyword: `type`, `isArray`, `enumName`. */
   readonly options: Properties;
 }
 
 export function apiProperty({ role, target: { owner, property } }: ValuePlan): ApiProperty {
-  if (role !== 'property' || !owner) return { schema: {}, options: {} };
+  if (role !== 'property' || !owner) return { schema: {}, itemSchema: {}, options: {} };
   const own = apiPropertyOptions(owner, property!) ?? {};
   // The plugin takes a property with an initial value for a required one, and copies the rules, which we read ourselves.
   const { description, example, deprecated, nullable, type } = pluginMetadata(owner, property!) ?? {};
   const given = Object.entries({ description, example, deprecated, nullable, ...own }).filter(
     ([, value]) => value !== undefined,
   );
-  const schema = Object.fromEntries(
-    given.filter(([key]) => SCHEMA_KEYWORDS.includes(key) || key.startsWith('x-')),
-  );
+  const keywords = given.filter(([key]) => SCHEMA_KEYWORDS.includes(key) || key.startsWith('x-'));
+  const isOfItems = ([key]: [string, unknown]): boolean =>
+    own.isArray === true && ITEM_KEYWORDS.includes(key);
+  const schema = Object.fromEntries(keywords.filter((keyword) => !isOfItems(keyword)));
+  const itemSchema = Object.fromEntries(keywords.filter(isOfItems));
+  if (Array.isArray(own.required)) schema.required = own.required;
   // A constructor there is most often the compiler's, and tells less than the binder does.
   if (typeof own.type === 'string' && !own.isArray) schema.type = own.type;
   if (Array.isArray(own.enum) && !own.isArray) schema.enum = own.enum;
   const required = typeof own.required === 'boolean' ? own.required : undefined;
-  return { schema, required, options: { ...own, type: type ?? own.type } };
+  return { schema, itemSchema, required, options: { ...own, type: type ?? own.type } };
 }
 
 export function isHidden({ role, target: { owner, property } }: ValuePlan): boolean {
   return role === 'property' && owner !== undefined && isHiddenProperty(owner, property!);
+}
+
+/** The classes that a class's `@ApiExtraModels` names. */
+export function extraModelsOf(type: Class): Class[] {
+  return (Reflect.getMetadata(API.extraModels, type) as Class[] | undefined) ?? [];
 }
 
 /** What a class's own `@ApiSchema` says. */

@@ -1,8 +1,9 @@
 import type { ModelPlan, PropertyPlan } from '../binders/models/model.js';
+import { STRING } from '../binders/scalars/text.js';
 import { TransformedBinder } from '../binders/transformed.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
-import { attempt, isObject, isPlainObject, type Class, type Properties } from '../values.js';
-import { apiProperty, apiSchema, isHidden } from './api-metadata.js';
+import { attempt, type Class, isObject, isPlainObject, type Properties } from '../values.js';
+import { apiProperty, apiSchema, extraModelsOf, isHidden } from './api-metadata.js';
 import type { Components } from './components.js';
 
 /** A parameter or a property, with what its rules and initial value add to its plan. */
@@ -13,8 +14,13 @@ export interface Described {
 }
 
 /** The binder whose input a client writes: a transform changes only what comes after. */
-export function visibleBinder({ binder }: ValuePlan): PlannedBinder {
-  return binder instanceof TransformedBinder ? visibleBinder(binder.inner) : binder;
+export function visibleBinder(plan: ValuePlan): PlannedBinder {
+  const { binder } = plan;
+  if (!(binder instanceof TransformedBinder)) return binder;
+  // Where its author says that a transform takes a string, it parses that string itself.
+  const { type, isArray } = apiProperty(plan).options;
+  const declared = visibleBinder(binder.inner);
+  return (type === String || type === 'string') && !isArray && declared.takes !== 'value' ? STRING : declared;
 }
 
 function withoutUndefined(schema: Schema): Schema {
@@ -67,12 +73,14 @@ export class Schemas {
 
   of(value: Described): Schema {
     const { plan, initial } = value;
-    const { schema = {}, itemSchema = {} } = value.describe?.() ?? {};
-    const { schema: own, options } = apiProperty(plan);
-    const isUntyped = visibleBinder(plan).takes === 'anything' && own.type === undefined;
+    const { schema = {}, itemSchema: byRules } = value.describe?.() ?? {};
+    const { schema: own, itemSchema: ownOfItems, options } = apiProperty(plan);
+    const itemSchema = { ...byRules, ...ownOfItems };
+    const tellsType = own.type ?? own.oneOf ?? own.anyOf ?? own.allOf;
+    const isUntyped = visibleBinder(plan).takes === 'anything' && !tellsType;
     const base = isUntyped
       ? this.ofApiType(options.type, options.isArray === true)
-      : this.ofBinder(plan.binder);
+      : this.ofBinder(visibleBinder(plan));
     const withItems = isPlainObject(base.items)
       ? { ...base, items: extended(base.items, itemSchema) }
       : extended(base, itemSchema);
@@ -108,7 +116,10 @@ export class Schemas {
     const members = model.properties.filter((member) => isInBody(member.plan) && !omitted.includes(member));
     const variant = `${model.variant} ${omitted.map(({ property }) => property).join()}`;
     const { name = this.schemaName(model.type), ...own } = apiSchema(model.type);
-    return this.components.reference(model.type, variant, name, () => ({ ...this.object(members), ...own }));
+    return this.components.reference(model.type, variant, name, () => {
+      for (const type of extraModelsOf(model.type)) this.components.stockReference(type);
+      return { ...this.object(members), ...own };
+    });
   }
 
   private withNamedEnum(

@@ -19,7 +19,10 @@ export function toValidationErrors(recorded: readonly RecordedError[]): Validati
       if (!found) siblings.push(node);
       siblings = node.children ??= [];
     }
-    const own = [{ name: error.code, text: error.message, context: undefined }];
+    // As in class-validator's texts, a nested value goes by its own name: factories put the way to it in front.
+    const isNested = !roots.includes(node) && error.message.startsWith(`${error.key} `);
+    const text = isNested ? node.property + error.message.slice(error.key.length) : error.message;
+    const own = [{ name: error.code, text, context: undefined }];
     for (const { name, text, context } of rules ?? own) {
       // Two errors of ours may have one code on one key.
       const earlier = rules ? undefined : node.constraints?.[name];

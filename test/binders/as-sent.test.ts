@@ -188,3 +188,23 @@ it('no key is kept on an instance that is updated', async () => {
   await new ModelBinder({ unknownKeys: 'keep' }).update(jsonBody({ x: 2, ownerId: 8 }), stored);
   expect({ ...stored }).toEqual({ x: 2, ownerId: 7 });
 });
+
+it.each([undefined, 'keep'] as const)(
+  'keeps closed what a class with no rules closes, with unknownKeys %s',
+  async (unknownKeys) => {
+    class Profile {
+      @Exclude() isAdmin?: boolean;
+      @BindNever() ownerId?: number;
+    }
+    class Member {
+      @IsOptional() @Type(() => Profile) profile?: Profile;
+      @IsOptional() former?: Profile;
+    }
+    const sent = { isAdmin: true, ownerId: 1, name: 'Jo' };
+    const request = jsonBody({ profile: sent, former: sent });
+    expect(await bind(request, Member, {}, { unknownKeys, warnings: 'off' })).toEqual({
+      profile: { name: 'Jo' },
+      former: { name: 'Jo' },
+    });
+  },
+);

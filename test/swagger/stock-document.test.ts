@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Controller, Get, Module, Post } from '@nestjs/common';
 import {
+  ApiExtraModels,
   ApiHideProperty,
   ApiOkResponse,
   ApiProperty,
@@ -12,7 +13,8 @@ import {
 } from '@nestjs/swagger';
 import { before } from '@nestjs/swagger/plugin';
 import { Validator } from '@seriousme/openapi-schema-validator';
-import { IsArray, IsEnum, IsInt, IsOptional, IsString } from 'class-validator';
+import { Transform } from 'class-transformer';
+import { Allow, IsArray, IsEnum, IsInt, IsOptional, IsString } from 'class-validator';
 import { BindWith, FromBody, FromQuery } from 'nestjs-param-binding';
 import { describeBindings } from 'nestjs-param-binding/swagger';
 import ts from 'typescript';
@@ -95,6 +97,37 @@ it('and of a query', async () => {
     { name: 'role', in: 'query', required: false, schema: ROLE },
   ]);
   expect(Object.keys(schemas).sort()).toEqual(['BindingErrors', 'Role']);
+});
+
+it('and its extra models, inline shapes, item keywords and text that a transform parses', async () => {
+  class Cat {
+    @ApiProperty() name!: string;
+  }
+  const cat = { $ref: '#/components/schemas/Cat' };
+  @ApiExtraModels(Cat)
+  class Home {
+    @ApiProperty({ oneOf: [cat] }) @Allow() pet!: object;
+    @ApiProperty({ type: 'object', properties: { a: { type: 'string' } }, minProperties: 1 })
+    @Allow()
+    box!: object;
+    @ApiProperty({ type: String, isArray: true, format: 'uuid' }) @IsString({ each: true }) ids!: string[];
+    @ApiProperty({ type: String })
+    @Transform(({ value }) => value.split(','))
+    @IsString({ each: true })
+    tags!: string[];
+  }
+  @Controller()
+  class Homes {
+    @Post() save(@FromBody() _home: Home) {}
+  }
+  const { schemas } = await documentOf({ controllers: [Homes] });
+  expect(schemas.Cat.properties).toEqual({ name: { type: 'string' } });
+  expect(schemas.HomeInput.properties).toEqual({
+    pet: { oneOf: [cat] },
+    box: { type: 'object', properties: { a: { type: 'string' } }, minProperties: 1 },
+    ids: { type: 'array', items: { type: 'string', format: 'uuid' } },
+    tags: { type: 'string' },
+  });
 });
 
 it('names a component as asked, once for all modules', async () => {
