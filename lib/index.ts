@@ -10,16 +10,20 @@ export type {
   ValidationContext,
 } from './engine/binder.js';
 export { asSent } from './binders/as-sent.js';
+export { calendarDate } from './binders/scalars/calendar-date.js';
 export { date } from './binders/scalars/date.js';
 export { map, record } from './binders/collections/dictionary.js';
+export { duration } from './binders/scalars/duration.js';
 export { enumOf } from './binders/scalars/enum.js';
 export { file, type BoundFile } from './binders/file.js';
 export { colonSuffixed, type Filter } from './binders/collections/filter.js';
 export { json } from './binders/json.js';
 export { commaSeparated, list } from './binders/collections/list.js';
 export { acceptLanguage } from './binders/scalars/locale.js';
+export { nullable } from './binders/nullable.js';
 export { bigint, decimal, int, number } from './binders/scalars/numbers.js';
 export { oneOf } from './binders/models/one-of.js';
+export { patchOf, type Patch } from './binders/models/patch.js';
 export { boolean, string, uuid } from './binders/scalars/text.js';
 export { timeOfDay, type TimeOfDay } from './binders/scalars/time-of-day.js';
 export {

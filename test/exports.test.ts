@@ -11,7 +11,7 @@ const EXPORTS = {
     MatchRouteGuard ModelBinder ModelBindingException ModelError ModelState number oneOf ParamBindingModule
     ParamBindingOptions ParamBindingOptionsFactory ParamValidator record RejectUnknownKeys RequiredOptions
     RequiredParam RequiredParamsGuard RequireParams RespondWithModelErrors string TimeOfDay timeOfDay uuid
-    ValidationContext ValueSource`,
+    ValidationContext ValueSource calendarDate duration nullable Patch patchOf`,
   'lib/xml/index.ts': 'xmlBody XmlSchema',
   'lib/swagger/index.ts': 'describeBindings',
 };

@@ -16,6 +16,7 @@ class AsSentBinder implements PlannedBinder {
   readonly takesNull = true;
 
   read(binding: ValueBinding): unknown {
+    if (binding.node?.isEmptyList()) return [];
     if (binding.node?.isBlank() === false) return new ValueContext(binding).raw();
     // What `validate` is given stays absent, so that its rules are skipped.
     return isWholeQuery(binding) && !binding.plan.check ? {} : undefined;

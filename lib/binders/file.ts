@@ -1,5 +1,6 @@
 import type { Binder } from '../engine/binder.js';
 import { CompositeBinder } from '../engine/composite-binder.js';
+import { NOT_A_FILE } from '../engine/uploads.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, Schema } from '../engine/value-plan.js';
 import { listChoices } from '../errors/messages.js';
@@ -26,7 +27,6 @@ export interface FileOptions {
   mimeTypes?: readonly string[];
 }
 
-const NOT_A_FILE = new Refusal('must be an uploaded file');
 const SEVERAL_FILES = new Refusal('must be one file, not several', 'conflicting_values');
 
 function isOfType(mimetype: unknown, allowed: string): boolean {

@@ -1,17 +1,31 @@
 import type { Binder, BinderLike, Bound } from '../engine/binder.js';
 import { CompositeBinder } from '../engine/composite-binder.js';
+import { uploadsAt } from '../engine/uploads.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import { ValueContext } from '../engine/value-context.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
-import { Refusal } from '../errors/refusal.js';
+import { CONFLICT, overLimit, Refusal } from '../errors/refusal.js';
 import type { MaybePromise } from '../maybe-async.js';
-import { DataNode } from '../sources/nodes/data-node.js';
+import { decodeJsonText } from '../sources/charset.js';
+import { DataNode, UnreadableNode } from '../sources/nodes/data-node.js';
+import type { ValueNode } from '../sources/nodes/value-node.js';
+import { attempt } from '../values.js';
+import type { BoundFile } from './file.js';
 
 const NOT_JSON = new Refusal('must be one text that holds valid JSON');
+const NOT_IN_MEMORY = new Refusal(
+  'must be sent as a text field, since this server does not keep files in memory',
+);
+
+function uploadFor({ location }: ValueBinding): ValueNode | undefined {
+  const upload = !location.isBare && location.from.names.includes('body') ? uploadsAt(location) : undefined;
+  return upload && !(upload instanceof UnreadableNode) && upload.values().length > 0 ? upload : undefined;
+}
 
 export class JsonBinder implements PlannedBinder {
   readonly takes = 'value';
   readonly typeName = 'JSON';
+  readonly readsUploads = true;
   readonly parts: readonly ValuePlan[];
 
   constructor(readonly inner: ValuePlan) {
@@ -24,6 +38,12 @@ export class JsonBinder implements PlannedBinder {
 
   read(binding: ValueBinding): MaybePromise<unknown> {
     const { node } = binding;
+    const upload = node?.source.name === 'file' ? node : uploadFor(binding);
+    if (upload) {
+      return node && node !== upload && !node.isBlank()
+        ? binding.refuse(CONFLICT)
+        : this.readUpload(binding, upload);
+    }
     if (!node) return undefined;
     const inJson = node.source.syntax === 'json';
     // A JSON body needs no second layer of quoting.
@@ -34,13 +54,26 @@ export class JsonBinder implements PlannedBinder {
 
     const text = new ValueContext(binding).text();
     if (text === undefined) return inJson && !binding.failed ? binding.refuse(NOT_JSON) : undefined;
-    let data: unknown;
-    try {
-      data = JSON.parse(text);
-    } catch {
-      return binding.refuse(NOT_JSON);
-    }
-    const source = { ...binding.requestBinding.settings.sources.json, name: node.source.name };
+    return this.readText(binding, node, text);
+  }
+
+  /** A browser can give a part a type only by sending it as a file. */
+  private readUpload(binding: ValueBinding, node: ValueNode): MaybePromise<unknown> {
+    const [{ buffer }, ...more] = node.values() as Partial<BoundFile>[];
+    const { limits } = binding;
+    if (more.length > 0) return binding.refuse(CONFLICT, node);
+    if (!buffer) return binding.refuse(NOT_IN_MEMORY, node);
+    if (buffer.length > limits.maxBodyBytes) return binding.refuse(overLimit('maxBodyBytes', limits), node);
+    return this.readText(binding, node, decodeJsonText(buffer) ?? '');
+  }
+
+  private readText(binding: ValueBinding, node: ValueNode, text: string): MaybePromise<unknown> {
+    const data = attempt((): unknown => JSON.parse(text));
+    if (data === undefined) return binding.refuse(NOT_JSON, node);
+    const source = {
+      ...binding.requestBinding.settings.sources.json,
+      name: node.source.name === 'file' ? 'body' : node.source.name,
+    };
     return binding.delegate(this.inner, new DataNode(source, node.parent, node.name, node.joint, data));
   }
 }
@@ -52,5 +85,5 @@ export class JsonBinder implements PlannedBinder {
  * json(Metadata)  // a multipart field meta={"title":"Poster"}
  */
 export function json<B extends BinderLike>(binder: B): Binder<Bound<B>> {
-  return new CompositeBinder((planner) => new JsonBinder(planner.item(binder)));
+  return new CompositeBinder((planner) => new JsonBinder(planner.merged(binder)));
 }

@@ -1,4 +1,4 @@
-import { ModelPlan } from '../binders/models/model.js';
+import type { ModelPlan } from '../binders/models/model.js';
 import type { BindingSettings, CompiledParameter, Compiler } from '../engine/request-binding.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, ValuePlan } from '../engine/value-plan.js';
@@ -8,6 +8,7 @@ import { cached } from '../values.js';
 import { CompiledModel } from './compiled-model.js';
 import { CompiledModelParameter, jsonObjectOf } from './compiled-parameter.js';
 import { Handover } from './handover.js';
+import { isWholeModel } from './property-code.js';
 
 /** The compiler, as planning and the engine know it. */
 export class ModelCompiler implements Compiler {
@@ -19,7 +20,7 @@ export class ModelCompiler implements Compiler {
     settings: BindingSettings,
   ): CompiledParameter | undefined {
     const { binder } = plan;
-    if (!(binder instanceof ModelPlan)) return undefined;
+    if (!isWholeModel(binder)) return undefined;
     return CompiledModelParameter.of(plan, position, settings, () => this.compiledOf(binder, settings));
   }
 
@@ -27,7 +28,15 @@ export class ModelCompiler implements Compiler {
   bindInstance(model: ModelPlan, binding: ValueBinding): MaybePromise<object> | undefined {
     const { requestBinding, existing, deferred, location } = binding;
     const [node, other] = location.scope();
-    if (!node || other || existing || deferred || requestBinding.keyUsage || requestBinding.state.isFull) {
+    if (
+      !node ||
+      other ||
+      model.isPatch ||
+      existing ||
+      deferred ||
+      requestBinding.keyUsage ||
+      requestBinding.state.isFull
+    ) {
       return undefined;
     }
     const compiled = this.compiledOf(model, requestBinding.settings);

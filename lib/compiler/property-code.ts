@@ -5,14 +5,15 @@ import { ListBinder } from '../binders/collections/list.js';
 import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
 import { ScalarBinder } from '../binders/scalars/scalar.js';
 import { TransformedBinder } from '../binders/transformed.js';
+import { readsUploads } from '../engine/uploads.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, ValuePlan } from '../engine/value-plan.js';
-import { andThen, isPromise, mapAll, track, type MaybePromise } from '../maybe-async.js';
+import { andThen, isPromise, mapAll, type MaybePromise, track } from '../maybe-async.js';
 import { isRecord } from '../sources/nodes/data-node.js';
-import { js, lines, literal, type Code } from './code.js';
-import { doubtOf, validatorOf, type Doubts, type Handover } from './handover.js';
+import { type Code, js, lines, literal } from './code.js';
+import { doubtOf, type Doubts, type Handover, validatorOf } from './handover.js';
 import type { InstanceCode } from './instance-code.js';
-import { isPlainList, singleValueCode, valueCode, type CodeSettings, type InputKind } from './value-code.js';
+import { type CodeSettings, type InputKind, isPlainList, singleValueCode, valueCode } from './value-code.js';
 
 /*
  * Code that binds one property of `instance` from `data`. It may call the app's transforms and constructors, and from
@@ -68,9 +69,14 @@ function transformCode({ binder, target }: ValuePlan, context: ModelCodeSettings
   );
 }
 
+/** Patches are left to the engine. */
+export function isWholeModel(binder: PlannedBinder): binder is ModelPlan {
+  return binder instanceof ModelPlan && !binder.isPatch;
+}
+
 function modelCode({ plan, position }: PropertyPlan, context: ModelCodeSettings): ValueCode | undefined {
   const { binder, required, makeDefault } = plan;
-  if (!(binder instanceof ModelPlan) || required || makeDefault) return undefined;
+  if (!isWholeModel(binder) || required || makeDefault) return undefined;
   const goOn = (result: unknown) => () => result;
   return (resume) => js`
     if (!${isRecord}(sent)) break doubt;
@@ -80,7 +86,7 @@ function modelCode({ plan, position }: PropertyPlan, context: ModelCodeSettings)
 
 function modelListCode({ plan, position }: PropertyPlan, context: ModelCodeSettings): ValueCode | undefined {
   const { binder } = plan;
-  if (!isPlainList(binder) || !(binder.item.binder instanceof ModelPlan)) return undefined;
+  if (!isPlainList(binder) || !isWholeModel(binder.item.binder)) return undefined;
   const nested = context.nested(binder.item.binder);
   const goOn = (items: unknown[]) => (binding: ValueBinding) =>
     andThen(
@@ -125,6 +131,7 @@ function ignoresAbsence(binder: PlannedBinder): boolean {
   if (binder instanceof TransformedBinder) {
     return !binder.input.runsWhenAbsent && ignoresAbsence(binder.input.planFor(undefined).binder);
   }
+  if (readsUploads(binder)) return false;
   if (binder instanceof ModelPlan) return !binder.parts.some(({ from }) => from);
   return (
     binder === AS_SENT ||
@@ -158,7 +165,8 @@ export function propertyCode(index: number, context: ModelCodeSettings): Code {
   const { options, rules } = validatorOf(model).properties.find((own) => own.plan === plan)!;
   const needsAbsence =
     options || plan.makeDefault || !ignoresAbsence(plan.binder) || (rules.isNested && initial !== undefined);
-  const dropsBlank = kind === 'text' && plan.binder instanceof ScalarBinder && !plan.binder.form.keepEmpty;
+  const dropsBlank =
+    kind === 'text' && plan.binder instanceof ScalarBinder && !plan.binder.form.keepEmpty && !plan.isNullable;
   const sent = codeForSent(property, context)?.((read) => js`${toEngine(read)} break done;`);
   const keepsNull = kind === 'json' && sent && !(plan.binder instanceof TransformedBinder);
   return js`

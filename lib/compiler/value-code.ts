@@ -38,8 +38,8 @@ function scalarCode(binder: PlannedBinder, sent: Code, { kind, settings }: CodeS
   }
   const longest = numeric ? settings.limits.maxNumberLength : Infinity;
   const ofText = verbatim
-    ? js`${kind === 'text' ? js`if (${sent}.trim() === '') break doubt;` : js``} value = ${fromText}(${sent});`
-    : js`text = ${sent}.trim(); if (text === '' || text.length > ${longest}) break doubt; value = ${fromText}(text);`;
+    ? js`${kind === 'text' ? js`if (${sent}.trim() === '') break doubt;` : js``} value = ${fromText}(${sent}, undefined, ${settings.limits});`
+    : js`text = ${sent}.trim(); if (text === '' || text.length > ${longest}) break doubt; value = ${fromText}(text, undefined, ${settings.limits});`;
   const takesText = kind === 'text' || verbatim || takesJsonStrings;
   const ofData =
     kind === 'json' && fromData

@@ -6,9 +6,13 @@ import type { PlannedBinder, ValuePlan } from './value-plan.js';
 export interface PartPlanner {
   /** A plan for values that are handed their node. */
   item(binder: BinderLike): ValuePlan;
+  /** The same, for values that a patch around them merges: their models are patches too. */
+  merged(binder: BinderLike): ValuePlan;
+  /** The value is part of a patch. */
+  readonly isInPatch: boolean;
   /** A plan for a required key. */
   key(name: string, binder: BinderLike): ValuePlan;
-  model(type: Class): PlannedBinder;
+  model(type: Class, isPatch?: boolean): PlannedBinder;
   /** Stops start-up, naming the declaration. */
   mistake(problem: string): never;
 }

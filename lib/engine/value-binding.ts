@@ -5,9 +5,10 @@ import type { Limits } from '../limits.js';
 import { andThen, type MaybePromise } from '../maybe-async.js';
 import type { ValueNode, Whole } from '../sources/nodes/value-node.js';
 import type { RequestBinding } from './request-binding.js';
+import { NOT_A_FILE, textInPlaceOfFile } from './uploads.js';
 import { ValueErrors } from './value-errors.js';
 import { ValueLocation } from './value-location.js';
-import { takesProperties, type InputForm, type ValuePlan } from './value-plan.js';
+import { type InputForm, takesProperties, type ValuePlan } from './value-plan.js';
 
 /** What became of the properties of a model that were not simply bound. Models in a property may await its condition. */
 export type Outcomes = Map<string, 'failed' | 'absent' | DeferredModels>;
@@ -110,7 +111,9 @@ export class ValueBinding {
     if (!plan.binder.comparesValues && conflictingNodes.some(differs)) return this.refuse(CONFLICT);
     const meanings = node && plan.names?.ambiguity(String(node.name), node.source.matching);
     if (meanings) return this.refuse(new Refusal(`could mean ${listChoices(meanings)}; spell it exactly`));
-    return plan.binder.read(this);
+    const text = textInPlaceOfFile(location);
+    if (text) return this.refuse(NOT_A_FILE, text);
+    return plan.isNullable && node ? this.readNullable(node) : plan.binder.read(this);
   }
 
   /** Runs the binder, then the default and the checks. */
@@ -155,5 +158,12 @@ export class ValueBinding {
     if (this.location.depth < this.limits.maxDepth) return false;
     this.refuse(overLimit('maxDepth', this.limits));
     return true;
+  }
+
+  private readNullable(node: ValueNode): MaybePromise<unknown> {
+    if (node.isNull() || (node.isBlank() && !node.hasKeys())) return null;
+    return andThen(this.plan.binder.read(this), (value) =>
+      value === undefined && !this.failed && node.isEmpty() ? null : value,
+    );
   }
 }

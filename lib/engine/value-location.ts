@@ -79,6 +79,11 @@ export class ValueLocation {
     return (this.knownScope ??= this.isBare ? this.containers() : this.namedScope());
   }
 
+  /** `scope`, for a property that names a source of its own. */
+  scopeIn(source: string): readonly ValueNode[] {
+    return cached((this.knownScopes ??= new Map()), source, () => this.findScopeIn(source));
+  }
+
   /** Makes a root that is not an object unreadable, so that a model reports that once and not each key. */
   requireObjects(refusal: Refusal): void {
     const scope = this.scope();
@@ -143,11 +148,6 @@ export class ValueLocation {
         ? (this.requestBinding.sources.root(name) ?? [])
         : own.filter(({ source }) => source.name === name),
     );
-  }
-
-  /** `scope`, for a property that names a source of its own. */
-  private scopeIn(source: string): readonly ValueNode[] {
-    return cached((this.knownScopes ??= new Map()), source, () => this.findScopeIn(source));
   }
 
   private findScopeIn(source: string): readonly ValueNode[] {

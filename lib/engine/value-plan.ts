@@ -44,6 +44,8 @@ export interface PlannedBinder<Binding = unknown> {
   readonly takesNull?: boolean;
   /** It converts `conflictingNodes` and compares the results, so they need not be the same text. */
   readonly comparesValues?: boolean;
+  /** It looks for an upload under its key, too. */
+  readonly readsUploads?: boolean;
   /** Gives the value or a promise of it; `undefined` if it is absent or has failed. */
   read(binding: Binding): unknown;
   /** The nodes of its items or entries. */
@@ -80,6 +82,10 @@ export interface ValuePlan {
   readonly binder: PlannedBinder;
   readonly target: BindingTarget;
   readonly flatten: boolean;
+  /** `null`, and text that was sent blank, give `null`. */
+  readonly isNullable: boolean;
+  /** It has `@IsOptional()`. */
+  readonly isOptional: boolean;
   readonly label: string | undefined;
   readonly message: string | undefined;
   readonly required: RequiredOptions | undefined;

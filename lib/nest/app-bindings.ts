@@ -4,7 +4,7 @@ import { ApplicationConfig, HttpAdapterHost, ModulesContainer, type ModuleRef } 
 import { DeclarationError, describeMember } from '../declaration-error.js';
 import { BINDING_HOST, type BindingHost } from '../decorators/binding-host.js';
 import { Findings } from '../planning/findings.js';
-import { hasBoundParameters, type HandlerPlan } from '../planning/handler-plan.js';
+import { type HandlerPlan, hasBoundParameters } from '../planning/handler-plan.js';
 import type { ParamBindingOptions } from '../planning/options.js';
 import { Planner } from '../planning/planner.js';
 import { RouteWarnings } from '../planning/route-warnings.js';
@@ -20,6 +20,7 @@ import { ContainerInjector } from './injectors.js';
 import { listenForMultipart } from './multipart.guard.js';
 import { RequestBinder } from './request-binder.js';
 import { attachHosts, tellApart } from './shared-controllers.js';
+import { SuffixedJsonRoutes } from './suffixed-json.js';
 
 export const OPTIONS: unique symbol = Symbol('ParamBindingOptions');
 
@@ -32,6 +33,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
   readonly requestBinder: RequestBinder;
   private readonly injectors: ContainerInjector[];
   private readonly findings: Findings;
+  private readonly jsonRoutes: SuffixedJsonRoutes;
   private planned: Map<unknown, Map<ModuleRef, ControllerBindings>> | undefined;
 
   constructor(
@@ -52,6 +54,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
 
     const controllers = [...modules.values()].flatMap(controllersOf);
     tellApart(controllers, adapterHost.httpAdapter?.getInstance());
+    this.jsonRoutes = new SuffixedJsonRoutes(controllers, this.requestBinder.settings.consumes);
     for (const controller of controllers) {
       for (const method of methodsOf(controller)) {
         if (hasBoundParameters(controller, method)) listenForMultipart(controller, method);
@@ -98,6 +101,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
     if (!httpAdapter) return;
     const mediaTypes = settings.bodyFormats.flatMap((format) => format.mediaTypes);
     prepareAdapter(httpAdapter, mediaTypes, settings.limits.maxBodyBytes);
+    this.jsonRoutes.admit(httpAdapter, handlers);
     attachHosts(httpAdapter.getInstance(), this.controllers);
   }
 

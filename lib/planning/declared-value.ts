@@ -26,6 +26,10 @@ export interface DeclaredValue {
   readonly inferred: Inferred;
   /** The module rules and class binders in use around it, which must not apply to their own parts. */
   readonly applied: readonly object[];
+  /** It is part of a patch, so a model is one too. */
+  readonly isInPatch?: boolean;
+  /** It has `@IsOptional()`. */
+  readonly isOptional?: boolean;
   /** Is asked about a type that has no binder, in place of stopping start-up. True passes the value through. */
   passesThrough?(inferred: Inferred): boolean;
 }

@@ -3,9 +3,9 @@ import { describeMember } from '../declaration-error.js';
 import type { Declaration } from '../decorators/declaration.js';
 import {
   declaredProperties,
+  type DeclaredProperty,
   isCarrier,
   lineageOf,
-  type DeclaredProperty,
 } from '../decorators/property-declarations.js';
 import {
   checkTransformerStorage,
@@ -14,7 +14,7 @@ import {
   type TransformMetadata,
   type TypeMetadata,
 } from '../transformer-storage.js';
-import { rulesOf, type DeclaredRule } from '../validation/rule-metadata.js';
+import { type DeclaredRule, isCondition, isOptionalRule, rulesOf } from '../validation/rule-metadata.js';
 import type { Class, Properties } from '../values.js';
 import type { Findings } from './findings.js';
 import { inherit, stack } from './merge-declarations.js';
@@ -175,4 +175,12 @@ export function inFieldOrder(facts: readonly PropertyFacts[], sample: Properties
     fields.includes(property) ? fields.indexOf(property) : fields.length;
   const hasAllFields = facts.every((fact) => fact.isComputed || fields.includes(fact.property));
   return hasAllFields ? [...facts].sort((a, b) => rank(a) - rank(b)) : [...facts];
+}
+
+/** A property as a patch has it: nothing stands in for it when it is not sent, and its rules depend on no sibling. */
+export function inPatch(facts: PropertyFacts): PropertyFacts {
+  const rules = facts.rules
+    .filter((rule) => !isCondition(rule) || isOptionalRule(rule))
+    .map((rule) => ({ ...rule, metadata: { ...rule.metadata, validateIf: undefined } }));
+  return { ...facts, rules, isExposed: false };
 }

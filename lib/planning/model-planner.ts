@@ -6,21 +6,23 @@ import type { BindOptions } from '../engine/binder.js';
 import { foldName } from '../sources/keys/key-names.js';
 import { PLAIN_TO_CLASS, transformerStorage } from '../transformer-storage.js';
 import { InstanceValidator, type PropertyChecks } from '../validation/instance-validator.js';
+import { PatchValidator } from '../validation/patch-validator.js';
 import { resultValidator } from '../validation/result-validator.js';
 import { attempt, cached, type Class, type Properties } from '../values.js';
-import { mistake, type DeclaredValue } from './declared-value.js';
+import { type DeclaredValue, mistake } from './declared-value.js';
 import type { Findings } from './findings.js';
 import {
   decoratedProperties,
   describeProperties,
   inFieldOrder,
+  inPatch,
   propertiesWithoutRules,
   type PropertyFacts,
 } from './model-facts.js';
 import { planChecks, planProperty, type ValuePlanner } from './property-planner.js';
 import { keepNamesApart, shareSources } from './value-options.js';
 
-type Selection = Pick<BindOptions, 'include' | 'exclude' | 'groups' | 'unknownKeys'>;
+type Selection = Pick<BindOptions, 'include' | 'exclude' | 'groups' | 'unknownKeys'> & { isPatch?: boolean };
 
 function construct(type: Class): Properties | undefined {
   return attempt(() => new (type as new () => Properties)());
@@ -30,9 +32,9 @@ function variantsOf<V>(cache: Map<Class, Map<string, V>>, type: Class): Map<stri
   return cached(cache, type, () => new Map<string, V>());
 }
 
-function keyOf({ include, exclude, groups, unknownKeys }: Selection): string {
-  return include || exclude || groups || unknownKeys
-    ? JSON.stringify([include, exclude, groups, unknownKeys])
+function keyOf({ include, exclude, groups, unknownKeys, isPatch = false }: Selection): string {
+  return include || exclude || groups || unknownKeys || isPatch
+    ? JSON.stringify([include, exclude, groups, unknownKeys, isPatch])
     : '';
 }
 
@@ -79,15 +81,17 @@ function selected(all: readonly PropertyFacts[], selection: Selection): Property
 function keptKeysOf(
   { type, properties }: ModelPlan,
   { include, exclude = [] }: Selection,
+  sample: Properties,
 ): KeptKeys | undefined {
   if (include || transformerStorage.getStrategy(type) === 'excludeAll') return undefined;
   const bound = new Set(properties.map(({ property }) => property));
   const excluded = transformerStorage.getExcludedProperties(type, PLAIN_TO_CLASS);
   const exposed = transformerStorage.getExposedProperties(type, PLAIN_TO_CLASS);
-  const closed = [...decoratedProperties(type), ...excluded, ...exposed, ...exclude].filter(
+  const methods = Object.keys(sample).filter((key) => typeof sample[key] === 'function');
+  const closed = [...decoratedProperties(type), ...methods, ...excluded, ...exposed, ...exclude].filter(
     (property) => !bound.has(property),
   );
-  return { bound, closed: new Set(closed.map(foldName)) };
+  return { prototype: type.prototype as object, bound, closed: new Set(closed.map(foldName)) };
 }
 
 const NEVER_BINDS =
@@ -111,13 +115,14 @@ export class ModelPlanner {
     const selection = {
       ...declared.options,
       unknownKeys: declared.options.unknownKeys ?? (keeps ? 'keep' : undefined),
+      isPatch: declared.isInPatch ?? false,
     };
     const plans = variantsOf(this.plans, type);
     const known = plans.get(keyOf(selection));
     if (known) return known;
 
     const sample = this.sampleOf(type, { ...declared, options: selection }, hasInstance);
-    const plan = new ModelPlan(type, keyOf(selection), selection.unknownKeys);
+    const plan = new ModelPlan(type, keyOf(selection), selection.unknownKeys, selection.isPatch);
     plans.set(plan.variant, plan);
     this.define(plan, selection, sample, hasInstance);
     return plan;
@@ -148,7 +153,7 @@ export class ModelPlanner {
   private define(plan: ModelPlan, selection: Selection, sample: Properties, hasInstance: boolean): void {
     const { type } = plan;
     const { findings } = this.planner;
-    const { groups, unknownKeys } = selection;
+    const { groups, unknownKeys, isPatch } = selection;
     // An instance to update is often an entity, most of whose columns are closed on purpose.
     const withoutRules = hasInstance
       ? []
@@ -165,7 +170,15 @@ export class ModelPlanner {
     const checks: PropertyChecks[] = [];
     for (const [position, facts] of inFieldOrder(selected(all, selection), sample).entries()) {
       const initial = facts.isComputed ? undefined : sample[facts.property];
-      const at = { facts, owner: type, position, inherited: { groups, unknownKeys }, initial };
+      const own = isPatch ? inPatch(facts) : facts;
+      const at = {
+        facts: own,
+        owner: type,
+        position,
+        inherited: { groups, unknownKeys },
+        initial,
+        isInPatch: isPatch,
+      };
       findings.attempt(() => {
         const planned = facts.isComputed ? undefined : planProperty(this.planner, at);
         if (planned) properties.push(planned.property);
@@ -176,8 +189,9 @@ export class ModelPlanner {
     checkNamesDiffer(properties, type, findings);
     keepNamesApart(properties.map(({ plan }) => plan));
     const emptyFields = Object.keys(sample).filter((key) => sample[key] === undefined);
-    plan.define(properties, new InstanceValidator(checks, this.resultValidator({ groups })), emptyFields);
-    if (keeps) plan.keptKeys = keptKeysOf(plan, selection);
+    const Validator = isPatch ? PatchValidator : InstanceValidator;
+    plan.define(properties, new Validator(checks, this.resultValidator({ groups })), emptyFields);
+    if (keeps) plan.keptKeys = keptKeysOf(plan, selection, sample);
   }
 
   /** A new instance, which shows the initial values. Stops start-up if the class cannot be a model. */

@@ -2,14 +2,15 @@ import { AS_SENT } from '../binders/as-sent.js';
 import { CustomBinder, type ResultValidator } from '../binders/custom.js';
 import { ModelPlan } from '../binders/models/model.js';
 import { UnionBinder } from '../binders/models/one-of.js';
+import { NullableBinder } from '../binders/nullable.js';
 import { ScalarBinder } from '../binders/scalars/scalar.js';
 import { classBinderOf } from '../decorators/property-declarations.js';
 import type { Binder, BinderLike, BindOptions } from '../engine/binder.js';
 import { CompositeBinder, type PartPlanner } from '../engine/composite-binder.js';
-import { innermost, type ContextPlanner, type PlannedBinder, type ValuePlan } from '../engine/value-plan.js';
+import { type ContextPlanner, innermost, type PlannedBinder, type ValuePlan } from '../engine/value-plan.js';
 import { OptionChecks } from '../validation/validate-option.js';
-import { isObject, offers, type Class } from '../values.js';
-import { instanceFor, mistake, type DeclaredValue, type Injector } from './declared-value.js';
+import { type Class, isObject, offers } from '../values.js';
+import { type DeclaredValue, type Injector, instanceFor, mistake } from './declared-value.js';
 import { Findings } from './findings.js';
 import { forType, Inferred } from './inference.js';
 import { stack } from './merge-declarations.js';
@@ -28,6 +29,7 @@ const NO_ITEM_TYPE = forType(
 interface Resolved {
   readonly binder: PlannedBinder;
   readonly declared: DeclaredValue;
+  readonly isNullable?: boolean;
 }
 
 /** `include`, `exclude` and `flatten` must not be ignored without a word. */
@@ -72,7 +74,11 @@ export class Planner implements ValuePlanner {
   plan(written: DeclaredValue, given?: PlannedBinder): ValuePlan {
     const { options, role } = written;
     const wanted = options.binder === undefined ? written.inferred : options.binder;
-    const { binder, declared } = given ? { binder: given, declared: written } : this.resolve(wanted, written);
+    const {
+      binder,
+      declared,
+      isNullable = false,
+    }: Resolved = given ? { binder: given, declared: written } : this.resolve(wanted, written);
     checkUnknownKeys(written);
     if (role !== 'item' && (options.include || options.exclude || options.flatten)) {
       checkModelOptions(declared, binder);
@@ -84,6 +90,8 @@ export class Planner implements ValuePlanner {
       binder,
       target: declared.target,
       flatten: options.flatten ?? false,
+      isNullable,
+      isOptional: written.isOptional ?? false,
       label: options.label,
       message: options.message,
       required: requiredOf(declared),
@@ -110,6 +118,9 @@ export class Planner implements ValuePlanner {
 
   private resolve(wanted: unknown, declared: DeclaredValue): Resolved {
     if (wanted instanceof Inferred) return this.resolveType(wanted, declared);
+    if (wanted instanceof NullableBinder) {
+      return { ...this.resolve(wanted.inner, declared), isNullable: true };
+    }
     if (wanted instanceof CompositeBinder) {
       return { binder: wanted.prepare(this.partPlanner(declared)), declared };
     }
@@ -165,28 +176,26 @@ export class Planner implements ValuePlanner {
 
   private partPlanner(declared: DeclaredValue): PartPlanner {
     const { include, exclude, groups, unknownKeys, message, label } = declared.options;
+    const { isInPatch = false } = declared;
+    const item = (binder: BinderLike, isMerged: boolean): ValuePlan =>
+      this.plan({
+        ...declared,
+        role: 'item',
+        target: { ...declared.target, type: undefined },
+        inferred: NO_ITEM_TYPE,
+        isInPatch: isMerged,
+        isOptional: false,
+        options: { binder: binder ?? (null as never), include, exclude, groups, unknownKeys, message, label },
+      });
     return {
-      item: (binder) =>
-        this.plan({
-          ...declared,
-          role: 'item',
-          target: { ...declared.target, type: undefined },
-          inferred: NO_ITEM_TYPE,
-          options: {
-            binder: binder ?? (null as never),
-            include,
-            exclude,
-            groups,
-            unknownKeys,
-            message,
-            label,
-          },
-        }),
+      isInPatch,
+      item: (binder) => item(binder, false),
+      merged: (binder) => item(binder, isInPatch),
       key: (name, binder) =>
         this.checkedPlan({ ...declared, role: 'property', options: { name, binder, required: true } }),
-      model: (type) =>
+      model: (type, isPatch = false) =>
         typeof type === 'function'
-          ? this.models.plan(type, declared)
+          ? this.models.plan(type, { ...declared, isInPatch: isPatch })
           : mistake(declared, 'one of its models is undefined. Check for a circular import'),
       mistake: (problem) => mistake(declared, problem),
     };
@@ -223,8 +232,10 @@ class LazyPlanner implements ContextPlanner {
     const ofThisKey = { name, aliases, message, label, ...(mayBeModel && { include, exclude, flatten }) };
     const inherited = own.name ? { from, groups, unknownKeys } : { from, groups, unknownKeys, ...ofThisKey };
     const role = own.name && declared.role === 'item' ? 'property' : declared.role;
-    const passesThrough = own.binder === undefined ? declared.passesThrough : undefined;
+    const { passesThrough, isInPatch } = own.binder === undefined ? declared : ({} as Partial<DeclaredValue>);
     const options = { ...inherited, ...own };
-    return this.planner.alone(() => this.planner.checkedPlan({ ...declared, role, options, passesThrough }));
+    return this.planner.alone(() =>
+      this.planner.checkedPlan({ ...declared, role, options, passesThrough, isInPatch }),
+    );
   }
 }

@@ -5,8 +5,8 @@ import type { BindOptions } from '../engine/binder.js';
 import type { PlannedBinder, ValuePlan } from '../engine/value-plan.js';
 import type { PropertyChecks } from '../validation/instance-validator.js';
 import { PropertyRules } from '../validation/property-rules.js';
-import { impliedSchemas } from '../validation/rule-implications.js';
-import { nameOf } from '../validation/rule-metadata.js';
+import { isOptionalRule, nameOf } from '../validation/rule-metadata.js';
+import { impliedSchemas } from '../validation/rule-schemas.js';
 import { decoratorRulesIn, type OptionChecks } from '../validation/validate-option.js';
 import type { Class } from '../values.js';
 import { checkDeclaredType } from './declared-type.js';
@@ -35,9 +35,10 @@ export interface PropertyAt {
   /** The options that a model passes on to those in it. */
   readonly inherited: Pick<BindOptions, 'groups' | 'unknownKeys'>;
   readonly initial?: unknown;
+  readonly isInPatch?: boolean;
 }
 
-function declaredValueOf({ facts, owner, inherited, initial }: PropertyAt): DeclaredValue {
+function declaredValueOf({ facts, owner, inherited, initial, isInPatch }: PropertyAt): DeclaredValue {
   const { options, designType, typeMetadata, allRules, property, where } = facts;
   if (options.pipes?.length) {
     mistake(facts, 'pipes only run on parameters. Use validate, a binder or @Transform');
@@ -48,8 +49,10 @@ function declaredValueOf({ facts, owner, inherited, initial }: PropertyAt): Decl
     where,
     role: 'property',
     target: { type: inferred.type, owner, property, index: undefined },
-    options: { ...inherited, ...options, message },
+    options: { ...inherited, ...options, message, ...(isInPatch && { default: undefined }) },
     inferred,
+    isInPatch,
+    isOptional: facts.rules.some(isOptionalRule),
     applied: [],
   };
 }
@@ -95,10 +98,9 @@ function boundPlan(planner: ValuePlanner, facts: PropertyFacts, declared: Declar
   const lenient = { ...declared, passesThrough: () => true };
   const planWith = (binder: BindOptions['binder']): ValuePlan =>
     planner.plan({ ...lenient, options: { ...declared.options, binder } });
-  return planner.plan(
-    declared,
-    transformedBinder(facts, planner.plan(lenient), planWith, planner.resultValidator(declared)),
-  );
+  const inner = planner.plan(lenient);
+  const binder = transformedBinder(facts, inner, planWith, planner.resultValidator(declared));
+  return { ...planner.plan(declared, binder), isNullable: inner.isNullable };
 }
 
 function checksOf(
@@ -128,7 +130,8 @@ export function planProperty(
   planner: ValuePlanner,
   at: PropertyAt,
 ): { property: PropertyPlan; checks: PropertyChecks } {
-  const { facts, position, initial } = at;
+  const { facts, position, isInPatch = false } = at;
+  const initial = isInPatch ? undefined : at.initial;
   const declared = declaredValueOf(at);
   const plan = boundPlan(planner, facts, declared);
   const checks = checksOf(planner, at, declared, plan);
@@ -139,6 +142,14 @@ export function planProperty(
   const { property } = facts;
   return {
     checks,
-    property: { property, plan, position, initial, isConditional: checks.rules.isConditional, describe },
+    property: {
+      property,
+      plan,
+      position,
+      initial,
+      isInPatch,
+      isConditional: checks.rules.isConditional,
+      describe,
+    },
   };
 }

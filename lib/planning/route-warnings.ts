@@ -107,7 +107,7 @@ export class RouteWarnings {
     const names = preset.map(({ property }) => property).join(', ');
     this.findings.warn(
       { where: whereOf(plan) },
-      `${binder.type.name} has initial values (${names}), which would overwrite stored ones whenever a client leaves them out. Bind it with patchOf()`,
+      `${binder.type.name} has initial values (${names}), which would overwrite stored ones whenever a client leaves them out. Bind the class that it is made from with patchOf()`,
     );
   }
 }

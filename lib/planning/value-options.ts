@@ -35,7 +35,7 @@ export function sourcesOf(
     );
   }
   if (holdsFiles && names.join() !== 'file') mistake(declared, 'file() reads uploads only. Use @FromFile()');
-  if (names.join() === 'file' && innermost(binder).takes === 'value') {
+  if (names.join() === 'file' && innermost(binder).takes === 'value' && !binder.readsUploads) {
     mistake(declared, 'its binder cannot read an upload. Use file()');
   }
   return { names, isDefault: false };
@@ -86,11 +86,17 @@ export function shareSources(a: ValuePlan, b: ValuePlan): boolean {
   return !(left ?? right)?.every((name) => OWN_NAMESPACE.includes(name));
 }
 
-/** Makes sure that a key spelled exactly like one plan's name does not loosely match another's. */
+/** Makes sure that a key that is exactly one plan's name does not reach another: loosely, or as `a.b` reaches `a`. */
 export function keepNamesApart(plans: readonly ValuePlan[]): void {
   for (const plan of plans) {
+    // A model, a dictionary or a custom binder may well want `a.b` too.
+    const hasNoKeys =
+      ['value', 'items', 'operators'].includes((plan.binder.inner ?? plan).binder.takes) ||
+      plan.binder.takes === 'value';
     for (const other of plans) {
-      if (other !== plan && other.names && shareSources(plan, other)) plan.names?.keepApartFrom(other.names);
+      if (!other.names || !shareSources(plan, other)) continue;
+      if (other !== plan) plan.names?.keepApartFrom(other.names);
+      if (hasNoKeys) plan.names?.cedeTo(other.names);
     }
   }
 }

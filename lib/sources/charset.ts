@@ -29,3 +29,10 @@ export function decoderFor(charset: string): { encoding: string; decode: Decoder
 export function unknownCharset(charset: string = ''): Refusal {
   return unsupportedBody(`is in the charset ${clip(charset)}, which is not supported; use UTF-8`);
 }
+
+/** JSON's text, without a byte-order mark. `undefined` for bad bytes. */
+export function decodeJsonText(bytes: Buffer, charset: string = 'utf-8'): string | undefined {
+  return decoderFor(charset)
+    ?.decode(bytes)
+    ?.replace(/^\uFEFF/, '');
+}

@@ -2,13 +2,15 @@ import { DeclarationError } from '../declaration-error.js';
 import { andThen, isPromise, type MaybePromise } from '../maybe-async.js';
 import type { BindingRequest } from '../request.js';
 import { cached, isObject } from '../values.js';
+import { openMultipart } from './bodies/forms.js';
 import { openBody, unlistedType } from './bodies/open-body.js';
-import { refusedBody, type BodyNeeds } from './bodies/sent-body.js';
+import { type BodyNeeds, refusedBody } from './bodies/sent-body.js';
+import { isMultipart, openFiles } from './bodies/uploads.js';
 import { openCookies } from './cookies.js';
 import { DataNode } from './nodes/data-node.js';
 import type { Root } from './nodes/root.js';
 import type { ValueNode } from './nodes/value-node.js';
-import { openFiles, openHeaders, openQuery, openRoute } from './roots.js';
+import { openHeaders, openQuery, openRoute } from './roots.js';
 import type { SourceSettings, ValueSource } from './source-settings.js';
 import { objectSource } from './source.js';
 
@@ -51,8 +53,12 @@ export class RequestSources {
     const { request, settings } = this;
     switch (name) {
       case 'body':
-        // Only JSON that the adapter has parsed is opened this late, so there is nothing to wait for.
-        return this.needs.readsBody ? (openBody(request, settings, this.needs) as Root) : undefined;
+        // Only what the adapter has parsed is opened this late, so there is nothing to wait for.
+        if (this.needs.readsBody) return openBody(request, settings, this.needs) as Root;
+        // A handler that only wants files must still hear of text that was sent in place of one.
+        return isMultipart(request) && isObject(request.body)
+          ? openMultipart(request, settings, request.body)
+          : undefined;
       case 'query':
         return openQuery(request, settings);
       case 'route':
@@ -63,7 +69,7 @@ export class RequestSources {
         return openCookies(request, settings);
       case 'file': {
         const unlisted = unlistedType(request, this.needs);
-        return unlisted ? refusedBody(settings, unlisted) : openFiles(request, settings);
+        return unlisted ? refusedBody(settings, unlisted) : openFiles(request, settings, this.needs);
       }
       case 'session':
       case 'user':

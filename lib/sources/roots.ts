@@ -1,5 +1,5 @@
-import { overLimit, Refusal } from '../errors/refusal.js';
-import { sentUrl, type BindingRequest } from '../request.js';
+import { Refusal } from '../errors/refusal.js';
+import { type BindingRequest, sentUrl } from '../request.js';
 import { isObject, type Properties } from '../values.js';
 import { changedEntries } from './keys/app-changes.js';
 import { Entry, type EscapedText } from './keys/entry.js';
@@ -73,18 +73,4 @@ export function openHeaders(request: BindingRequest, { sources }: SourceSettings
     for (const text of texts) entries.push(new Entry(name, text));
   }
   return keysRoot(sources.header, entries);
-}
-
-/** What Nest's upload interceptors stored: one file, a list, or lists by field name. */
-export function openFiles(request: BindingRequest, { sources, limits }: SourceSettings): Root {
-  const { file, files } = request as { file?: unknown; files?: unknown };
-  const stored = [file, isObject(files) ? Object.values(files) : []].flat(2).filter(isObject);
-  const entries: Entry[] = [];
-  for (const upload of stored) {
-    const named = Entry.forKey(String(upload.fieldname), limits.maxDepth, upload);
-    if (!named) return keysRoot(sources.file, overLimit('maxDepth', limits));
-    // The empty key is what a parameter with no name reads.
-    entries.push(named, new Entry('', upload));
-  }
-  return keysRoot(sources.file, entries);
 }

@@ -4,6 +4,7 @@ import { cached, type Class, type Properties } from '../values.js';
 
 /** Where `@nestjs/swagger` keeps what its decorators say. Not every supported version exports these keys. */
 export const API = {
+  operation: 'swagger/apiOperation',
   parameters: 'swagger/apiParameters',
   responses: 'swagger/apiResponse',
   controllerHeaders: 'swagger/apiHeaders',

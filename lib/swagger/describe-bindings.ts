@@ -7,8 +7,9 @@ import { RespondWithModelErrors } from '../nest/respond-with-model-errors.interc
 import type { HandlerPlan } from '../planning/handler-plan.js';
 import type { Settings } from '../planning/settings.js';
 import { pluginMetadata } from '../planning/swagger-metadata.js';
+import { FORM_TYPE, MULTIPART_TYPE } from '../sources/bodies/media-types.js';
 import type { Properties } from '../values.js';
-import { API, userMetadata, type ApiParameter } from './api-metadata.js';
+import { API, type ApiParameter, userMetadata } from './api-metadata.js';
 import { Components } from './components.js';
 import { errorResponse } from './error-schemas.js';
 import { Operation } from './operation.js';
@@ -80,6 +81,34 @@ function stockBody({ stock }: HandlerPlan): ApiParameter | undefined {
   return { in: 'body', required: true, schema: { type: 'object', properties, required } };
 }
 
+/**
+ * `@ApiBody` has no `encoding` before version 11, and since then puts it under JSON too. So a body that needs one is
+ * moved to the operation, which is copied as it is.
+ */
+function addEncoding({ controller, stock }: HandlerPlan, handler: object, encoding: Properties): void {
+  const types = [controller, handler].flatMap(
+    (owner) => (Reflect.getMetadata(API.consumes, owner) as string[] | undefined) ?? [],
+  );
+  const isForm = (type: string): boolean => type === FORM_TYPE || type === MULTIPART_TYPE;
+  if (!types.some(isForm) || stock.some(({ source }) => source === 'body')) return;
+
+  const parameters = Reflect.getMetadata(API.parameters, handler) as ApiParameter[];
+  const body = parameters.find((parameter) => parameter.in === 'body')!;
+  const { schema, examples, required, description } = body;
+  const content = types.map((type) => [type, { schema, examples, ...(isForm(type) && { encoding }) }]);
+  const requestBody = { required, description, content: Object.fromEntries(content) };
+  Reflect.defineMetadata(
+    API.parameters,
+    parameters.filter((other) => other !== body),
+    handler,
+  );
+  Reflect.defineMetadata(
+    API.operation,
+    { ...userMetadata<object>(API.operation, handler), requestBody },
+    handler,
+  );
+}
+
 function describeHandler(
   plan: HandlerPlan,
   settings: Settings,
@@ -105,6 +134,7 @@ function describeHandler(
 
   Reflect.defineMetadata(API.parameters, parameters, handler);
   Reflect.defineMetadata(API.consumes, hasOwnBody || hasOwnTypes ? consumes : body?.mediaTypes, handler);
+  if (body?.encoding && !hasOwnBody) addEncoding(plan, handler, body.encoding);
   Reflect.defineMetadata(API.responses, responsesOf(plan, handler, settings, components), handler);
   Reflect.defineMetadata(
     API.extraModels,

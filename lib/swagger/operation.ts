@@ -1,7 +1,6 @@
 import { RequestMethod } from '@nestjs/common';
 import { METHOD_METADATA } from '@nestjs/common/constants.js';
 import { ListBinder } from '../binders/collections/list.js';
-import { JsonBinder } from '../binders/json.js';
 import { ModelPlan } from '../binders/models/model.js';
 import type { Schema } from '../engine/value-plan.js';
 import type { HandlerPlan } from '../planning/handler-plan.js';
@@ -14,11 +13,13 @@ import {
   JSON_TYPE,
   MULTIPART_TYPE,
 } from '../sources/bodies/media-types.js';
-import { impliedSchemas } from '../validation/rule-implications.js';
+import { impliedSchemas } from '../validation/rule-schemas.js';
 import { decoratorRulesIn } from '../validation/validate-option.js';
+import type { Properties } from '../values.js';
 import type { ApiParameter } from './api-metadata.js';
-import { Keys, type Key } from './keys.js';
-import { isRequired, visibleBinder, type Described, type Schemas } from './schemas.js';
+import { type Key, Keys } from './keys.js';
+import { type Described, isRequired, type Schemas, visibleBinder } from './schemas.js';
+import { formEncoding, serialisation } from './styles.js';
 
 const LOCATIONS: Record<string, string | undefined> = {
   route: 'path',
@@ -26,30 +27,7 @@ const LOCATIONS: Record<string, string | undefined> = {
   header: 'header',
   cookie: 'cookie',
 };
-const LIST_STYLES: Record<string, string | undefined> = {
-  ',': 'form',
-  ' ': 'spaceDelimited',
-  '|': 'pipeDelimited',
-};
 const WITHOUT_BODY = [RequestMethod.GET, RequestMethod.HEAD, RequestMethod.DELETE, RequestMethod.OPTIONS];
-
-/** How a value is written in its parameter. */
-function serialisation({ binder, schema, source }: Key): Partial<ApiParameter> {
-  if (binder instanceof JsonBinder) return { content: { 'application/json': { schema } } };
-  if (binder.takes === 'entries' && source === 'query') {
-    return { schema, style: 'deepObject', explode: true };
-  }
-  if (!(binder instanceof ListBinder)) return { schema };
-
-  const { separator } = binder;
-  const isQuery = source === 'query' || source === 'cookie';
-  if (separator === undefined) {
-    return isQuery ? { schema, style: 'form', explode: true } : { schema, style: 'simple' };
-  }
-  const style = isQuery ? LIST_STYLES[separator] : separator === ',' ? 'simple' : undefined;
-  if (style && (source !== 'cookie' || style === 'form')) return { schema, style, explode: false };
-  return { schema: { type: 'string' }, description: `A list, separated by "${separator}".` };
-}
 
 function toParameter(key: Key): ApiParameter {
   const { description, deprecated, ...schema } = key.schema;
@@ -111,7 +89,7 @@ export class Operation {
     return this.keys.filter(({ source, name }) => LOCATIONS[source] && name).map(toParameter);
   }
 
-  body(): { parameter: ApiParameter; mediaTypes: string[] } | undefined {
+  body(): { parameter: ApiParameter; mediaTypes: string[]; encoding: Properties | undefined } | undefined {
     const keys = this.keys.filter(
       ({ source, aliasOf }) => (source === 'body' || source === 'file') && !aliasOf,
     );
@@ -123,6 +101,7 @@ export class Operation {
       return {
         parameter: { in: 'body', required, schema: formSchema(keys) },
         mediaTypes: [MULTIPART_TYPE],
+        encoding: formEncoding(keys),
       };
     }
     // Clients write a nested object in a form in ways of their own, so only a flat body is offered as one.
@@ -134,6 +113,7 @@ export class Operation {
     return {
       parameter: { in: 'body', required, schema: this.jsonSchema() },
       mediaTypes: this.consumed([JSON_TYPE, isFlat ? FORM_TYPE : [], ...added].flat()),
+      encoding: formEncoding(keys),
     };
   }
 

@@ -2,6 +2,7 @@ import type { ModelPlan, PropertyPlan } from '../binders/models/model.js';
 import { STRING } from '../binders/scalars/text.js';
 import { TransformedBinder } from '../binders/transformed.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
+import { isClearable } from '../validation/patch-validator.js';
 import { attempt, type Class, isObject, isPlainObject, type Properties } from '../values.js';
 import { apiProperty, apiSchema, extraModelsOf, isHidden } from './api-metadata.js';
 import type { Components } from './components.js';
@@ -10,6 +11,7 @@ import type { Components } from './components.js';
 export interface Described {
   readonly plan: ValuePlan;
   readonly initial?: unknown;
+  readonly isInPatch?: boolean;
   describe?: PropertyPlan['describe'];
 }
 
@@ -34,6 +36,23 @@ function extended(base: Schema, additions: Schema): Schema {
   return base.$ref ? { allOf: [base], ...more } : { ...base, ...more };
 }
 
+/** A rule such as `@IsNotEmpty()` fits any type, but its keyword only one. */
+function fitting(base: Schema, { minLength, minimum, maximum, ...rest }: Schema): Schema {
+  const isText = base.type === 'string';
+  return { ...rest, ...(isText ? { minLength } : { minimum, maximum }) };
+}
+
+/** In OpenAPI 3.0, `nullable` needs a `type` beside it, and does not add to an `enum`. */
+function orNull(schema: Schema): Schema {
+  if (Object.keys(schema).length === 0) return schema;
+  if (!schema.type) return { anyOf: [schema, { type: 'object', nullable: true, enum: [null] }] };
+  return {
+    ...schema,
+    nullable: true,
+    ...(Array.isArray(schema.enum) && { enum: [...new Set([...schema.enum, null])] }),
+  };
+}
+
 /** A default as a client would write it. One that depends on the moment, such as a date, is not documented. */
 function documented(value: unknown): unknown {
   if (typeof value === 'bigint') return String(value);
@@ -41,7 +60,8 @@ function documented(value: unknown): unknown {
   return isObject(value) || value === null ? undefined : value;
 }
 
-export function isRequired({ plan, initial, describe }: Described): boolean {
+export function isRequired({ plan, initial, isInPatch, describe }: Described): boolean {
+  if (isInPatch) return false;
   const own = apiProperty(plan).required;
   if (own !== undefined || plan.makeDefault) return own ?? false;
   return (
@@ -72,24 +92,29 @@ export class Schemas {
   ) {}
 
   of(value: Described): Schema {
-    const { plan, initial } = value;
-    const { schema = {}, itemSchema: byRules } = value.describe?.() ?? {};
+    const { plan, initial, isInPatch } = value;
+    const { schema = {}, itemSchema: byRules = {} } = value.describe?.() ?? {};
     const { schema: own, itemSchema: ownOfItems, options } = apiProperty(plan);
-    const itemSchema = { ...byRules, ...ownOfItems };
     const tellsType = own.type ?? own.oneOf ?? own.anyOf ?? own.allOf;
     const isUntyped = visibleBinder(plan).takes === 'anything' && !tellsType;
     const base = isUntyped
       ? this.ofApiType(options.type, options.isArray === true)
       : this.ofBinder(visibleBinder(plan));
     const withItems = isPlainObject(base.items)
-      ? { ...base, items: extended(base.items, itemSchema) }
-      : extended(base, itemSchema);
+      ? { ...base, items: extended(base.items, { ...fitting(base.items, byRules), ...ownOfItems }) }
+      : extended(base, { ...fitting(base, byRules), ...ownOfItems });
     const whole = extended(withItems, {
-      ...schema,
+      ...fitting(base, schema),
       default: documented(plan.defaultValue ?? initial),
       ...own,
+      ...(isInPatch && { default: undefined }),
     });
-    return options.enumName ? this.withNamedEnum(whole, options) : whole;
+    const named = options.enumName ? this.withNamedEnum(whole, options) : whole;
+    // A `null` must also pass the rules.
+    const takesNull = isInPatch
+      ? isClearable(plan)
+      : plan.isNullable && !plan.required && !value.describe?.().required;
+    return takesNull ? orNull(named) : named;
   }
 
   /** An object with a property for each of `values`, and for each of their aliases. */
@@ -116,7 +141,7 @@ export class Schemas {
     const members = model.properties.filter((member) => isInBody(member.plan) && !omitted.includes(member));
     const variant = `${model.variant} ${omitted.map(({ property }) => property).join()}`;
     const { name = this.schemaName(model.type), ...own } = apiSchema(model.type);
-    return this.components.reference(model.type, variant, name, () => {
+    return this.components.reference(model.type, variant, model.isPatch ? `${name}Patch` : name, () => {
       for (const type of extraModelsOf(model.type)) this.components.stockReference(type);
       return { ...this.object(members), ...own };
     });
@@ -146,7 +171,7 @@ export class Schemas {
 
   private ofBinder(binder: PlannedBinder): Schema {
     const writer: SchemaWriter = {
-      of: (plan) => this.ofBinder(plan.binder),
+      of: (plan) => (plan.isNullable ? orNull(this.ofBinder(plan.binder)) : this.ofBinder(plan.binder)),
       model: (model: ModelPlan) => this.model(model),
     };
     return withoutUndefined(binder.describe(writer));

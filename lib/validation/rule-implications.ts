@@ -1,5 +1,4 @@
-import type { Schema } from '../engine/value-plan.js';
-import { nameOf, type DeclaredRule } from './rule-metadata.js';
+import { type DeclaredRule, nameOf } from './rule-metadata.js';
 
 /** The type of single value that some rules can accept. */
 export type ImpliedType =
@@ -71,42 +70,4 @@ export function impliedType(
 /** The class that `@IsInstance` names. */
 export function impliedClass(rules: readonly DeclaredRule[]): unknown {
   return rules.find((rule) => nameOf(rule) === 'isInstance')?.metadata.constraints[0];
-}
-
-const KEYWORDS: Record<string, ((...constraints: never[]) => Schema) | undefined> = {
-  min: (minimum: number) => ({ minimum }),
-  max: (maximum: number) => ({ maximum }),
-  isPositive: () => ({ minimum: 0, exclusiveMinimum: true }),
-  isNegative: () => ({ maximum: 0, exclusiveMaximum: true }),
-  isDivisibleBy: (multipleOf: number) => ({ multipleOf }),
-  minLength: (minLength: number) => ({ minLength }),
-  maxLength: (maxLength: number) => ({ maxLength }),
-  isLength: (minLength: number, maxLength?: number) => ({ minLength, maxLength }),
-  // JSON Schema has no flags, and without its `i` a pattern would refuse what the rule accepts.
-  matches: (pattern: RegExp | string, flags?: unknown) => {
-    const { source, ignoreCase } = new RegExp(pattern, typeof flags === 'string' ? flags : undefined);
-    return ignoreCase ? {} : { pattern: source };
-  },
-  isIn: (choices: unknown[]) => ({ enum: choices }),
-  equals: (choice: unknown) => ({ enum: [choice] }),
-  isEmail: () => ({ format: 'email' }),
-  isUrl: () => ({ format: 'uri' }),
-  isUuid: () => ({ format: 'uuid' }),
-  arrayNotEmpty: () => ({ minItems: 1 }),
-  arrayMinSize: (minItems: number) => ({ minItems }),
-  arrayMaxSize: (maxItems: number) => ({ maxItems }),
-  arrayUnique: () => ({ uniqueItems: true }),
-};
-
-/** What `rules` say in OpenAPI's words: of the value, and of each of its items. */
-export function impliedSchemas(rules: readonly DeclaredRule[]): { schema: Schema; itemSchema: Schema } {
-  const schema: Schema = {};
-  const itemSchema: Schema = {};
-  for (const rule of rules) {
-    const { each, constraints = [], validateIf } = rule.metadata;
-    const keywords =
-      Object.hasOwn(KEYWORDS, nameOf(rule)) && !validateIf ? KEYWORDS[nameOf(rule)] : undefined;
-    Object.assign(each ? itemSchema : schema, keywords?.(...(constraints as never[])));
-  }
-  return { schema, itemSchema };
 }

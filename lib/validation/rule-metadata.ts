@@ -2,6 +2,7 @@ import {
   getMetadataStorage,
   IsOptional,
   IsString,
+  ValidationTypes,
   type MetadataStorage,
   type ValidatorConstraintInterface,
 } from 'class-validator';
@@ -106,4 +107,12 @@ let optionalText: string | undefined;
 /** Whether a condition is that of `@IsOptional`, by its code: only some versions of class-validator name it. */
 export function isOptionalCondition(condition: unknown): boolean {
   return String(condition) === (optionalText ??= String(metadataOfDecorator(IsOptional())[0].constraints[0]));
+}
+
+export function isCondition({ metadata }: DeclaredRule): boolean {
+  return metadata.type === ValidationTypes.CONDITIONAL_VALIDATION;
+}
+
+export function isOptionalRule(rule: DeclaredRule): boolean {
+  return isCondition(rule) && isOptionalCondition(rule.metadata.constraints[0]);
 }

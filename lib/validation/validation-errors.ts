@@ -23,7 +23,7 @@ export function toValidationErrors(recorded: readonly RecordedError[]): Validati
     const isNested = !roots.includes(node) && error.message.startsWith(`${error.key} `);
     const text = isNested ? node.property + error.message.slice(error.key.length) : error.message;
     const own = [{ name: error.code, text, context: undefined }];
-    for (const { name, text, context } of rules ?? own) {
+    for (const { name, text, context } of rules?.length ? rules : own) {
       // Two errors of ours may have one code on one key.
       const earlier = rules ? undefined : node.constraints?.[name];
       const message = isTranslated && name === error.code ? error.message : text;

@@ -1,6 +1,5 @@
-import { Controller, Get, Patch, Post, Req } from '@nestjs/common';
-import { ApiBody } from '@nestjs/swagger';
-import { BindWith, FromBody, ModelBinder, RequiredParam } from 'nestjs-param-binding';
+import { Controller, Get, Patch, Post } from '@nestjs/common';
+import { BindWith, FromBody, patchOf, RequiredParam, type Patch as Changes } from 'nestjs-param-binding';
 import { EventSearch } from './event-search.model.js';
 import { EventById } from './event.binder.js';
 import { Event, NewEvent } from './event.model.js';
@@ -8,10 +7,7 @@ import { EventsService } from './events.service.js';
 
 @Controller('events')
 export class EventsController {
-  constructor(
-    private readonly events: EventsService,
-    private readonly binder: ModelBinder,
-  ) {}
+  constructor(private readonly events: EventsService) {}
 
   @Get()
   search(@BindWith(EventSearch) search: EventSearch): Event[] {
@@ -30,11 +26,11 @@ export class EventsController {
 
   // #region update
   @Patch(':id')
-  @ApiBody({ schema: { type: 'object', example: { seatsLeft: 25 } } })
-  async update(@EventById('id') event: Event, @Req() request: object): Promise<Event> {
-    const modelState = await this.binder.update(request, event);
-    modelState.throwIfInvalid();
-    return event;
+  update(
+    @EventById('id') event: Event,
+    @FromBody() @BindWith(patchOf(NewEvent)) changes: Changes<NewEvent>,
+  ): Event {
+    return Object.assign(event, changes);
   }
   // #endregion
 }

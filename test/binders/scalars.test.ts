@@ -96,7 +96,7 @@ const TEXT = {
       '-0.00': '0.00',
       '-0.1234567890123456789': '-0.1234567890123456789',
     },
-    refuses: ['1e3', '1,50', '.', '-', '$5'],
+    refuses: ['1e', '1,50', '.', '-', '$5'],
   },
   boolean: {
     binder: boolean(),
@@ -179,7 +179,7 @@ const TEXT = {
   'decimal in en-US': {
     binder: decimal({ locale: 'en-US' }),
     accepts: { '32,000.90': '32000.90' },
-    refuses: ['32,00', '1e3'],
+    refuses: ['32,00', '1e'],
   },
 };
 

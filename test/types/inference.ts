@@ -71,3 +71,25 @@ binding.FromQuery({ alias: 'a' });
 binding.BindWith(Size);
 // @ts-expect-error members that are only for the library are not declared
 void new binding.ModelState().record;
+
+gives<(number | null)[]>()(binding.list(binding.nullable(binding.int())));
+gives<string>()(binding.calendarDate());
+gives<number>()(binding.duration());
+
+class Shop {
+  name = '';
+  note?: string;
+  opened = new Date();
+  owner?: Card;
+  cards: Card[] = [];
+  labels: Record<string, string> = {};
+  close() {}
+}
+gives<{
+  name?: string;
+  note?: string | null;
+  opened?: Date;
+  owner?: { last4?: string } | null;
+  cards?: Card[];
+  labels?: Record<string, string | null>;
+}>()(binding.patchOf(Shop));

@@ -1,16 +1,25 @@
 import type { Binder, BinderLike, Bound } from '../../engine/binder.js';
-import { CompositeBinder } from '../../engine/composite-binder.js';
+import { CompositeBinder, type PartPlanner } from '../../engine/composite-binder.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
-import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../../engine/value-plan.js';
+import {
+  type PlannedBinder,
+  type Schema,
+  type SchemaWriter,
+  takesProperties,
+  type ValuePlan,
+} from '../../engine/value-plan.js';
 import { CONFLICT, overLimit, Refusal } from '../../errors/refusal.js';
 import { andThen, mapAll, type MaybePromise } from '../../maybe-async.js';
 import { KeyNames } from '../../sources/keys/key-names.js';
+import { isIndex } from '../../sources/keys/key-syntax.js';
 import { DataNode } from '../../sources/nodes/data-node.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
 import { asText } from '../../sources/source.js';
-import { cached, sameValue, setClientKey, type Properties } from '../../values.js';
+import { cached, type Properties, sameValue, setClientKey } from '../../values.js';
 import { isWholeQuery } from '../as-sent.js';
+import { nullable } from '../nullable.js';
 import { string } from '../scalars/text.js';
+import { rowsWithFiles } from './file-rows.js';
 
 const KEY = KeyNames.literal('key');
 const VALUE = KeyNames.literal('value');
@@ -22,6 +31,7 @@ interface Dictionary {
   readonly value: object;
   get(key: unknown): unknown;
   set(key: unknown, value: unknown): void;
+  delete(key: unknown): void;
 }
 
 interface SentEntry {
@@ -29,17 +39,35 @@ interface SentEntry {
   readonly value: ValueNode | undefined;
 }
 
-function sentEntries(node: ValueNode, binding: ValueBinding): SentEntry[] | Refusal {
+/** Whether what looks like pairs is the entries themselves, which are models with a `key` and a `value`. */
+function areModels(pairs: readonly ValueNode[], node: ValueNode, item: ValuePlan): boolean {
+  const hasKey = (name: string): boolean =>
+    item.binder.parts.some(({ names }) => names?.matches(name, 'loose'));
+  if (!takesProperties(item) || !hasKey('key') || !hasKey('value')) return false;
+  if (node.source.syntax === 'xml') return !pairs.some((pair) => pair.child(VALUE)?.hasKeys());
+  return (
+    !node.child(KeyNames.literal('index'))?.values().length &&
+    !pairs.every(({ name }) => isIndex(String(name)))
+  );
+}
+
+/** A name is text even in JSON, so `{"5": …}` has the integer key 5. */
+function namedEntry(value: ValueNode): SentEntry {
+  return {
+    key: new DataNode(asText(value.source), value.parent, value.name, value.joint, value.name),
+    value,
+  };
+}
+
+function sentEntries(node: ValueNode, binding: ValueBinding, item: ValuePlan): SentEntry[] | Refusal {
   const pairs = node.pairs();
   if (pairs instanceof Refusal) return pairs;
-  if (pairs) return pairs.map((pair) => ({ key: pair.child(KEY), value: pair.child(VALUE) }));
+  if (pairs && !areModels(pairs, node, item)) {
+    return pairs.map((pair) => ({ key: pair.child(KEY), value: pair.child(VALUE) }));
+  }
   if (!node.isObject()) return NOT_A_DICTIONARY;
-
-  // A name is text even in JSON, so `{"5": …}` has the integer key 5.
-  const text = asText(node.source);
-  return node
-    .children(binding.location.isBare && node.source.syntax !== 'json' ? 'name' : 'item')
-    .map((value) => ({ key: new DataNode(text, node, value.name, value.joint, value.name), value }));
+  const joint = binding.location.isBare && node.source.syntax !== 'json' ? 'name' : 'item';
+  return (item.binder.takes === 'value' ? node.leaves(joint) : node.children(joint)).map(namedEntry);
 }
 
 export class DictionaryBinder implements PlannedBinder {
@@ -51,7 +79,7 @@ export class DictionaryBinder implements PlannedBinder {
   constructor(
     private readonly key: ValuePlan,
     readonly item: ValuePlan,
-    private readonly create: () => Dictionary,
+    private readonly create: (copied?: object) => Dictionary,
   ) {
     this.parts = [item];
     this.gives = create().value.constructor;
@@ -67,12 +95,15 @@ export class DictionaryBinder implements PlannedBinder {
 
   read(binding: ValueBinding): MaybePromise<unknown> {
     const { node, limits } = binding;
-    if (!node) return isWholeQuery(binding) ? this.create().value : undefined;
-    if (node.isNull()) return null;
+    const withFiles = rowsWithFiles(binding);
+    if (!node && withFiles.length === 0) return isWholeQuery(binding) ? this.create().value : undefined;
+    if (node?.isNull()) return null;
     if (binding.refuseIfTooDeep()) return undefined;
 
-    const entries = sentEntries(node, binding);
+    const entries = node ? sentEntries(node, binding, this.item) : [];
     if (entries instanceof Refusal) return binding.refuseShape(entries);
+    const names = new Set(withFiles.length > 0 ? node?.keys() : []);
+    for (const row of withFiles) if (!names.has(String(row.name))) entries.push(namedEntry(row));
     if (entries.length > limits.maxItems) return binding.refuse(overLimit('maxItems', limits));
 
     const parts = entries.flatMap((entry, position) => [
@@ -84,11 +115,23 @@ export class DictionaryBinder implements PlannedBinder {
       (values) => {
         const bound = this.pairUp(parts, values);
         binding.failed = parts.some((part) => part.failed);
-        const isBlank =
-          node.isBlank() && parts.every((_part, at) => at % 2 === 0 || values[at] === undefined);
-        return binding.failed || (isBlank && !isWholeQuery(binding)) ? undefined : bound.value;
+        if (binding.failed) return undefined;
+        const hasValue = values.some((value, at) => at % 2 === 1 && value !== undefined);
+        if (hasValue || !(node?.isBlank() || node?.isEmptyList()) || isWholeQuery(binding)) {
+          return bound.value;
+        }
+        return binding.requestBinding.drafts && node.hasKeys()
+          ? this.without(values, binding.existing)
+          : undefined;
       },
     );
+  }
+
+  /** In an update, entries that were all sent blank are removed from the stored ones. */
+  private without(values: readonly unknown[], stored: object | undefined): object {
+    const rest = this.create(stored);
+    for (let at = 0; at < values.length; at += 2) rest.delete(values[at]);
+    return rest.value;
   }
 
   /** `parts` and `values` hold each key followed by its value. */
@@ -110,21 +153,32 @@ export class DictionaryBinder implements PlannedBinder {
   }
 }
 
-function newRecord(): Dictionary {
-  const value: Properties = {};
+function newRecord(copied?: object): Dictionary {
+  const value: Properties = { ...copied };
   return {
     value,
     get: (key: string) => (Object.hasOwn(value, key) ? value[key] : undefined),
     set: (key: string, entry) => setClientKey(value, key, entry),
+    delete: (key: string) => void delete value[key],
   };
 }
 
-function newMap(): Dictionary {
-  const value = new Map<unknown, unknown>();
-  return { value, get: (key) => value.get(key), set: (key, entry) => void value.set(key, entry) };
+function newMap(copied?: object): Dictionary {
+  const value = new Map<unknown, unknown>(copied instanceof Map ? copied : []);
+  return {
+    value,
+    get: (key) => value.get(key),
+    set: (key, entry) => void value.set(key, entry),
+    delete: (key) => void value.delete(key),
+  };
 }
 
 const NAME = string({ keepEmpty: true });
+
+/** In a patch, `null` removes an entry, and a blank says the same. */
+function entryPlan(planner: PartPlanner, value: BinderLike): ValuePlan {
+  return planner.merged(planner.isInPatch ? nullable(value) : value);
+}
 
 /**
  * A plain object whose keys the client chooses. A `__proto__` key is left out.
@@ -134,7 +188,7 @@ const NAME = string({ keepEmpty: true });
  */
 export function record<B extends BinderLike>(value: B): Binder<Record<string, Bound<B>>> {
   return new CompositeBinder(
-    (planner) => new DictionaryBinder(planner.item(NAME), planner.item(value), newRecord),
+    (planner) => new DictionaryBinder(planner.item(NAME), entryPlan(planner, value), newRecord),
   );
 }
 
@@ -149,6 +203,6 @@ export function map<K extends BinderLike, V extends BinderLike>(
   value: V,
 ): Binder<Map<Bound<K>, Bound<V>>> {
   return new CompositeBinder(
-    (planner) => new DictionaryBinder(planner.item(key), planner.item(value), newMap),
+    (planner) => new DictionaryBinder(planner.item(key), entryPlan(planner, value), newMap),
   );
 }

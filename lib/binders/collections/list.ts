@@ -2,10 +2,10 @@ import type { Binder, BinderLike, Bound } from '../../engine/binder.js';
 import { CompositeBinder } from '../../engine/composite-binder.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
 import {
-  takesProperties,
   type PlannedBinder,
   type Schema,
   type SchemaWriter,
+  takesProperties,
   type ValuePlan,
 } from '../../engine/value-plan.js';
 import { Refusal } from '../../errors/refusal.js';
@@ -15,6 +15,7 @@ import type { ItemRules, ValueNode } from '../../sources/nodes/value-node.js';
 import type { Source } from '../../sources/source.js';
 import { isPlainObject } from '../../values.js';
 import { ScalarBinder, type ScalarForm } from '../scalars/scalar.js';
+import { inRowOrder, rowsWithFiles } from './file-rows.js';
 import { splitOutsideQuotes } from './splitting.js';
 
 export interface CommaSeparatedOptions {
@@ -44,6 +45,11 @@ interface ListOptions extends CommaSeparatedOptions {
 const NULL_ITEM = new Refusal('must not be null');
 const UNMATCHED_ITEM = new Refusal('does not match anything');
 
+/** Nothing but blank text is absent. */
+function saysEmptyList(node: ValueNode): boolean {
+  return node.source.syntax === 'xml' || node.isEmptyList() || node.values().some(Array.isArray);
+}
+
 function withoutRepeats(values: unknown[]): unknown[] {
   const seen = new Set<unknown>();
   const identityOf = (value: unknown): unknown => {
@@ -61,6 +67,7 @@ export class ListBinder implements PlannedBinder, ItemRules {
   readonly parts: readonly ValuePlan[];
   readonly keepEscaped: boolean;
   readonly splitsJsonStrings: boolean;
+  readonly splitsIndexed: boolean;
   readonly keepsBlank: boolean;
   readonly takesSingle: boolean;
   readonly gives: unknown;
@@ -79,9 +86,9 @@ export class ListBinder implements PlannedBinder, ItemRules {
     this.gives = options.asSet ? Set : Array;
     this.takesSingle = options.takesSingle ?? false;
     this.keepEscaped = keepEscaped;
-    this.splitsJsonStrings = splits === 'always';
+    this.splitsJsonStrings = this.splitsIndexed = splits === 'always';
     this.splitsAnyText = splits === 'always' || (splits === 'text' && (!form || form.verbatim === true));
-    this.keepsBlank = form?.keepEmpty ?? false;
+    this.keepsBlank = item.isNullable || (form?.keepEmpty ?? false);
     this.separator = this.splitsAnyText || form?.splitsOnCommas ? separator : undefined;
   }
 
@@ -106,10 +113,16 @@ export class ListBinder implements PlannedBinder, ItemRules {
 
   read(binding: ValueBinding): MaybePromise<unknown> {
     const { node } = binding;
-    if (!node) return undefined;
-    if (node.isNull()) return null;
+    const withFiles = rowsWithFiles(binding);
+    // A form sends `a=` for a list with nothing in it, not for one blank item.
+    const isUnsent =
+      !node || (this.item.isNullable && !node.isList() && node.isEmpty() && node.source.syntax !== 'xml');
+    if (isUnsent && withFiles.length === 0) return undefined;
+    if (node?.isNull()) return null;
     if (binding.refuseIfTooDeep()) return undefined;
-    const nodes = this.itemsIn(node, binding.limits);
+    const sent = node ? this.itemsIn(node, binding.limits) : [];
+    const nodes =
+      sent instanceof Refusal || withFiles.length === 0 ? sent : inRowOrder(sent, withFiles, node);
     if (nodes instanceof Refusal) return binding.refuseShape(nodes);
     const items = mapAll(nodes, (itemNode, position) => this.readItem(binding, itemNode, position));
     return andThen(items, (values) => this.collect(binding, values));
@@ -119,12 +132,8 @@ export class ListBinder implements PlannedBinder, ItemRules {
   collect(list: ValueBinding, values: unknown[]): unknown {
     list.failed ||= list.state.isFull;
     if (list.failed) return undefined;
-    const node = list.node!;
     const present = values.filter((value) => value !== undefined);
-    // Only an array or an XML element can say "an empty list"; nothing but blank text is absent.
-    if (present.length === 0 && node.source.syntax !== 'xml' && !node.values().some(Array.isArray)) {
-      return undefined;
-    }
+    if (present.length === 0 && !(list.node && saysEmptyList(list.node))) return undefined;
     if (this.options.asSet) return new Set(present);
     return this.options.unique ? withoutRepeats(present) : present;
   }
@@ -147,7 +156,9 @@ export class ListBinder implements PlannedBinder, ItemRules {
       node,
     );
     return andThen(
-      node.isNull() && !this.item.binder.takesNull ? item.refuse(NULL_ITEM) : item.read(),
+      node.isNull() && !this.item.binder.takesNull && !this.item.isNullable
+        ? item.refuse(NULL_ITEM)
+        : item.read(),
       (value) => {
         // A list that came back shorter than it was sent would be a misreading.
         if (value === undefined && !item.failed && this.item.binder.takes === 'custom') {

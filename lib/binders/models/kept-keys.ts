@@ -8,6 +8,8 @@ import type { Properties } from '../../values.js';
 
 /** What a model that keeps unknown keys must not have written from them. */
 export interface KeptKeys {
+  /** Has its methods and accessors. */
+  readonly prototype: object;
   /** Its bound properties. A client's key for one may be another name. */
   readonly bound: ReadonlySet<string>;
   /** The names of its closed properties, folded. */
@@ -22,7 +24,7 @@ function isReadBy(
 ): boolean {
   const { names, binder, flatten } = plan;
   const heads = [names!, ...names!.paths.map(([first]) => first)];
-  if (heads.some((head) => head.matches(name, matching) || head.suffixOf(name, matching) !== undefined)) {
+  if (heads.some((head) => head.owns(name, matching))) {
     return true;
   }
   const isInside = (part: ValuePlan): boolean => isReadBy(part, name, matching, [...within, binder]);
@@ -39,19 +41,14 @@ function ownNodes({ location, plan }: ValueBinding): readonly ValueNode[] {
 /** Copies the keys that no property reads onto `instance`, as they were sent. */
 export function keepUnknownKeys(
   model: PlannedBinder,
-  { bound, closed }: KeptKeys,
+  { prototype, bound, closed }: KeptKeys,
   instance: Properties,
   binding: ValueBinding,
 ): void {
   const { limits } = binding;
-  const prototype = Object.getPrototypeOf(instance) as object;
   const isOpen = (name: string, { matching }: Source): boolean =>
-    !(
-      name in prototype ||
-      bound.has(name) ||
-      closed.has(foldName(name)) ||
-      typeof instance[name] === 'function'
-    ) && !model.parts.some((plan) => isReadBy(plan, name, matching, []));
+    !(name in prototype || bound.has(name) || closed.has(foldName(name))) &&
+    !model.parts.some((plan) => isReadBy(plan, name, matching, []));
   const kept = new Map<string, unknown>();
 
   for (const holder of ownNodes(binding)) {

@@ -1,5 +1,6 @@
+import { uploadsAt } from '../../engine/uploads.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
-import { takesProperties, type PlannedBinder, type ValuePlan } from '../../engine/value-plan.js';
+import { type PlannedBinder, takesProperties, type ValuePlan } from '../../engine/value-plan.js';
 import { CONFLICT, Refusal } from '../../errors/refusal.js';
 import { isIndex } from '../../sources/keys/key-syntax.js';
 import { DataNode } from '../../sources/nodes/data-node.js';
@@ -37,6 +38,7 @@ export function hasSentKey(model: PlannedBinder, binding: ValueBinding): boolean
   return model.parts.some((plan) => {
     const child = binding.child(plan, 0);
     if (child.location.unreadable.length > 0 || child.node?.isBlank() === false) return true;
+    if (uploadsAt(child.location)) return true;
     const needsNoPrefix = takesProperties(plan) && (plan.flatten || plan.from !== undefined);
     return needsNoPrefix && !isRecursion(plan.binder, child) && hasSentKey(plan.binder, child);
   });
@@ -50,18 +52,26 @@ function hasStrayKeys({ node, plan, location }: ValueBinding): boolean {
   return node !== undefined && node.keys().length > 0 && (plan.role === 'parameter' || !node.isBlank());
 }
 
-/** Whether to make an instance at all. */
-export function isWanted(model: PlannedBinder, binding: ValueBinding): boolean {
-  const { node, plan } = binding;
-  if (binding.existing) return plan.role === 'parameter' || (node?.hasKeys() ?? hasSentKey(model, binding));
+/** Whether to make an instance at all. One that `isMerged` into stored values also takes keys that were sent blank. */
+export function isWanted(model: PlannedBinder, binding: ValueBinding, isMerged: boolean): boolean {
+  const { node, plan, location } = binding;
+  if (!location.isBare && uploadsAt(location)?.hasKeys()) return true;
+  if (isMerged) {
+    if (plan.role !== 'parameter') return node?.hasKeys() ?? hasSentKey(model, binding);
+    if (
+      binding.existing ||
+      location.scope().some((own) => own.keys().length > 0 && own.source.name !== 'route')
+    ) {
+      return true;
+    }
+  }
   if (plan.role === 'item' && node instanceof DataNode && node.record) return true;
   if (plan.makeDefault) return hasSentKey(model, binding);
   if (plan.required) return hasSentKey(model, binding) || hasStrayKeys(binding);
   if (plan.role === 'parameter' || (node?.hasKeys() && !node.isBlank())) return true;
   // Without a key to use up, a recursive model would go on for ever.
   if (plan.role === 'item' || isRecursion(model, binding)) return false;
-  return (
-    model.parts.some(({ from }) => from) ||
-    (binding.location.scope().length > 0 && hasSentKey(model, binding))
-  );
+  const hasOwnSource = ({ from }: ValuePlan): boolean =>
+    from !== undefined && !(plan.isOptional && from.names.join() === 'file');
+  return model.parts.some(hasOwnSource) || (location.scope().length > 0 && hasSentKey(model, binding));
 }

@@ -22,6 +22,7 @@ export interface PropertyPlan {
   readonly position: number;
   /** What a new instance has there. */
   readonly initial: unknown;
+  readonly isInPatch: boolean;
   /** It has `@ValidateIf`, which also decides whether the models in it are validated. */
   readonly isConditional: boolean;
   /** What its class-validator rules say of it. */
@@ -48,8 +49,10 @@ export class ModelPlan implements PlannedBinder {
     readonly variant: string,
     /** `undefined` to follow the handler. */
     readonly unknownKeys: UnknownKeys | undefined,
+    /** It gives a plain object with only what was sent. */
+    readonly isPatch: boolean,
   ) {
-    this.gives = type;
+    this.gives = isPatch ? Object : type;
     this.typeName = type.name;
   }
 
@@ -67,7 +70,8 @@ export class ModelPlan implements PlannedBinder {
 
   read(binding: ValueBinding): MaybePromise<unknown> {
     if (!acceptShape(binding, this.parts)) return binding.failed ? undefined : null;
-    return isWanted(this, binding) ? this.readInstance(binding) : undefined;
+    const isMerged = this.isPatch || binding.existing !== undefined;
+    return isWanted(this, binding, isMerged) ? this.readInstance(binding) : undefined;
   }
 
   readInstance(binding: ValueBinding): MaybePromise<unknown> {
@@ -96,6 +100,7 @@ export class ModelPlan implements PlannedBinder {
   }
 
   private instantiate({ existing, requestBinding }: ValueBinding): Properties {
+    if (this.isPatch) return {};
     if (!existing) return new (this.type as new () => Properties)();
     const names = this.properties.map(({ property }) => property);
     return requestBinding.drafts?.draftOf(existing, names) ?? (existing as Properties);
@@ -119,7 +124,9 @@ export class InstanceBinding {
     const { plan, position, isConditional } = property;
     const binding = this.binding.child(plan, position);
     const current = this.binding.existing && this.instance[property.property];
-    if (isObject(current) && takesProperties(plan)) binding.existing = current;
+    if (isObject(current) && (takesProperties(plan) || plan.binder.takes === 'entries')) {
+      binding.existing = current;
+    }
     if (isConditional && !(plan.binder instanceof ScalarBinder)) binding.deferred ??= new Map();
     this.pending = track(
       this.pending,
@@ -160,8 +167,10 @@ export class InstanceBinding {
       if (isConditional && binding.deferred && binding.deferred !== deferred) {
         outcomes.set(property, binding.deferred);
       }
-    } else if (existing && requestBinding.drafts && binding.node) {
-      // In an update, a field that was sent blank is being cleared.
+    } else if (
+      this.model.isPatch ? binding.node?.isEmpty() : existing && requestBinding.drafts && binding.node
+    ) {
+      // In a patch or an update, a field that was sent blank is being cleared.
       instance[property] = null;
     } else {
       if (plan.makeDefault && !(existing && instance[property] !== undefined)) {

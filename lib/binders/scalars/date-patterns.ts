@@ -1,23 +1,11 @@
-import { DateTime, FixedOffsetZone, Settings, type TokenParser } from 'luxon';
+import { DateTime, FixedOffsetZone, type TokenParser } from 'luxon';
 import { attempt } from '../../values.js';
 import { MINUTE, repairOffset, type WrittenDate } from './iso-date.js';
+import { AMERICAN_ZONES, countClientName, inLowerCase, isAbbreviation } from './zone-names.js';
 
 /** A zone of our own: a parsed date that still has it named no offset. */
 const UNSTATED = FixedOffsetZone.instance(1);
-const NAMES_BEFORE_RESET = 200;
-let namesSinceReset = 0;
-
-/** Luxon keeps something for each name of a zone or a locale that it meets, for good. Call this for a client's. */
-function countClientName(): void {
-  if (++namesSinceReset < NAMES_BEFORE_RESET) return;
-  namesSinceReset = 0;
-  Settings.resetCaches();
-}
-
-/** Gives each zone one spelling. The copy is for Luxon to keep, since a slice would keep the whole body alive. */
-function inLowerCase(text: string): string {
-  return Buffer.from(text.replace(/[A-Z]/g, (letter) => letter.toLowerCase())).toString();
-}
+const AMERICAN_NAME = /(?<![a-z_/])[ecmp][sd]t(?![a-z_/])/;
 
 /** Luxon patterns in one locale. Making a pattern's parser costs many times as much as running it. */
 export class DatePatterns {
@@ -36,7 +24,14 @@ export class DatePatterns {
   }
 
   parse(sent: string): WrittenDate | undefined {
-    const text = this.namesZone ? inLowerCase(sent) : sent;
+    if (!this.namesZone) return this.parseAsWritten(sent);
+    const text = inLowerCase(sent);
+    const [name] = AMERICAN_NAME.exec(text) ?? [];
+    const written = name && this.parseAsWritten(text.replace(AMERICAN_NAME, 'utc'));
+    return written ? { ...written, offset: AMERICAN_ZONES.get(name) } : this.parseAsWritten(text);
+  }
+
+  private parseAsWritten(text: string): WrittenDate | undefined {
     const options = { locale: this.locale, zone: UNSTATED, setZone: true, outputCalendar: 'gregory' };
     for (const candidate of new Set([text, repairOffset(text)])) {
       for (const parser of this.parsers) {
@@ -49,7 +44,7 @@ export class DatePatterns {
           continue;
         }
         if (parsed.invalidReason === 'unsupported zone') countClientName();
-        if (!parsed.isValid) continue;
+        if (!parsed.isValid || isAbbreviation(parsed.zone.name)) continue;
         const wallClock = parsed.toMillis() + parsed.offset * MINUTE;
         return { wallClock, offset: parsed.zone === UNSTATED ? undefined : parsed.offset };
       }

@@ -1,10 +1,12 @@
 import { DateTime, Info, type Zone } from 'luxon';
 import type { Binder, BindingContext } from '../../engine/binder.js';
+import type { Schema } from '../../engine/value-plan.js';
 import { listChoices } from '../../errors/messages.js';
 import { Refusal } from '../../errors/refusal.js';
 import { DatePatterns, doubtAbout } from './date-patterns.js';
 import { DAY, ifValid, MINUTE, parseIsoDate, type WrittenDate } from './iso-date.js';
-import { localeMistake, perLocale, type Locale } from './locale.js';
+import { type Locale, localeMistake, perLocale } from './locale.js';
+import { parsePrintedDate } from './printed-dates.js';
 import { ScalarBinder } from './scalar.js';
 
 export interface DateOptions {
@@ -14,10 +16,12 @@ export interface DateOptions {
   locale?: Locale;
   /** The IANA zone of a date with no offset. UTC by default, never the server's. */
   timeZone?: string;
+  /** Also takes Unix time in this unit, as text or as a JSON number. */
+  unix?: 'seconds' | 'milliseconds';
 }
 
 /** No date is longer, and Luxon's patterns are not written for hostile lengths. */
-const MAX_LENGTH = 100;
+const MAX_LENGTH = 150;
 
 const MICROSOFT_JSON = /^\\?\/Date\((-?\d{1,16})(?:[+ -]\d{4})?\)\\?\/$/;
 const HTTP_DATE_START = /^ {0,10}(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)/;
@@ -30,7 +34,34 @@ function parseStandard(text: string): WrittenDate | undefined {
   const instant = HTTP_DATE_START.test(text)
     ? ifValid(() => DateTime.fromHTTP(text, { zone: 'utc' }))?.toMillis()
     : MICROSOFT_JSON.exec(text)?.[1];
-  return instant === undefined ? undefined : { wallClock: Number(instant), offset: 0 };
+  return instant === undefined ? parsePrintedDate(text) : { wallClock: Number(instant), offset: 0 };
+}
+
+const UNIX_TIME = /^(-?\d+)(?:\.(\d+))?$/;
+/** The years 1 to 9999. Milliseconds that are taken for seconds lie beyond them. */
+export const FIRST_INSTANT = -62_135_596_800_000;
+export const LAST_INSTANT = 253_402_300_799_999;
+
+function parseUnix(text: string, unit: DateOptions['unix']): WrittenDate | undefined {
+  const [, whole, fraction = ''] = UNIX_TIME.exec(text) ?? [];
+  const instant = Number(unit === 'seconds' ? whole + fraction.padEnd(3, '0').slice(0, 3) : whole);
+  return instant >= FIRST_INSTANT && instant <= LAST_INSTANT ? { wallClock: instant, offset: 0 } : undefined;
+}
+
+function unixMistake(unit: unknown): string | undefined {
+  if (unit === undefined || unit === 'seconds' || unit === 'milliseconds') return undefined;
+  return `date() has the unix unit "${String(unit)}". Use seconds or milliseconds`;
+}
+
+function schemaOf(patterns: readonly string[] | undefined, unix: DateOptions['unix']): Schema {
+  const text = patterns
+    ? { type: 'string', description: `A date in the format ${listChoices(patterns)}.` }
+    : { type: 'string', format: 'date-time' };
+  if (!unix) return text;
+  const [minimum, maximum] = [FIRST_INSTANT, LAST_INSTANT].map((at) =>
+    Math.floor(unix === 'seconds' ? at / 1000 : at),
+  );
+  return { oneOf: [text, { type: 'integer', minimum, maximum, description: `Unix time in ${unix}.` }] };
 }
 
 /** When clocks change, a time may happen twice or never; neither is guessed at. */
@@ -73,7 +104,7 @@ interface Notation {
   readonly short: DatePatterns | undefined;
 }
 
-function dateBinder({ format, locale, timeZone }: DateOptions): ScalarBinder<Date> {
+function dateBinder({ format, locale, timeZone, unix }: DateOptions): ScalarBinder<Date> {
   const patterns = format === undefined ? undefined : [format].flat();
   const zone = timeZone === undefined ? undefined : Info.normalizeZone(timeZone);
   const notationIn = (tag: string): Notation => ({
@@ -84,32 +115,42 @@ function dateBinder({ format, locale, timeZone }: DateOptions): ScalarBinder<Dat
   const notationOf = perLocale(locale ?? 'en-US', notationIn);
   let fallback: DatePatterns | undefined;
 
+  // Digits alone are then never ISO's 20210401.
+  const standard = (text: string): WrittenDate | undefined =>
+    unix && UNIX_TIME.test(text) ? parseUnix(text, unix) : parseStandard(text);
   const parse = (text: string, context: BindingContext): WrittenDate | undefined => {
-    if (!patterns && locale === undefined) return parseStandard(text);
+    if (!patterns && locale === undefined) return standard(text);
     const notation = notationOf(context);
     const own = notation?.own ?? (patterns && (fallback ??= new DatePatterns(patterns, 'en-US')));
-    return (own ? own.parse(text) : parseStandard(text)) ?? notation?.short?.parse(text);
+    return (
+      (own ? (own.parse(text) ?? (unix && parseUnix(text, unix))) : standard(text)) ??
+      notation?.short?.parse(text)
+    );
   };
   const expected = (context: BindingContext): string => {
     const tag = locale === undefined ? undefined : notationOf(context)?.tag;
     const short = tag && DateTime.utc(2021, 12, 31).toFormat('D', { locale: tag, outputCalendar: 'gregory' });
-    const standard = 'a real date, such as 2021-12-31 or 2021-12-31T14:30:00Z';
-    const own = patterns ? `a real date in the format ${listChoices(patterns)}` : standard;
-    return short ? `${own}, or a short date such as ${short}` : own;
+    const own = patterns
+      ? `a real date in the format ${listChoices(patterns)}`
+      : 'a real date, such as 2021-12-31 or 2021-12-31T14:30:00Z';
+    return [own, short && `a short date such as ${short}`, unix && `Unix time in ${unix}`]
+      .filter(Boolean)
+      .join(', or ');
   };
 
   return new ScalarBinder<Date>({
     typeName: 'date',
     gives: Date,
     expected,
-    schema: patterns
-      ? { type: 'string', description: `A date in the format ${listChoices(patterns)}.` }
-      : { type: 'string', format: 'date-time' },
+    schema: schemaOf(patterns, unix),
     fromText(text, context) {
       const written = text.length <= MAX_LENGTH ? parse(text, context) : undefined;
       return written && toDate(written, zone);
     },
-    fromData: validDate,
+    fromData(value) {
+      const written = unix && typeof value === 'number' ? parseUnix(String(value), unix) : undefined;
+      return written ? toDate(written, zone) : validDate(value);
+    },
     takesJsonStrings: true,
     splitsOnCommas: patterns || locale ? undefined : (text) => !HTTP_DATE_START.test(text),
     contextual: typeof locale === 'function',
@@ -117,14 +158,14 @@ function dateBinder({ format, locale, timeZone }: DateOptions): ScalarBinder<Dat
     mistake:
       patterns?.length === 0 || patterns?.includes('')
         ? 'date() has an empty format. Give a Luxon pattern such as dd-MMM-yyyy'
-        : (localeMistake(locale) ?? zoneMistake(zone, timeZone)),
+        : (localeMistake(locale) ?? zoneMistake(zone, timeZone) ?? unixMistake(unix)),
   });
 }
 
 export const DATE: ScalarBinder<Date> = dateBinder({});
 
 /**
- * A real date: ISO 8601, an HTTP date or `/Date(1319144453250)/`, unless `options` say otherwise.
+ * A real date: ISO 8601, or any common spelling of an instant, unless `options` say otherwise.
  *
  * @example
  * date({ format: 'dd.MM.yyyy', timeZone: 'Europe/Oslo' })

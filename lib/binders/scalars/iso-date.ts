@@ -39,7 +39,7 @@ function daysSince1970(year: number, month: number, day: number): number {
 }
 
 /** `Z`, `+01`, `+0100` or `+01:00` up to the end of `text`, in minutes; or NaN. */
-function offsetAt(text: string, at: number): number {
+export function offsetAt(text: string, at: number): number {
   const sign = text[at];
   const length = text.length - at;
   if (sign === 'Z' || sign === 'z') return length === 1 ? 0 : NaN;

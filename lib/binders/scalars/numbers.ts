@@ -1,12 +1,15 @@
 import type { Binder } from '../../engine/binder.js';
-import { Refusal } from '../../errors/refusal.js';
+import { overLimit, Refusal } from '../../errors/refusal.js';
+import type { Limits } from '../../limits.js';
 import { NumberNotation } from './local-numbers.js';
-import { localeMistake, perLocale, type Locale } from './locale.js';
+import { type Locale, localeMistake, perLocale } from './locale.js';
 import { ALWAYS, ScalarBinder } from './scalar.js';
 
 const INTEGER_PATTERN = /^[+-]?\d+$/;
 const NUMBER_PATTERN = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
-const DECIMAL_PATTERN = /^([+-]?)(\d*)(?:\.(\d*))?$/;
+const DECIMAL_PARTS = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
+/** With an exponent that stays within the default `maxNumberLength`. */
+const DECIMAL_SCHEMA_PATTERN = String.raw`^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d\d?)?$`;
 
 const UNSAFE = new Refusal(
   `must be an integer between ${Number.MIN_SAFE_INTEGER} and ${Number.MAX_SAFE_INTEGER}`,
@@ -72,11 +75,18 @@ export const BIGINT: ScalarBinder<bigint> = new ScalarBinder<bigint>({
   splitsOnCommas: ALWAYS,
 });
 
-function decimalFromText(text: string): string | undefined {
-  const [, sign, whole = '', fraction = ''] = DECIMAL_PATTERN.exec(text) ?? [];
+function decimalFromText(text: string, _context: unknown, limits: Limits): string | Refusal | undefined {
+  const [, sign, whole = '', fraction = '', exponent] = DECIMAL_PARTS.exec(text) ?? [];
   if (whole + fraction === '') return undefined;
-  const digits = `${whole.replace(/^0+/, '') || '0'}${fraction && `.${fraction}`}`;
-  return sign === '-' && /[1-9]/.test(digits) ? `-${digits}` : digits;
+  const digits = (whole + fraction).replace(/^0+/, '');
+  const places = fraction.length - Number(exponent ?? 0);
+  if (digits === '' && places <= 0) return '0';
+  if (Math.abs(places) > limits.maxNumberLength) return overLimit('maxNumberLength', limits);
+
+  const padded = places > 0 ? digits.padStart(places + 1, '0') : digits + '0'.repeat(-places);
+  const plain = places > 0 ? `${padded.slice(0, -places)}.${padded.slice(-places)}` : padded;
+  const signed = sign === '-' && digits !== '' ? `-${plain}` : plain;
+  return exponent && signed.length > limits.maxNumberLength ? overLimit('maxNumberLength', limits) : signed;
 }
 
 function decimalFromData(value: unknown): string | Refusal | undefined {
@@ -93,7 +103,7 @@ const DECIMAL = new ScalarBinder<string>({
   typeName: 'decimal',
   gives: String,
   expected: 'a decimal number, such as 12.50',
-  schema: { type: 'string', format: 'decimal', example: '12.50' },
+  schema: { type: 'string', format: 'decimal', pattern: DECIMAL_SCHEMA_PATTERN, example: '12.50' },
   fromText: decimalFromText,
   fromData: decimalFromData,
   takesJsonStrings: true,
@@ -113,9 +123,9 @@ function localised<T>(plain: ScalarBinder<T>, locale: Locale | undefined): Binde
       type: 'string',
       description: `A number as ${typeof locale === 'string' ? locale : "the client's locale"} writes it.`,
     },
-    fromText(text, context) {
+    fromText(text, context, limits) {
       const number = notationOf(context)?.toPlain(text);
-      return number === undefined ? undefined : plain.form.fromText(number, context);
+      return number === undefined ? undefined : plain.form.fromText(number, context, limits);
     },
     takesJsonStrings: true,
     splitsOnCommas: undefined,
@@ -124,9 +134,26 @@ function localised<T>(plain: ScalarBinder<T>, locale: Locale | undefined): Binde
   });
 }
 
-/** Decimal digits with an optional sign, within the safe range. Not `1.5`, `0x10` or `1e3`. */
-export function int(): Binder<number> {
-  return INT;
+function describeRange(min: number | undefined, max: number | undefined): string {
+  if (min === undefined) return `of at most ${max}`;
+  return max === undefined ? `of at least ${min}` : `from ${min} to ${max}`;
+}
+
+/**
+ * Decimal digits with an optional sign, within the safe range. Not `1.5`, `0x10` or `1e3`.
+ *
+ * @example
+ * int({ min: 1, max: 5 })
+ */
+export function int({ min, max }: { min?: number; max?: number } = {}): Binder<number> {
+  if (min === undefined && max === undefined) return INT;
+  const [lowest, highest] = [min ?? Number.MIN_SAFE_INTEGER, max ?? Number.MAX_SAFE_INTEGER];
+  const isRange = Number.isInteger(lowest) && Number.isInteger(highest) && lowest <= highest;
+  return INT.restrictedTo((value) => value >= lowest && value <= highest, {
+    expected: `an integer ${describeRange(min, max)}`,
+    schema: { type: 'integer', minimum: min, maximum: max },
+    mistake: isRange ? undefined : `int() has min ${min} and max ${max}. Give integers, the lower one first`,
+  });
 }
 
 /** A finite number. With a `locale`, in that locale's notation: `1.234,5` in `de-DE`. */

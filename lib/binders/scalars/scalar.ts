@@ -3,6 +3,7 @@ import type { ValueBinding } from '../../engine/value-binding.js';
 import { ValueContext } from '../../engine/value-context.js';
 import type { PlannedBinder, Schema } from '../../engine/value-plan.js';
 import { CONFLICT, overLimit, Refusal } from '../../errors/refusal.js';
+import type { Limits } from '../../limits.js';
 import { BARE } from '../../sources/keys/entry.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
 import { asText, type Source } from '../../sources/source.js';
@@ -17,7 +18,7 @@ export interface ScalarForm<T> {
   readonly expected: string | ((context: BindingContext) => string);
   readonly schema: Schema;
   /** `text` is trimmed and not blank, unless the form is `verbatim`. */
-  fromText(text: string, context: BindingContext): T | Refusal | undefined;
+  fromText(text: string, context: BindingContext, limits: Limits): T | Refusal | undefined;
   /** For what is not a string: JSON's numbers and booleans, and whatever a session holds. */
   fromData?(value: unknown): T | Refusal | undefined;
   /** A string type: outer spaces count, and in JSON `""` is a value. */
@@ -62,6 +63,18 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
   /** The same binder with part of its form replaced. */
   with(changes: Partial<ScalarForm<T>>): ScalarBinder<T> {
     return new ScalarBinder({ ...this.form, ...changes });
+  }
+
+  /** The same binder for fewer values. `changes` say which. */
+  restrictedTo(accepts: (value: T) => boolean, changes: Partial<ScalarForm<T>>): ScalarBinder<T> {
+    const { fromText, fromData } = this.form;
+    const checked = (value: T | Refusal | undefined): T | Refusal | undefined =>
+      value === undefined || value instanceof Refusal || accepts(value) ? value : undefined;
+    return this.with({
+      ...changes,
+      fromText: (text, context, limits) => checked(fromText(text, context, limits)),
+      fromData: fromData && ((value) => checked(fromData(value))),
+    });
   }
 
   /** For a custom binder that calls this one itself. */
@@ -115,7 +128,7 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
     if (!isJson && !form.keepEmpty && isBlankText(text)) return undefined;
     const { limits } = binding;
     if (form.numeric && text.length > limits.maxNumberLength) return overLimit('maxNumberLength', limits);
-    return form.fromText(text, new ValueContext(binding)) ?? WRONG_FORM;
+    return form.fromText(text, new ValueContext(binding), limits) ?? WRONG_FORM;
   }
 
   private refusal(binding: ValueBinding, before: string, after: string = ''): Refusal {

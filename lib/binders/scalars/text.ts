@@ -32,9 +32,9 @@ export const BOOLEAN: ScalarBinder<boolean> = new ScalarBinder<boolean>({
   splitsOnCommas: ALWAYS,
 });
 
-/** `true/false`, `1/0`, `yes/no` or `on/off`, in any case. A bare `?flag` is true. */
-export function boolean(): Binder<boolean> {
-  return BOOLEAN;
+/** `true/false`, `1/0`, `yes/no` or `on/off`, in any case. A bare `?flag` is true, or with `bare: false` absent. */
+export function boolean({ bare = true }: { bare?: boolean } = {}): Binder<boolean> {
+  return bare ? BOOLEAN : BOOLEAN.with({ bare: undefined });
 }
 
 const UUID_PATTERN = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/i;

@@ -5,10 +5,13 @@ import { ALWAYS, ScalarBinder } from './scalar.js';
 export interface TimeOfDay {
   hours: number;
   minutes: number;
+  /** With their fraction, if one was sent. */
   seconds: number;
 }
 
-const TIME_PATTERN = /^(\d\d?)(?::([0-5]\d)(?::([0-5]\d))?)?(?:\s?([ap])\.?m\.?)?$/i;
+const TIME_PATTERN = /^(\d\d?)(?::([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?)?(?:\s?([aApP])\.?[mM]\.?)?$/;
+/** For OpenAPI, which needs the pattern itself to tell which hours exist. */
+const SCHEMA_PATTERN = String.raw`^(?:(?:[01]?\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,9})?)?|(?:0?[1-9]|1[0-2])(?::[0-5]\d){0,2} ?[aApP]\.?[mM]\.?)$`;
 
 function parseTime(text: string): TimeOfDay | undefined {
   const [, hour, minutes, seconds, half] = TIME_PATTERN.exec(text) ?? [];
@@ -26,13 +29,13 @@ const TIME_OF_DAY = new ScalarBinder<TimeOfDay>({
   typeName: 'time',
   gives: Object,
   expected: 'a time of day, such as 14:30 or 2:30pm',
-  schema: { type: 'string', example: '14:30' },
+  schema: { type: 'string', pattern: SCHEMA_PATTERN, example: '14:30' },
   fromText: parseTime,
   takesJsonStrings: true,
   splitsOnCommas: ALWAYS,
 });
 
-/** `14:30`, `14:30:15`, `2:30pm` or `12:05 AM`. */
+/** `14:30`, `14:30:15.25`, `2:30pm` or `12:05 AM`. */
 export function timeOfDay(): Binder<TimeOfDay> {
   return TIME_OF_DAY;
 }

@@ -16,9 +16,9 @@ export interface BodyContext {
  * Reads a type of body that Nest's parsers do not. Listed in the module's `bodyFormats`.
  *
  * @example
- * const mergePatch: BodyFormat = {
- *   mediaTypes: ['application/merge-patch+json'],
- *   parse: (bytes) => JSON.parse(bytes.toString()),
+ * const yaml: BodyFormat = {
+ *   mediaTypes: ['application/yaml'],
+ *   parse: (bytes) => YAML.parse(bytes.toString()),
  * };
  */
 export interface BodyFormat {

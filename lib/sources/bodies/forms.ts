@@ -1,6 +1,7 @@
-import { Refusal } from '../../errors/refusal.js';
+import { malformedBody, Refusal } from '../../errors/refusal.js';
 import { andThen, type MaybePromise } from '../../maybe-async.js';
-import { isObject } from '../../values.js';
+import type { BindingRequest } from '../../request.js';
+import { attempt, isObject } from '../../values.js';
 import { unknownCharset } from '../charset.js';
 import { changedEntries } from '../keys/app-changes.js';
 import { parsedEntries, withAdded } from '../keys/parsed-fields.js';
@@ -9,11 +10,27 @@ import { urlencodedFields } from '../keys/sent-fields.js';
 import { parseUrlencoded } from '../keys/urlencoded.js';
 import { nodeRequestOf } from '../node-request.js';
 import { keysRoot, type Root } from '../nodes/root.js';
+import type { SourceSettings } from '../source-settings.js';
 import { contentOf } from './body-content.js';
+import { JSON_TYPE } from './media-types.js';
 import { observedMultipart } from './multipart-fields.js';
 import { refusedBody, type SentBody } from './sent-body.js';
 
 const UTF8_BOM = '\xEF\xBB\xBF';
+
+const JSON_AS_FORM = malformedBody(`is JSON, but was sent as a form; set its Content-Type to ${JSON_TYPE}`);
+
+/** `curl -d` sends JSON with a form's type, and some clients escape it as if it were one key. */
+function isJsonText(text: string): boolean {
+  if (!/^(?:\s|%20|\+)*(?:[{[]|%[57]B)/i.test(text)) return false;
+  const asKey = (): string => decodeURIComponent(text.replace(/=$/, '').replaceAll('+', ' '));
+  return isObject(attempt((): unknown => JSON.parse(text)) ?? attempt((): unknown => JSON.parse(asKey())));
+}
+
+/** Middleware may have parsed such a body after all. */
+function hasJsonKey(parsed: object): boolean {
+  return Object.keys(parsed).some((key) => key.trimStart().startsWith('{'));
+}
 
 export function openForm(body: SentBody): MaybePromise<Root> {
   const { request, state, settings, needs } = body;
@@ -24,9 +41,11 @@ export function openForm(body: SentBody): MaybePromise<Root> {
   return andThen(contentOf(request, state, limits), (content) => {
     if (content instanceof Refusal) return refusedBody(settings, content);
     if (content) return readForm(body, content.bytes);
-    return state.kind === 'parsed' && isObject(state.value)
-      ? keysRoot(sources.parsedForm, parsedEntries(state.value, limits))
-      : undefined;
+    if (state.kind !== 'parsed' || !isObject(state.value)) return undefined;
+    if (Object.keys(state.value).length === 1 && isJsonText(Object.keys(state.value)[0])) {
+      return refusedBody(settings, JSON_AS_FORM);
+    }
+    return keysRoot(sources.parsedForm, parsedEntries(state.value, limits));
   });
 }
 
@@ -37,23 +56,28 @@ function readForm({ state, type, settings }: SentBody, bytes: Buffer): Root {
   const whole = bytes.toString('latin1');
   const text = whole.startsWith(UTF8_BOM) ? whole.slice(UTF8_BOM.length) : whole;
 
+  const parsed = state.kind === 'parsed' && isObject(state.value) ? state.value : undefined;
+  const isJson = isJsonText(text);
+  if (isJson && (!parsed || hasJsonKey(parsed))) return refusedBody(settings, JSON_AS_FORM);
+
   const sent = parseUrlencoded(text, decode, limits);
   if (sent instanceof Refusal) return keysRoot(sources.form, sent);
   if (state.kind === 'unread' && state.added) {
     return keysRoot(sources.form, withAdded(sent, state.added, limits));
   }
-  if (state.kind !== 'parsed' || !isObject(state.value)) return keysRoot(sources.form, sent);
-  const { entries, isChanged } = changedEntries(urlencodedFields(text, sent), state.value, limits);
+  if (!parsed) return keysRoot(sources.form, sent);
+  const { entries, isChanged } = changedEntries(urlencodedFields(text, sent), parsed, limits);
+  if (isJson && (!isChanged || text.trimStart().startsWith('['))) return refusedBody(settings, JSON_AS_FORM);
   return keysRoot(isChanged ? sources.changedForm : sources.form, entries);
 }
 
 /** `parsed` is what an upload interceptor made of the text fields. */
-export function openMultipart({ request, settings }: SentBody, parsed: object): Root {
+export function openMultipart(request: BindingRequest, settings: SourceSettings, parsed: object): Root {
   const { sources, limits } = settings;
   const observed = observedMultipart(request);
   if (!observed) return keysRoot(sources.parsedMultipart, parsedEntries(parsed, limits));
   if (observed instanceof Refusal) return keysRoot(sources.form, observed);
-  const { entries, isChanged } = changedEntries(observed.fields, observed.withJsonAsText(parsed), limits);
+  const { entries, isChanged } = changedEntries(observed.fields, observed.withTexts(parsed), limits);
   const all =
     observed.added && !(entries instanceof Refusal) ? withAdded(entries, observed.added, limits) : entries;
   return keysRoot(isChanged ? sources.parsedMultipart : sources.form, all);

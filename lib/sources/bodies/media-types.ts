@@ -21,6 +21,10 @@ export function isMediaRange(text: unknown): text is string {
   return typeof text === 'string' && MEDIA_RANGE.test(text);
 }
 
+export function isSuffixedJson(mediaType: string): boolean {
+  return mediaType.endsWith('+json');
+}
+
 export function isWholeType(range: string): boolean {
   return !range.startsWith('+') && !range.includes('*');
 }

@@ -2,16 +2,19 @@ import type { IncomingMessage } from 'node:http';
 import busboy from 'busboy';
 import { overLimit, Refusal } from '../../errors/refusal.js';
 import type { Limits } from '../../limits.js';
-import { headerOf, type BindingRequest } from '../../request.js';
+import { type BindingRequest, headerOf } from '../../request.js';
 import { attempt, isObject } from '../../values.js';
+import { decoderFor } from '../charset.js';
 import { Entry } from '../keys/entry.js';
 import type { SentField } from '../keys/sent-fields.js';
 import { nodeRequestOf } from '../node-request.js';
 import { valuesIn } from './body-state.js';
 import { ByteCollector } from './byte-collector.js';
 import { JSON_TYPE, MULTIPART_TYPE, parseContentType } from './media-types.js';
+import { keepPartBytes } from './part-charsets.js';
 
 const UNDECODABLE = new Refusal('has bytes that are not valid in its charset');
+const UNKNOWN_CHARSET = new Refusal('is in a charset that is not supported; use UTF-8');
 /** busboy keeps each chunk of a field apart until the field ends, so short ones are joined first. */
 const MIN_CHUNK_BYTES = 16_384;
 
@@ -32,16 +35,22 @@ class ObservedMultipart {
   private readonly jsonTexts = new Map<string, string>();
   private waiting = new ByteCollector(Infinity);
   private size = 0;
+  private hasOtherCharset = false;
 
   constructor(
     raw: IncomingMessage,
     private readonly parser: busboy.Busboy,
     private readonly limits: Limits,
+    defaultCharset: string,
     /** What middleware and guards have put in `request.body`, which the interceptor is about to replace. */
     readonly added: object | undefined,
   ) {
     parser.on('error', () => (this.failure ??= null));
-    parser.on('field', (name, text, { mimeType }) => this.addField(name, text, mimeType));
+    let charset = defaultCharset;
+    keepPartBytes(parser, (own = defaultCharset) => (charset = own));
+    parser.on('field', (name, bytes, { mimeType }) =>
+      this.addField(name, Buffer.from(bytes, 'latin1'), mimeType, charset),
+    );
     // Unlike `on`, `prependListener` does not start the stream.
     raw.prependListener('data', (chunk: Buffer) => {
       if (this.failure !== undefined) return;
@@ -55,25 +64,30 @@ class ObservedMultipart {
     this.waiting = new ByteCollector(Infinity);
   }
 
-  /** Fastify parses a field of type JSON. This puts its text back, wherever the data is still what was sent. */
-  withJsonAsText(parsed: object, depth: number = 0): object {
-    if (this.jsonTexts.size === 0 || depth > this.limits.maxDepth) return parsed;
+  /**
+   * Fastify parses a field of type JSON. This puts its text back, wherever the data is still what was sent. multer
+   * gives `undefined` for a field in a charset that it does not know, which becomes an empty text.
+   */
+  withTexts(parsed: object, depth: number = 0): object {
+    if ((this.jsonTexts.size === 0 && !this.hasOtherCharset) || depth > this.limits.maxDepth) return parsed;
     const restore = (value: unknown): unknown => {
-      if (typeof value === 'string') return value;
+      if (typeof value === 'string' || (value === undefined && this.hasOtherCharset)) return value ?? '';
       const json = attempt(() => JSON.stringify(value));
       const isNested = isObject(value) && json !== undefined && !('toJSON' in value);
-      return this.jsonTexts.get(json!) ?? (isNested ? this.withJsonAsText(value, depth + 1) : value);
+      return this.jsonTexts.get(json!) ?? (isNested ? this.withTexts(value, depth + 1) : value);
     };
     const members = Object.entries(parsed).map(([key, value]) => [key, restore(value)] as const);
     return Array.isArray(parsed) ? members.map(([, value]) => value) : Object.fromEntries(members);
   }
 
-  private addField(key: string = '', text: string | undefined, mimeType: string): void {
+  private addField(key: string = '', bytes: Buffer, mimeType: string, charset: string): void {
     const { limits } = this;
-    // busboy decodes leniently, so U+FFFD is the only trace of bad bytes.
-    const value = text === undefined || text.includes('\uFFFD') ? UNDECODABLE : text;
-    const entry = Entry.forKey(key, limits.maxDepth, value);
-    this.size += Buffer.byteLength(key) + Buffer.byteLength(text ?? '');
+    const decoder = decoderFor(charset);
+    const text = decoder?.decode(bytes);
+    const isUtf8 = decoder?.encoding === 'utf-8';
+    this.hasOtherCharset ||= !isUtf8;
+    const entry = Entry.forKey(key, limits.maxDepth, text ?? (decoder ? UNDECODABLE : UNKNOWN_CHARSET));
+    this.size += Buffer.byteLength(key) + bytes.length;
     if (!entry) this.failure ??= overLimit('maxDepth', limits);
     else if (this.size > limits.maxBodyBytes) this.failure ??= overLimit('maxBodyBytes', limits);
     else if (this.fields.length === limits.maxKeys) this.failure ??= overLimit('maxKeys', limits);
@@ -86,7 +100,12 @@ class ObservedMultipart {
       entry,
       key,
       otherKeys: () => otherNames(key),
-      otherTexts: () => (typeof data === 'string' ? [data] : [text ?? '']),
+      otherTexts: () => {
+        if (typeof data === 'string') return [data];
+        return isUtf8
+          ? [bytes.toString()]
+          : [bytes.toString('latin1'), bytes.toString(), bytes.toString('utf16le'), ''];
+      },
     });
   }
 }
@@ -96,19 +115,19 @@ const observed = new WeakMap<object, ObservedMultipart>();
 /** Call it before an upload interceptor runs. */
 export function observeMultipart(request: BindingRequest, limits: Limits): void {
   const raw = nodeRequestOf(request);
-  const { mediaType, charset } = parseContentType(headerOf(request, 'content-type'));
+  const { mediaType, charset = 'utf-8' } = parseContentType(headerOf(request, 'content-type'));
   if (!raw || mediaType !== MULTIPART_TYPE || raw.readableDidRead || observed.has(raw)) return;
 
   // With no listener for files, it skips their bytes. If it refuses the header, so will the interceptor's own.
   const parser = attempt(() =>
     busboy({
       headers: raw.headers,
-      defCharset: charset,
+      defCharset: 'latin1',
       defParamCharset: 'utf8',
       limits: { fieldSize: limits.maxBodyBytes + 1 },
     }),
   );
-  if (parser) observed.set(raw, new ObservedMultipart(raw, parser, limits, valuesIn(request.body)));
+  if (parser) observed.set(raw, new ObservedMultipart(raw, parser, limits, charset, valuesIn(request.body)));
 }
 
 /** The text fields as they were sent, if they were observed. */

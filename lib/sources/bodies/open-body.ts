@@ -1,33 +1,47 @@
 import { clip, listChoices } from '../../errors/messages.js';
-import { malformedBody, unsupportedBody, type Refusal } from '../../errors/refusal.js';
+import { malformedBody, type Refusal, unsupportedBody } from '../../errors/refusal.js';
 import type { MaybePromise } from '../../maybe-async.js';
-import { headerOf, type BindingRequest } from '../../request.js';
+import { type BindingRequest, headerOf } from '../../request.js';
 import { isObject } from '../../values.js';
+import { decodeJsonText, decoderFor, unknownCharset } from '../charset.js';
 import { DataNode } from '../nodes/data-node.js';
 import type { Root } from '../nodes/root.js';
 import type { SourceSettings } from '../source-settings.js';
-import { formatFor } from './body-format.js';
-import { bodyStateOf, valuesIn, type BodyState } from './body-state.js';
+import { type BodyFormat, formatFor, RefusedDocument } from './body-format.js';
+import { type BodyState, bodyStateOf, valuesIn } from './body-state.js';
 import { openDocument, openText } from './documents.js';
 import { openForm, openMultipart } from './forms.js';
 import {
   FORM_TYPE,
   isInRange,
+  isSuffixedJson,
   isWholeType,
   JSON_TYPE,
   MULTIPART_TYPE,
   parseContentType,
 } from './media-types.js';
 import { hadBadUtf8 } from './observed-body.js';
-import { refusedBody, type BodyNeeds, type SentBody } from './sent-body.js';
+import { type BodyNeeds, refusedBody, type SentBody } from './sent-body.js';
+import { UNPARSED_MULTIPART } from './uploads.js';
 
 const NOT_UTF8 = malformedBody('has bytes that are not valid UTF-8; save the JSON as UTF-8');
+
+const SUFFIXED_JSON: BodyFormat = {
+  mediaTypes: ['+json'],
+  parse(bytes, { charset }): unknown {
+    if (charset && !decoderFor(charset)) return new RefusedDocument([unknownCharset(charset)]);
+    const text = decodeJsonText(bytes, charset);
+    return text === undefined ? new RefusedDocument([NOT_UTF8]) : JSON.parse(text);
+  },
+};
 
 function unsupportedType(mediaType: string, choices: readonly string[]): Refusal {
   const sent = mediaType
     ? `has the Content-Type ${clip(mediaType)}, which is not read here`
     : 'has no Content-Type';
-  return unsupportedBody(choices.length > 0 ? `${sent}; use ${listChoices(choices)}` : sent);
+  const advice = choices.length > 0 ? `; use ${listChoices(choices)}` : '';
+  const note = isSuffixedJson(mediaType) ? '. It is read as JSON where @Consumes lists it' : '';
+  return unsupportedBody(sent + advice + note);
 }
 
 /** For a type that the route takes, as far as `consumes` goes, but that nothing reads. */
@@ -68,6 +82,10 @@ export function openBody(
   const isTakenByAdapter = state.kind === 'parsed' && (type.mediaType === JSON_TYPE || valuesIn(state.value));
   const format = isTakenByAdapter ? undefined : formatFor(settings.bodyFormats, type.mediaType);
   if (format) return openDocument(body, format);
+  const isUnparsed = state.kind === 'unread' || state.kind === 'bytes';
+  if (isUnparsed && needs.consumes && isSuffixedJson(type.mediaType)) {
+    return openDocument(body, SUFFIXED_JSON);
+  }
   if (type.mediaType === 'text/plain' && needs.wholeBody) return openText(body);
   return openAsLeft(body);
 }
@@ -76,17 +94,17 @@ export function openBody(
 function openAsLeft(body: SentBody): Root {
   const { request, state, type, settings, needs } = body;
   const { json, plainText } = settings.sources;
-  const isMultipart = type.mediaType === MULTIPART_TYPE;
+  const inParts = type.mediaType === MULTIPART_TYPE;
   const left =
-    state.kind === 'parsed' ? state.value : state.kind === 'unread' && !isMultipart ? state.added : undefined;
+    state.kind === 'parsed' ? state.value : state.kind === 'unread' && !inParts ? state.added : undefined;
 
-  if (isMultipart && isObject(left)) return openMultipart(body, left);
+  if (inParts && isObject(left)) return openMultipart(request, settings, left);
   const isOpaqueText = typeof left === 'string' && !type.mediaType.endsWith('json');
   if (left !== undefined && !isOpaqueText) {
     if (hadBadUtf8(request)) return refusedBody(settings, NOT_UTF8);
     return left === null ? undefined : DataNode.root(json, left);
   }
-  const opaque = state.kind === 'bytes' && !isMultipart ? state.bytes : left;
+  const opaque = state.kind === 'bytes' && !inParts ? state.bytes : left;
   if (opaque !== undefined && needs.wholeBody) return DataNode.root(plainText, opaque);
-  return needs.early ? undefined : refusedBody(settings, unreadType(body));
+  return needs.early ? undefined : refusedBody(settings, inParts ? UNPARSED_MULTIPART : unreadType(body));
 }

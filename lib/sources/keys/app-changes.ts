@@ -171,10 +171,10 @@ class Comparison {
 
     const { place, segments, text } = found;
     const refused = (): Entry => Entry.forKey(field.key, maxDepth, UNSEEN) ?? field.entry;
-    if (!match) this.misread.push(refused());
-    // A parser that meets a bad escape decodes none of that text, so a sanitiser would not have seen the markup.
-    const hidesMarkup =
-      typeof ours === 'string' && /[<>]/.test(ours) && (!match || (text !== ours && /%3[ce]/i.test(text)));
+    if (!match || (text === '' && ours !== '')) this.misread.push(refused());
+    // A parser that meets a bad escape or a strange charset does not decode the text, so a sanitiser saw no markup.
+    const isHidden = !match || (text !== ours && (/%3[ce]/i.test(text) || !/[<>]/.test(text)));
+    const hidesMarkup = typeof ours === 'string' && /[<>]/.test(ours) && isHidden;
     if ('cut' in place) {
       place.cutTexts.push(text);
       place.cut.add(text);

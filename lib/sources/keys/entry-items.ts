@@ -9,7 +9,9 @@ export interface EntryItem {
   readonly entries: Entry[];
 }
 
-const NOT_NUMBERED = new Refusal('must be a list whose items are numbered: [0], [1] and so on');
+export const NOT_NUMBERED: Refusal = new Refusal(
+  'must be a list whose items are numbered: [0], [1] and so on',
+);
 const MIXED_STYLES = new Refusal('must be a list whose keys all have one style, [0].name or [0][name]');
 
 export function isIndexEntry({ name, children }: Entry): boolean {

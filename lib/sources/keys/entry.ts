@@ -1,4 +1,4 @@
-import { cached } from '../../values.js';
+import { cached, isBlankText } from '../../values.js';
 import { splitKey } from './key-syntax.js';
 
 /** The value of a key that has no `=`, as in `?draft`. */
@@ -45,6 +45,17 @@ export class Entry {
   beneath(names: readonly string[]): Entry {
     return names.reduceRight<Entry>((inner, name) => new Entry(name, undefined, [inner]), this);
   }
+}
+
+/** `a[]=` is not: it says that `a` is a list. */
+export function isBlankEntry({ value, children = [] }: Entry): boolean {
+  const isBlankChild = (child: Entry): boolean => child.name !== '' && isBlankEntry(child);
+  return (value === undefined || isBlankText(value)) && children.every(isBlankChild);
+}
+
+/** Blank, or a key with no `=`. */
+export function isEmptyEntry(entry: Entry): boolean {
+  return entry.value === BARE || isBlankEntry(entry);
 }
 
 export function groupByName(entries: readonly Entry[]): Map<string, Entry[]> {

@@ -30,6 +30,8 @@ export class KeyNames {
   readonly paths: readonly (readonly KeyNames[])[];
   /** The stems of the keys that can be, or start with, one of these names. */
   readonly stems: readonly string[];
+  /** The ways beneath this key that lead to other declared names: `b`, if this is `a` and another is `a.b`. */
+  readonly ceded: (readonly KeyNames[])[] = [];
   /** Other values' names that only spelling tells from these. */
   private lookalikes: readonly string[] | undefined;
 
@@ -61,6 +63,21 @@ export class KeyNames {
       (name) => !this.all.includes(name) && this.all.some((own) => alike(own, name, 'loose')),
     );
     if (alikes.length > 0) this.lookalikes = [...(this.lookalikes ?? []), ...alikes];
+  }
+
+  /** Leaves the names of `other` that lie beneath one of these to it. */
+  cedeTo(other: KeyNames): void {
+    for (const path of other.paths) {
+      for (const own of this.all.map((name) => splitKey(name))) {
+        const isAbove = own.length < path.length && own.every((name, at) => path[at].matches(name, 'loose'));
+        if (isAbove) this.ceded.push(path.slice(own.length));
+      }
+    }
+  }
+
+  /** Whether `key` is one of these names, with or without an operator. */
+  owns(key: string, matching: Matching): boolean {
+    return this.matches(key, matching) || this.suffixOf(key, matching) !== undefined;
   }
 
   matches(key: string, matching: Matching): boolean {

@@ -3,10 +3,12 @@ import type { Limits } from '../../limits.js';
 import { attempt, isObject } from '../../values.js';
 import { Entry, type EntryKind, type EscapedText } from './entry.js';
 import { foldName } from './key-names.js';
-import { splitKey } from './key-syntax.js';
+import { isIndex, splitKey } from './key-syntax.js';
 
 /** What stands at the end of a key. */
 export interface Leaf {
+  /** The last segment of the key, as it was sent. */
+  readonly name?: string;
   readonly value: unknown;
   readonly escaped?: EscapedText;
 }
@@ -27,6 +29,7 @@ function isContainer(value: unknown): value is object {
 export function parsedEntries(fields: object, limits: Limits, visit?: LeafVisitor): Entry[] | Refusal {
   let keys = 0;
   let refusal: Refusal | undefined;
+  const indexed = new Set<Entry>();
 
   const convert = (name: string, value: unknown, path: string[], kind: EntryKind): Entry[] => {
     if (refusal || value === undefined) return [];
@@ -36,13 +39,21 @@ export function parsedEntries(fields: object, limits: Limits, visit?: LeafVisito
     const leaf = members.length === 0 ? visit?.(path, value) : undefined;
     if (!isContainer(value)) {
       const own = value === null || isObject(value) ? value : String(value);
-      return [new Entry(name, leaf ? leaf.value : own, undefined, kind, leaf?.escaped)];
+      const entry = new Entry(name, leaf ? leaf.value : own, undefined, kind, leaf?.escaped);
+      if (leaf?.name !== undefined && isIndex(leaf.name)) indexed.add(entry);
+      return [entry];
     }
 
     const isDense = Array.isArray(value) && members.length === value.length;
     if (isDense && !value.some(isContainer)) {
       const itemKind = kind === 'key' ? 'listed' : kind;
-      return value.flatMap((item, at) => convert(name, item, [...path, String(at)], itemKind));
+      const items = value.flatMap((item, at) => convert(name, item, [...path, String(at)], itemKind));
+      if (items.length > 0 && !items.some((item) => indexed.has(item))) return items;
+      // An item that was sent with an index must still show one, since it is not split on commas.
+      const numbered = items.map(
+        (item, at) => new Entry(String(at), item.value, undefined, 'renumbered', item.escaped),
+      );
+      return [new Entry(name, undefined, numbered, itemKind)];
     }
     if (path.length >= limits.maxDepth) refusal ??= overLimit('maxDepth', limits);
     const children = members.flatMap(([key, item]) =>

@@ -165,7 +165,7 @@ export class DataNode extends ValueNode {
   private find(holder: Properties, names: KeyNames, found: Found[], reads?: ReadLog): void {
     for (const key of this.candidates(holder, names)) {
       const value = read(holder, key);
-      if (value === undefined) continue;
+      if (value === undefined || this.isCeded(value, names.ceded)) continue;
       const suffix = names.suffixOf(key, this.source.matching);
       if (names.matches(key, this.source.matching)) found.push({ name: key, value });
       else if (suffix !== undefined) {
@@ -174,6 +174,17 @@ export class DataNode extends ValueNode {
       reads?.mark(holder, key);
     }
     for (const path of names.paths) for (const end of this.follow(holder, path, reads)) found.push(end);
+  }
+
+  /** Whether `value` is an object with nothing in it but the ends of `paths`. */
+  private isCeded(value: unknown, paths: readonly (readonly KeyNames[])[]): boolean {
+    if (paths.length === 0 || !isRecord(value) || Object.keys(value).length === 0) return false;
+    return Object.keys(value).every((key) => {
+      const rests = paths
+        .filter(([first]) => first.owns(key, this.source.matching))
+        .map((path) => path.slice(1));
+      return rests.some((rest) => rest.length === 0) || this.isCeded(value[key], rests);
+    });
   }
 
   private candidates(holder: Properties, { all, suffixed }: KeyNames): readonly string[] {

@@ -4,24 +4,21 @@ import { cached, isBlankText } from '../../values.js';
 import { entryData } from '../keys/entry-data.js';
 import {
   elementItems,
+  type EntryItem,
   isIndexEntry,
   isPair,
   keyedItems,
   listedLabels,
-  type EntryItem,
 } from '../keys/entry-items.js';
-import { BARE, childrenOf, Entry, groupByName } from '../keys/entry.js';
-import { stemOf, type KeyNames } from '../keys/key-names.js';
+import { flattened, withoutPaths } from '../keys/entry-paths.js';
+import { BARE, childrenOf, Entry, groupByName, isBlankEntry, isEmptyEntry } from '../keys/entry.js';
+import { type KeyNames, stemOf } from '../keys/key-names.js';
 import { isIndex, type Joint } from '../keys/key-syntax.js';
 import type { Source } from '../source.js';
 import type { ReadLog } from './read-log.js';
-import { ValueNode, type ItemRules, type Whole } from './value-node.js';
+import { type ItemRules, ValueNode, type Whole } from './value-node.js';
 
 const LOST_KEYS = new Refusal('must be a dictionary with named keys');
-
-function isBlankEntry({ value, children }: Entry): boolean {
-  return (value === undefined || isBlankText(value)) && (children?.every(isBlankEntry) ?? true);
-}
 
 function positionsByStem(entries: readonly Entry[]): Map<string, number[]> {
   const positions = new Map<string, number[]>();
@@ -75,6 +72,18 @@ export class TextNode extends ValueNode {
     return this.mentions.every(isBlankEntry);
   }
 
+  override isEmpty(): boolean {
+    return this.mentions.every(isEmptyEntry);
+  }
+
+  override isEmptyList(): boolean {
+    const { mentions, inside } = this;
+    // Another parser gives `a[]=` as `['']`.
+    if (inside.length === 0) return mentions.length === 1 && mentions[0].kind === 'listed' && this.isEmpty();
+    const isMark = (entry: Entry): boolean => entry.name === '' && !entry.children && isEmptyEntry(entry);
+    return inside.every(isMark) && mentions.every((mention) => mention.children ?? isEmptyEntry(mention));
+  }
+
   hasKeys(): boolean {
     return this.inside.length > 0;
   }
@@ -99,21 +108,23 @@ export class TextNode extends ValueNode {
     for (const entry of this.candidates(names)) {
       const before = found.length;
       const mention = this.mentionOf(names, entry);
-      if (mention) found.push(mention);
-      for (const path of names.paths) for (const end of this.follow(path, entry)) found.push(end);
+      const own = mention && withoutPaths(mention, names.ceded, this.source.matching);
+      if (own) found.push(own);
+      for (const end of names.paths.flatMap((path) => this.follow(path, entry))) {
+        const rest = withoutPaths(end, names.ceded, this.source.matching);
+        if (rest) found.push(rest);
+      }
       if (found.length > before) reads?.mark(entry);
     }
     return found.length > 0 ? new TextNode(this.source, this, found[0].name, 'name', found) : undefined;
   }
 
   children(joint: Joint): ValueNode[] {
-    const nodes: ValueNode[] = [];
-    for (const [name, entries] of groupByName(this.inside)) {
-      nodes.push(
-        new TextNode(this.source, this, name, entries[0].kind === 'suffix' ? 'suffix' : joint, entries),
-      );
-    }
-    return nodes;
+    return this.nodesOf(this.inside, joint);
+  }
+
+  override leaves(joint: Joint): ValueNode[] {
+    return this.nodesOf(this.source.syntax === 'xml' ? this.inside : this.inside.flatMap(flattened), joint);
   }
 
   withoutKeys(): ValueNode | undefined {
@@ -128,6 +139,7 @@ export class TextNode extends ValueNode {
         ? elementItems(this.mentions, (name) => rules.isItemKey(name, source))
         : keyedItems(this.mentions);
     if (items instanceof Refusal) return items;
+    if (this.inside.length === 1 && this.inside[0].value === BARE && this.isEmptyList()) return [];
 
     const nodes: ValueNode[] = [];
     let position = 0;
@@ -138,7 +150,9 @@ export class TextNode extends ValueNode {
       nodes.push(new TextNode(source, this, name, 'item', entries));
     };
     for (const { label, entries } of items) {
-      const pieces = entries.length === 1 && !entries[0].children && splitEntry(entries[0], rules, source);
+      const maySplit =
+        entries.length === 1 && !entries[0].children && (label === undefined || rules.splitsIndexed);
+      const pieces = maySplit && splitEntry(entries[0], rules, source);
       if (!pieces) add(label, entries);
       else {
         for (const piece of pieces) if (nodes.length <= limits.maxItems) add(label, [new Entry('', piece)]);
@@ -189,6 +203,13 @@ export class TextNode extends ValueNode {
     const positions = (this.positions ??= positionsByStem(this.inside));
     const found = stems.reduce<number[]>((all, stem) => all.concat(positions.get(stem) ?? []), []);
     return found.sort((a, b) => a - b).map((at) => this.inside[at]);
+  }
+
+  private nodesOf(entries: readonly Entry[], joint: Joint): ValueNode[] {
+    return [...groupByName(entries)].map(
+      ([name, own]) =>
+        new TextNode(this.source, this, name, own[0].kind === 'suffix' ? 'suffix' : joint, own),
+    );
   }
 
   private narrowedTo(mentions: readonly Entry[]): TextNode {

@@ -15,6 +15,8 @@ export interface ItemRules {
   readonly splitsJsonStrings: boolean;
   /** Any JSON value may stand for a list of one. */
   readonly takesSingle: boolean;
+  /** Text under an index, as in `a[0]=1,2`, is split too. */
+  readonly splitsIndexed: boolean;
   readonly keepsBlank: boolean;
   /** Whether an item has a key of this name, which tells an XML item from a wrapper around items. */
   isItemKey(name: string, source: Source): boolean;
@@ -46,6 +48,16 @@ export abstract class ValueNode {
   /** Nothing but blank text was sent at this key and beneath it. */
   abstract isBlank(): boolean;
 
+  /** It is blank, or a key with no `=`. */
+  isEmpty(): boolean {
+    return this.isBlank();
+  }
+
+  /** `a[]=` or `a[]` alone: how keys say that a list has no items. */
+  isEmptyList(): boolean {
+    return false;
+  }
+
   abstract hasKeys(): boolean;
 
   /** What was sent has the shape of an object: no text of its own, and not a JSON array. */
@@ -62,6 +74,11 @@ export abstract class ValueNode {
 
   /** A node for each name beneath this key. */
   abstract children(joint: Joint): ValueNode[];
+
+  /** The same, but for values that can have no keys of their own: `a.b=1` is given as one name. */
+  leaves(joint: Joint): ValueNode[] {
+    return this.children(joint);
+  }
 
   /** This key's own values without the keys beneath it, if it has any. */
   abstract withoutKeys(): ValueNode | undefined;

@@ -1,0 +1,32 @@
+import { uploadsAt } from '../../engine/uploads.js';
+import type { ValueBinding } from '../../engine/value-binding.js';
+import type { Refusal } from '../../errors/refusal.js';
+import { NOT_NUMBERED } from '../../sources/keys/entry-items.js';
+import { KeyNames } from '../../sources/keys/key-names.js';
+import { compareIndices, isIndex } from '../../sources/keys/key-syntax.js';
+import { DataNode } from '../../sources/nodes/data-node.js';
+import type { ValueNode } from '../../sources/nodes/value-node.js';
+
+/** A node for each row of a list or a dictionary that has a file. It stands in where the body has nothing of that row. */
+export function rowsWithFiles({ location, requestBinding }: ValueBinding): ValueNode[] {
+  const uploads = uploadsAt(location);
+  if (!uploads) return [];
+  const { form } = requestBinding.settings.sources;
+  return uploads
+    .children('item')
+    .filter((row) => row.hasKeys())
+    .map(({ name }) => new DataNode(form, location.node ?? uploads, name, 'item', {}));
+}
+
+/** The items that `list` has, and those that only have files, in the order of their labels. */
+export function inRowOrder(
+  items: readonly ValueNode[],
+  withFiles: readonly ValueNode[],
+  list: ValueNode | undefined,
+): ValueNode[] | Refusal {
+  const rows = new Map([...withFiles, ...items].map((row) => [row.name, row]));
+  const listed = list?.child(KeyNames.literal('index'))?.values();
+  if (listed) return [...new Set(listed)].flatMap((label) => rows.get(label as string) ?? []);
+  if (![...rows.keys()].every((name) => typeof name === 'string' && isIndex(name))) return NOT_NUMBERED;
+  return [...rows.values()].sort((a, b) => compareIndices(String(a.name), String(b.name)));
+}

@@ -1,0 +1,37 @@
+import type { Binder } from '../../engine/binder.js';
+import { CompositeBinder } from '../../engine/composite-binder.js';
+import type { Class } from '../../values.js';
+import type { BoundFile } from '../file.js';
+import type { TimeOfDay } from '../scalars/time-of-day.js';
+
+/** Values that a patch replaces whole. */
+type Whole = readonly unknown[] | Date | ReadonlySet<unknown> | BoundFile | TimeOfDay;
+
+/** What a patch may say of a property. `null` clears it. */
+type Change<T> = T extends undefined
+  ? null
+  : T extends Whole
+    ? T
+    : T extends ReadonlyMap<infer Key, infer Value>
+      ? Map<Key, Change<Value> | null>
+      : T extends object
+        ? string extends keyof T
+          ? { [Key in keyof T]: Change<T[Key]> | null }
+          : Patch<T>
+        : T;
+
+/** What `patchOf(Model)` gives: the properties that were sent, with `null` for optional ones that are cleared. */
+export type Patch<T> = {
+  [Key in keyof T as T[Key] extends (...args: never[]) => unknown ? never : Key]?: Change<T[Key]>;
+};
+
+/**
+ * A plain object with only the keys that were sent, each checked by the model's rules (RFC 7396). Nested models
+ * and dictionaries are patches too, so merge them; lists are whole.
+ *
+ * @example
+ * update(@FromBody() @BindWith(patchOf(Product)) changes: Patch<Product>) {}
+ */
+export function patchOf<T extends object>(model: Class<T>): Binder<Patch<T>> {
+  return new CompositeBinder((planner) => planner.model(model, true));
+}

@@ -1,0 +1,18 @@
+import type { Binder } from '../../engine/binder.js';
+import { parseIsoDate } from './iso-date.js';
+import { ALWAYS, ScalarBinder } from './scalar.js';
+
+export const CALENDAR_DATE: ScalarBinder<string> = new ScalarBinder<string>({
+  typeName: 'date',
+  gives: String,
+  expected: 'a real day with no time, such as 2021-12-31',
+  schema: { type: 'string', format: 'date' },
+  fromText: (text) => (/^\d{4}-\d\d-\d\d$/.test(text) && parseIsoDate(text) ? text : undefined),
+  takesJsonStrings: true,
+  splitsOnCommas: ALWAYS,
+});
+
+/** A real day with no time and no zone, such as a birthday. It stays a string: `2021-04-30`. */
+export function calendarDate(): Binder<string> {
+  return CALENDAR_DATE;
+}

@@ -1,0 +1,48 @@
+import { Refusal } from '../errors/refusal.js';
+import { isMultipart } from '../sources/bodies/uploads.js';
+import type { ValueNode } from '../sources/nodes/value-node.js';
+import { cached } from '../values.js';
+import { ValueLocation } from './value-location.js';
+import { innermost, type PlannedBinder, type ValuePlan } from './value-plan.js';
+
+/* Uploads are a source of their own, whose keys run beside the body's. These look from one into the other. */
+
+export const NOT_A_FILE: Refusal = new Refusal('must be an uploaded file');
+
+const readingUploads = new WeakMap<PlannedBinder, boolean>();
+
+/** Whether anything in a binder reads an upload. It must have been planned to its end. */
+export function readsUploads(binder: PlannedBinder): boolean {
+  return cached(readingUploads, binder, () => {
+    const binders = new Set([binder]);
+    for (const { parts } of binders) for (const part of parts) binders.add(part.binder);
+    return [...binders].some(
+      (own) => own.readsUploads || own.parts.some(({ from }) => from?.names.includes('file')),
+    );
+  });
+}
+
+/** The uploads at and beneath a value's key, if it or its parts may read any. */
+export function uploadsAt(location: ValueLocation): ValueNode | undefined {
+  const { plan, node } = location;
+  const isFile = innermost(plan.binder).takes === 'file' || node?.source.name === 'file';
+  if (isFile || plan.flatten || !readsUploads(plan.binder)) return undefined;
+  return location.scopeIn('file')[0];
+}
+
+/** What a multipart body has as text under the key of a file, unless a neighbour reads that. */
+export function textInPlaceOfFile(location: ValueLocation): ValueNode | undefined {
+  const { plan, parent, requestBinding } = location;
+  if (!plan.names || plan.from?.names.join() !== 'file' || !isMultipart(requestBinding.request)) {
+    return undefined;
+  }
+  const inBody = { ...plan, from: { names: ['body'], isDefault: false } };
+  const { node } = new ValueLocation(requestBinding, inBody, parent, location.position);
+  if (!node || node.isEmpty() || node.isEmptyList()) return undefined;
+  const neighbours = parent?.plan.binder.parts ?? requestBinding.plan.parameters;
+  const readsIt = ({ names, from }: ValuePlan): boolean =>
+    (from?.names.includes('body') ?? true) &&
+    (names?.matches(String(node.name), node.source.matching) ?? false);
+  const all = neighbours.flatMap((other) => (other.names ? other : other.binder.parts));
+  return all.some(readsIt) ? undefined : node;
+}

@@ -1,0 +1,53 @@
+import { isUtf8 } from 'node:buffer';
+import { overLimit, type Refusal, unsupportedBody } from '../../errors/refusal.js';
+import { type BindingRequest, headerOf } from '../../request.js';
+import { isObject, type Properties } from '../../values.js';
+import { Entry } from '../keys/entry.js';
+import { keysRoot, type Root } from '../nodes/root.js';
+import type { SourceSettings } from '../source-settings.js';
+import { bodyStateOf } from './body-state.js';
+import { MULTIPART_TYPE, parseContentType } from './media-types.js';
+import { type BodyNeeds, refusedBody } from './sent-body.js';
+
+export const UNPARSED_MULTIPART: Refusal = unsupportedBody(
+  `has the Content-Type ${MULTIPART_TYPE}, which is only read on routes with an upload interceptor`,
+);
+
+export function isMultipart(request: BindingRequest): boolean {
+  return parseContentType(headerOf(request, 'content-type')).mediaType === MULTIPART_TYPE;
+}
+
+/** multer reads names as Latin-1, where browsers write UTF-8. No real Latin-1 name is also valid UTF-8. */
+function asUtf8(name: unknown): unknown {
+  if (typeof name !== 'string' || !/[\x80-\xff]/.test(name) || /[\u0100-\uffff]/.test(name)) return name;
+  const bytes = Buffer.from(name, 'latin1');
+  return isUtf8(bytes) ? bytes.toString() : name;
+}
+
+/** A copy where a name needs mending, so that the app's own code sees no change. */
+function withSentNames(upload: Properties): Properties {
+  const [fieldname, originalname] = [upload.fieldname, upload.originalname].map(asUtf8);
+  const isSame = fieldname === upload.fieldname && originalname === upload.originalname;
+  return isSame ? upload : { ...upload, fieldname, originalname };
+}
+
+/** What Nest's upload interceptors stored: one file, a list, or lists by field name. */
+export function openFiles(request: BindingRequest, settings: SourceSettings, { early }: BodyNeeds): Root {
+  const { sources, limits } = settings;
+  const { file, files } = request as { file?: unknown; files?: unknown };
+  const stored = [file, isObject(files) ? Object.values(files) : []].flat(2).filter(isObject);
+  if (stored.length === 0) {
+    const isUnparsed = isMultipart(request) && ['unread', 'bytes'].includes(bodyStateOf(request).kind);
+    return isUnparsed && !early ? refusedBody(settings, UNPARSED_MULTIPART) : undefined;
+  }
+
+  const entries: Entry[] = [];
+  // A Fastify request wraps Node's, and its parser reads UTF-8.
+  for (const upload of 'raw' in request ? stored : stored.map(withSentNames)) {
+    const named = Entry.forKey(String(upload.fieldname), limits.maxDepth, upload);
+    if (!named) return keysRoot(sources.file, overLimit('maxDepth', limits));
+    // The empty key is what a parameter with no name reads.
+    entries.push(named, new Entry('', upload));
+  }
+  return keysRoot(sources.file, entries);
+}

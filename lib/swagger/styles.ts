@@ -1,0 +1,54 @@
+import { ListBinder } from '../binders/collections/list.js';
+import { JsonBinder } from '../binders/json.js';
+import { innermost, type Schema } from '../engine/value-plan.js';
+import { JSON_TYPE } from '../sources/bodies/media-types.js';
+import type { Properties } from '../values.js';
+import type { ApiParameter } from './api-metadata.js';
+import type { Key } from './keys.js';
+
+/* How a client is told to write a value, so that it writes what we read. */
+
+const LIST_STYLES: Record<string, string | undefined> = {
+  ',': 'form',
+  ' ': 'spaceDelimited',
+  '|': 'pipeDelimited',
+};
+
+/** For a query, path, header or cookie parameter. */
+export function serialisation({ binder, schema, source }: Key): Partial<ApiParameter> {
+  if (binder instanceof JsonBinder) return { content: { [JSON_TYPE]: { schema } } };
+  if (binder.takes === 'entries' && source === 'query') return { schema, style: 'deepObject', explode: true };
+  if (!(binder instanceof ListBinder)) return { schema };
+
+  const { separator } = binder;
+  if (separator === undefined) {
+    // A path has no way to repeat a value, so where commas do not split, it holds just one.
+    if (source === 'route') return { schema: schema.items as Schema };
+    return source === 'header' ? { schema, style: 'simple' } : { schema, style: 'form', explode: true };
+  }
+  const isQuery = source === 'query' || source === 'cookie';
+  const style = isQuery ? LIST_STYLES[separator] : separator === ',' ? 'simple' : undefined;
+  if (style && (source !== 'cookie' || style === 'form')) return { schema, style, explode: false };
+  return { schema: { type: 'string' }, description: `A list, separated by "${separator}".` };
+}
+
+function encodingOf({ binder }: Key): Properties | undefined {
+  if (binder instanceof JsonBinder) {
+    // Clients write an object as JSON unasked, and as a text part, which every upload interceptor lets through.
+    return ['properties', 'entries'].includes(binder.inner.binder.takes)
+      ? undefined
+      : { contentType: JSON_TYPE };
+  }
+  if (innermost(binder).takes === 'file') return undefined;
+  if (binder.takes === 'entries') return { style: 'deepObject', explode: true };
+  // Though this is the default, clients join items with commas unless it is said.
+  return binder.takes === 'items' ? { style: 'form', explode: true } : undefined;
+}
+
+/** For the fields of a form, if any of them needs one. */
+export function formEncoding(keys: readonly Key[]): Properties | undefined {
+  const entries = keys
+    .map((key) => [key.name, encodingOf(key)] as const)
+    .filter(([name, own]) => name && own);
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
