@@ -5,6 +5,7 @@ const layers = [
   'engine',
   'binders',
   'validation',
+  'schemas',
   'compiler',
   'decorators',
   'planning',

@@ -16,10 +16,12 @@ interface Workload {
   syntax: 'query' | 'json';
   rows?: number;
   isInvalid?: boolean;
+  /** The schema ends in a refinement, which may be asynchronous for all that can be told. */
+  isRefined?: boolean;
 }
 
 /** One request, as each contender handles it. They give the value, or the word `invalid`. */
-type Case = Record<Contender, () => unknown>;
+type Case = Record<Contender | 'schema', () => unknown>;
 
 const MODELS = 40;
 const REQUESTS_PER_MODEL = 4;
@@ -39,7 +41,7 @@ const binder = new ModelBinder();
 const pipe = new ValidationPipe({ transform: true, whitelist: true });
 
 /** The models in turn, and then again with other properties unsent. */
-function casesOf({ syntax, rows, isInvalid }: Workload): Case[] {
+function casesOf({ syntax, rows, isInvalid, isRefined }: Workload): Case[] {
   const random = seeded(SEED);
   const ajv = new Ajv({
     allErrors: true,
@@ -49,12 +51,13 @@ function casesOf({ syntax, rows, isInvalid }: Workload): Case[] {
   addFormats(ajv);
   const models = Array.from({ length: MODELS }, () => generate(random, syntax, rows)).map((generated) => ({
     ...generated,
+    ...(isRefined && { zod: generated.zod.refine(Boolean), plainZod: generated.plainZod.refine(Boolean) }),
     compiled: z.compile(generated.zod),
     check: ajv.compile(generated.jsonSchema),
   }));
 
   return Array.from({ length: MODELS * REQUESTS_PER_MODEL }, (_, at): Case => {
-    const { model, zod, compiled, check, sample, flaw } = models[at % MODELS];
+    const { model, zod, plainZod, compiled, check, sample, flaw } = models[at % MODELS];
     const value = { ...sample(), ...(isInvalid && Object.fromEntries([flaw])) };
     // By way of bytes, so that it is one flat string, as Node gives it.
     const text = Buffer.from(
@@ -68,6 +71,7 @@ function casesOf({ syntax, rows, isInvalid }: Workload): Case[] {
         : { method: 'POST', url: '/events', headers: JSON_HEADERS, body: parse() };
     return {
       ours: () => binder.bind(request(), model),
+      schema: () => binder.bind(request(), plainZod),
       pipe: () => pipe.transform(parse(), { type: 'body', metatype: model }).catch(() => 'invalid'),
       zod: () => outcomeOf(zod.safeParse(parse())),
       compiled: () => outcomeOf(compiled.safeParse(parse())),
@@ -89,13 +93,15 @@ async function assertAllAgree(cases: readonly Case[]): Promise<void> {
   for (const each of cases) {
     const { value, modelState } = (await each.ours()) as Awaited<ReturnType<ModelBinder['bind']>>;
     const ours = modelState.isValid ? asData(value) : 'invalid';
+    const bySchema = (await each.schema()) as Awaited<ReturnType<ModelBinder['bind']>>;
+    assert.deepEqual(bySchema.modelState.isValid ? asData(bySchema.value) : 'invalid', ours, 'schema');
     for (const name of ['pipe', 'zod', 'compiled', 'ajv'] as const) {
       assert.deepEqual(asData(await each[name]()), ours, name);
     }
   }
 }
 
-function inTurn(cases: readonly Case[], contender: Contender): () => unknown {
+function inTurn(cases: readonly Case[], contender: keyof Case): () => unknown {
   const calls = cases.map((each) => each[contender]);
   let next = 0;
   return () => calls[next++ % calls.length]();
@@ -121,6 +127,31 @@ export async function measureBinding(rounds: number): Promise<[name: string, Rec
   }
   const results: [string, Record<Contender, Samples>][] = [];
   for (const [name, timers] of workloads) results.push([name, await interleave(timers, rounds)]);
+  return results;
+}
+
+const SCHEMA_WORKLOADS: Record<string, Workload> = {
+  Query: WORKLOADS.Query,
+  'Small JSON body': WORKLOADS['Small JSON body'],
+  'JSON with 20 rows': WORKLOADS['JSON with 20 rows'],
+  'The same, with a refinement': { syntax: 'json', rows: 20, isRefined: true },
+};
+
+/** A zod schema as our model, against that schema alone. */
+export async function measureSchemas(
+  rounds: number,
+): Promise<[name: string, Record<'schema' | 'zod', Samples>][]> {
+  const results: [string, Record<'schema' | 'zod', Samples>][] = [];
+  for (const [name, workload] of Object.entries(SCHEMA_WORKLOADS)) {
+    const cases = casesOf(workload);
+    await assertAllAgree(cases);
+    const timerOf = (contender: keyof Case) =>
+      timer(inTurn(cases, contender), ROUND_MILLISECONDS, WARM_UP_MILLISECONDS);
+    results.push([
+      name,
+      await interleave({ schema: await timerOf('schema'), zod: await timerOf('zod') }, rounds),
+    ]);
+  }
   return results;
 }
 

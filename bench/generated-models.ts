@@ -10,6 +10,8 @@ type Syntax = 'query' | 'json';
 export interface Generated {
   model: Model;
   zod: z.ZodType;
+  /** The same with no `z.coerce`, as it is written for JSON or for this library. */
+  plainZod: z.ZodType;
   jsonSchema: object;
   /** A new valid value, with half of the optional properties left out. */
   sample(): Record<string, unknown>;
@@ -238,11 +240,12 @@ export function generate(
   }
   const byName = <T>(describe: (property: (typeof properties)[number]) => T): Record<string, T> =>
     Object.fromEntries(properties.map((property) => [property.name, describe(property)]));
+  const zodFor = (input: Syntax): z.ZodType =>
+    z.object(byName(({ kind, isOptional }) => (isOptional ? kind.zod(input).optional() : kind.zod(input))));
   return {
     model,
-    zod: z.object(
-      byName(({ kind, isOptional }) => (isOptional ? kind.zod(syntax).optional() : kind.zod(syntax))),
-    ),
+    zod: zodFor(syntax),
+    plainZod: zodFor('json'),
     jsonSchema: {
       type: 'object',
       properties: byName(({ kind }) => kind.jsonSchema),

@@ -1,6 +1,6 @@
-// npm run bench [-- --write | binding | requests | scaling]. The method is described in docs/performance.md.
+// npm run bench [-- --write | binding | schemas | requests | scaling]. The method is described in docs/performance.md.
 import { writeFileSync } from 'node:fs';
-import { CONTENDERS, measureBinding, measureGrowth } from './binding.js';
+import { CONTENDERS, measureBinding, measureGrowth, measureSchemas } from './binding.js';
 import { median, ratios, type Samples } from './measure.js';
 import { barChart, figure, machine, publish, table, withSpread } from './report.js';
 import { measureRequests } from './requests.js';
@@ -42,6 +42,15 @@ async function bindingSection(): Promise<string> {
   ].join('\n\n');
 }
 
+async function schemasSection(): Promise<string> {
+  const rows = (await measureSchemas(ROUNDS)).map(([name, { schema, zod }]) => [
+    name,
+    time(zod),
+    ratio(schema, zod),
+  ]);
+  return `### Schemas\n\n${table(['', 'zod alone, CPU µs', 'As our model ÷ alone'], rows)}`;
+}
+
 async function scalingSection(): Promise<string> {
   const cpu = await measureGrowth(ROUNDS);
   const { whole, afterImports } = await measureStartup(ROUNDS);
@@ -80,7 +89,12 @@ async function requestsSection(): Promise<string> {
 }
 
 async function main(): Promise<void> {
-  const all = { binding: bindingSection, requests: requestsSection, scaling: scalingSection };
+  const all = {
+    binding: bindingSection,
+    schemas: schemasSection,
+    requests: requestsSection,
+    scaling: scalingSection,
+  };
   const named = Object.entries(all).filter(([name]) => process.argv.includes(name));
   const sections: string[] = [];
   for (const [, section] of named.length > 0 ? named : Object.entries(all)) sections.push(await section());

@@ -28,6 +28,8 @@ export interface TransformInput {
   planFor(node: ValueNode | undefined): ValuePlan;
   /** As in class-transformer, an exposed property is transformed even when it was not sent. */
   readonly runsWhenAbsent: boolean;
+  /** In a patch, `null` clears the property, and is no value to transform. */
+  readonly keepsNull: boolean;
 }
 
 /** A transform's `obj`: the keys beside the value, as sent. Few read it, so it is built on demand, and once. */
@@ -56,6 +58,7 @@ export class TransformedBinder implements PlannedBinder {
   }
 
   read(binding: ValueBinding): MaybePromise<unknown> {
+    if (this.input.keepsNull && binding.node?.isNull()) return null;
     return this.readResult(binding, () =>
       andThen(binding.delegate(this.input.planFor(binding.node)), (value) =>
         binding.failed || (value === undefined && !this.input.runsWhenAbsent)

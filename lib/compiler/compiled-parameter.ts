@@ -66,7 +66,8 @@ export class CompiledModelParameter implements CompiledParameter {
   ): CompiledParameter | undefined {
     const readable = settings.readQuery === 'sent' ? ['route', 'body', 'query'] : ['route', 'body'];
     const isReadable = (plan.from ?? settings.defaultSources).names.every((name) => readable.includes(name));
-    const isPlain = !plan.names && !plan.check && !plan.makeDefault && !plan.isNullable;
+    const isPlain =
+      !plan.names && !plan.check && !plan.makeDefault && !plan.isNullable && !plan.schema?.isOptional;
     return isReadable && isPlain ? new CompiledModelParameter(plan, position, settings, compile) : undefined;
   }
 

@@ -118,11 +118,15 @@ function codeForSent(property: PropertyPlan, context: ModelCodeSettings): ValueC
   return transformCode(plan, context) ?? modelCode(property, context) ?? modelListCode(property, context);
 }
 
-/** Whether the property is found under its own names in the model's own source. */
-function isLocal({ from, flatten, names, binder }: ValuePlan, kind: InputKind): boolean {
-  if (from || flatten || (binder instanceof TransformedBinder && binder.inner.names!.suffixed)) return false;
+/** Whether the property is found under its own names in the model's own source, and has no schema to run. */
+function isLocal({ from, flatten, names, binder, schema }: ValuePlan, kind: InputKind): boolean {
+  if (from || flatten || schema) return false;
+  if (binder instanceof TransformedBinder && (binder.inner.names!.suffixed || binder.inner.schema)) {
+    return false;
+  }
   return (
-    kind === 'text' || (names!.paths.length === 0 && !names!.suffixed && !names!.all.includes('__proto__'))
+    kind === 'text' ||
+    (names!.paths.length === 0 && names!.suffixed !== 'always' && !names!.all.includes('__proto__'))
   );
 }
 
@@ -168,7 +172,10 @@ export function propertyCode(index: number, context: ModelCodeSettings): Code {
   const dropsBlank =
     kind === 'text' && plan.binder instanceof ScalarBinder && !plan.binder.form.keepEmpty && !plan.isNullable;
   const sent = codeForSent(property, context)?.((read) => js`${toEngine(read)} break done;`);
-  const keepsNull = kind === 'json' && sent && !(plan.binder instanceof TransformedBinder);
+  const judgesNull =
+    plan.binder instanceof TransformedBinder ||
+    (plan.binder instanceof ScalarBinder && plan.binder.form.refusesNull);
+  const keepsNull = kind === 'json' && sent && !judgesNull;
   return js`
     done: {
       doubt: if ((doubts & ${doubtOf(index)}) === 0) {

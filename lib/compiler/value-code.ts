@@ -31,7 +31,8 @@ function isRefused(value: unknown): boolean {
 
 function scalarCode(binder: PlannedBinder, sent: Code, { kind, settings }: CodeSettings): Code | undefined {
   if (!(binder instanceof ScalarBinder) || binder.form.contextual) return undefined;
-  const { fromText, fromData, verbatim, takesJsonStrings, numeric } = binder.form;
+  const fromText = (kind === 'json' && binder.form.fromJsonText) || binder.form.fromText;
+  const { fromData, verbatim, takesJsonStrings, numeric } = binder.form;
   if (fromText === STRING.form.fromText && verbatim) {
     const isBlank = kind === 'text' ? js`|| ${isBlankText}(${sent})` : js``;
     return js`if (typeof ${sent} !== 'string' ${isBlank}) break doubt; value = ${sent};`;
@@ -53,7 +54,11 @@ function scalarCode(binder: PlannedBinder, sent: Code, { kind, settings }: CodeS
 /** A list that does no more with its items than collect them. */
 export function isPlainList(binder: PlannedBinder): binder is ListBinder {
   return (
-    binder instanceof ListBinder && !binder.options.unique && !binder.options.asSet && !binder.keepEscaped
+    binder instanceof ListBinder &&
+    !binder.item.schema &&
+    !binder.options.unique &&
+    !binder.options.asSet &&
+    !binder.keepEscaped
   );
 }
 
@@ -90,7 +95,7 @@ function filterCode(binder: PlannedBinder, context: CodeSettings): Code | undefi
   if (!(binder instanceof FilterBinder) || context.kind === 'json') return undefined;
   const cases = [...binder.operators].map(([operator, plan]) => {
     const name = literal(operator);
-    const operand = valueCode(plan.binder, context) ?? js`break doubt;`;
+    const operand = (plan.schema ? undefined : valueCode(plan.binder, context)) ?? js`break doubt;`;
     return js`case ${name}: if (filter[${name}] !== undefined) break doubt; ${operand} filter[${name}] = value; break;`;
   });
   return js`{

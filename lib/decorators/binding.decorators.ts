@@ -1,17 +1,34 @@
-import type { BinderLike, BindOptions, Pipe, RequiredOptions } from '../engine/binder.js';
-import { createBinderDecorator, decoratorFor, type BinderDecorator } from './create-binder-decorator.js';
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import {
+  type BinderLike,
+  type BindOptions,
+  isSchema,
+  type Pipe,
+  type RequiredOptions,
+} from '../engine/binder.js';
+import { type BinderDecorator, createBinderDecorator, decoratorFor } from './create-binder-decorator.js';
 
 type NameOrOptions = string | BindOptions;
 
 /** The type of `@FromQuery` and its kin. */
-type SourceDecorator = (nameOrOptions?: NameOrOptions | Pipe, ...pipes: Pipe[]) => BinderDecorator;
+interface SourceDecorator {
+  (name: string, schemaOrOptions: StandardSchemaV1 | BindOptions, ...pipes: Pipe[]): BinderDecorator;
+  (nameSchemaOrOptions?: NameOrOptions | StandardSchemaV1 | Pipe, ...pipes: Pipe[]): BinderDecorator;
+}
 
-function toOptions(nameOrOptions: NameOrOptions = {}): BindOptions {
-  return typeof nameOrOptions === 'string' ? { name: nameOrOptions } : nameOrOptions;
+type Argument = NameOrOptions | StandardSchemaV1;
+
+/** A name may be followed by a schema or by options, as in Nest 12's `@Query('page', { schema })`. */
+function toOptions(first: Argument = {}, second?: Argument): BindOptions {
+  if (isSchema(first)) return { binder: first };
+  return typeof first === 'string' ? { ...(second && toOptions(second)), name: first } : first;
 }
 
 function sourceDecorator(from: string): SourceDecorator {
-  return createBinderDecorator((nameOrOptions?: NameOrOptions) => ({ ...toOptions(nameOrOptions), from }));
+  return createBinderDecorator((first?: Argument, second?: Argument) => ({
+    ...toOptions(first, second),
+    from,
+  }));
 }
 
 const bindWith = createBinderDecorator(

@@ -17,27 +17,29 @@ export interface Binder<T = unknown> {
   schema?: object;
 }
 
-/** A binder, an injectable binder class, a model class, or `String`, `Number`, `Boolean`, `Date`, `BigInt`. */
-export type BinderLike = Binder | Class | BigIntConstructor;
+/** A binder, an injectable binder class, a model class, a Standard Schema, or `String`, `Number`, `Boolean`, `Date`, `BigInt`. */
+export type BinderLike = Binder | Class | StandardSchemaV1 | BigIntConstructor;
 
 /** The type of the value that a `BinderLike` gives. */
-export type Bound<B> = B extends StringConstructor
-  ? string
-  : B extends NumberConstructor
-    ? number
-    : B extends BooleanConstructor
-      ? boolean
-      : B extends BigIntConstructor
-        ? bigint
-        : B extends DateConstructor
-          ? Date
-          : B extends Class<infer Instance>
-            ? Instance extends Binder<infer T>
-              ? T
-              : Instance
-            : B extends Binder<infer T>
-              ? T
-              : never;
+export type Bound<B> = B extends StandardSchemaV1
+  ? StandardSchemaV1.InferOutput<B>
+  : B extends StringConstructor
+    ? string
+    : B extends NumberConstructor
+      ? number
+      : B extends BooleanConstructor
+        ? boolean
+        : B extends BigIntConstructor
+          ? bigint
+          : B extends DateConstructor
+            ? Date
+            : B extends Class<infer Instance>
+              ? Instance extends Binder<infer T>
+                ? T
+                : Instance
+              : B extends Binder<infer T>
+                ? T
+                : never;
 
 /** The declaration that a value is bound for: enough to read your own metadata. */
 export interface BindingTarget {
@@ -123,6 +125,8 @@ export type UnknownKeys = 'ignore' | 'reject' | 'keep';
 export interface BindOptions {
   /** Without it, the binder is inferred from the type and its rules. */
   binder?: BinderLike;
+  /** The same as `binder`, as Nest 12 spells it. */
+  schema?: StandardSchemaV1;
   /** The key; for a model, the prefix of its keys. */
   name?: string;
   /** More names for the key. */
@@ -150,4 +154,9 @@ export interface BindOptions {
   unknownKeys?: UnknownKeys;
   /** For a parameter: Nest pipes to run after binding. */
   pipes?: readonly Pipe[];
+}
+
+/** To be asked first: a zod schema has a `transform` as a pipe does, and an ArkType one a `bind` as a binder does. */
+export function isSchema(value: unknown): value is StandardSchemaV1 {
+  return value != null && '~standard' in Object(value);
 }

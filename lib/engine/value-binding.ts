@@ -3,9 +3,13 @@ import type { ModelState } from '../errors/model-state.js';
 import { CONFLICT, overLimit, Refusal } from '../errors/refusal.js';
 import type { Limits } from '../limits.js';
 import { andThen, type MaybePromise } from '../maybe-async.js';
+import { KeyNames } from '../sources/keys/key-names.js';
+import type { Joint } from '../sources/keys/key-syntax.js';
+import { DataNode } from '../sources/nodes/data-node.js';
 import type { ValueNode, Whole } from '../sources/nodes/value-node.js';
+import { objectSource } from '../sources/source.js';
 import type { RequestBinding } from './request-binding.js';
-import { NOT_A_FILE, textInPlaceOfFile } from './uploads.js';
+import { NOT_A_FILE, textInPlaceOfFile, uploadsAt } from './uploads.js';
 import { ValueErrors } from './value-errors.js';
 import { ValueLocation } from './value-location.js';
 import { type InputForm, takesProperties, type ValuePlan } from './value-plan.js';
@@ -84,6 +88,15 @@ export class ValueBinding {
     return new ValueBinding(this.requestBinding, plan, this, position, node);
   }
 
+  /** For a part of a value that has no plan of its own, with what was sent there if anything was. */
+  beneath(name: string, joint: Joint, position: number): ValueBinding {
+    const source = this.node?.source ?? objectSource(this.location.sourceName);
+    const parent = this.node ?? new DataNode(source, undefined, this.location.key, 'name', undefined);
+    const sent = joint === 'name' ? this.node?.child(KeyNames.literal(name)) : undefined;
+    const plan: ValuePlan = { ...this.plan, role: 'item', names: undefined, from: undefined, flatten: false };
+    return this.child(plan, position, sent ?? new DataNode(source, parent, name, joint, undefined));
+  }
+
   /** Another plan in the same model as this one. An item's is given `node`. */
   sibling(plan: ValuePlan, node: ValueNode | undefined = this.node): ValueBinding {
     const given = plan.role === 'item' ? node : undefined;
@@ -92,7 +105,7 @@ export class ValueBinding {
     return binding;
   }
 
-  /** Runs the binder, unless the key is unreadable, contradicted or ambiguous. */
+  /** Runs the binder and any schema, unless the key is unreadable, contradicted or ambiguous. */
   read(): MaybePromise<unknown> {
     const { location, plan } = this;
     if (this.state.isFull) return void (this.failed = true);
@@ -113,16 +126,21 @@ export class ValueBinding {
     if (meanings) return this.refuse(new Refusal(`could mean ${listChoices(meanings)}; spell it exactly`));
     const text = textInPlaceOfFile(location);
     if (text) return this.refuse(NOT_A_FILE, text);
-    return plan.isNullable && node ? this.readNullable(node) : plan.binder.read(this);
+    const { schema } = plan;
+    if (!schema) return this.convert();
+    // The schema must have its input whole, whatever custom binder is waiting above.
+    this.deferred = undefined;
+    const errorsBefore = this.state.count;
+    return andThen(this.convert(), (converted) => schema.run(converted, this, errorsBefore));
   }
 
   /** Runs the binder, then the default and the checks. */
   resolve(): MaybePromise<unknown> {
     return andThen(this.read(), (bound) => {
       if (this.failed) return undefined;
-      const { makeDefault, check, role, binder } = this.plan;
+      const { makeDefault, check, role, binder, schema } = this.plan;
       let value = bound === undefined && makeDefault ? makeDefault() : bound;
-      if (value === undefined && role === 'parameter' && binder.takes === 'items') value = [];
+      if (value === undefined && role === 'parameter' && binder.takes === 'items' && !schema) value = [];
       return check ? check.run(value, this, bound !== undefined) : value;
     });
   }
@@ -160,9 +178,11 @@ export class ValueBinding {
     return true;
   }
 
-  private readNullable(node: ValueNode): MaybePromise<unknown> {
+  private convert(): MaybePromise<unknown> {
+    const { node, plan } = this;
+    if (!plan.isNullable || !node || uploadsAt(this.location)) return plan.binder.read(this);
     if (node.isNull() || (node.isBlank() && !node.hasKeys())) return null;
-    return andThen(this.plan.binder.read(this), (value) =>
+    return andThen(plan.binder.read(this), (value) =>
       value === undefined && !this.failed && node.isEmpty() ? null : value,
     );
   }

@@ -1,7 +1,7 @@
 import type { Refusal } from '../errors/refusal.js';
 import type { Limits } from '../limits.js';
 import type { MaybePromise } from '../maybe-async.js';
-import type { KeyNames } from '../sources/keys/key-names.js';
+import { KeyNames } from '../sources/keys/key-names.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
 import type { BinderLike, BindingTarget, BindOptions, RequiredOptions } from './binder.js';
 
@@ -25,6 +25,8 @@ export interface SchemaWriter {
   of(plan: ValuePlan): Schema;
   /** A reference to the component of a model. */
   model(model: PlannedBinder): Schema;
+  /** A reference to a component that no class stands for. Two with one `identity` are one. */
+  component(name: string, identity: string, describe: () => Schema): Schema;
 }
 
 /** A binder whose parts are all resolved, so that running it takes no reflection. `Binding` is `ValueBinding`. */
@@ -44,6 +46,8 @@ export interface PlannedBinder<Binding = unknown> {
   readonly takesNull?: boolean;
   /** It converts `conflictingNodes` and compares the results, so they need not be the same text. */
   readonly comparesValues?: boolean;
+  /** In text, its keys may also follow a colon. */
+  readonly takesSuffixes?: boolean;
   /** It looks for an upload under its key, too. */
   readonly readsUploads?: boolean;
   /** Gives the value or a promise of it; `undefined` if it is absent or has failed. */
@@ -72,6 +76,16 @@ export interface ValueCheck<Binding = unknown> {
   run(value: unknown, binding: Binding, wasSent: boolean): MaybePromise<unknown>;
 }
 
+/** A Standard Schema, which is given what the value's binder has converted, and makes the value of it. */
+export interface SchemaStep<Binding = unknown> {
+  /** It takes `undefined`, so nothing is made for it when nothing was sent. */
+  readonly isOptional: boolean;
+  /** It is an error if nothing was sent. */
+  readonly demandsValue: boolean;
+  /** `errorsBefore` is the state's `count` from before the conversion. */
+  run(converted: unknown, binding: Binding, errorsBefore: number): MaybePromise<unknown>;
+}
+
 /** The plan for one value: where to look for it, and how to bind and check it. */
 export interface ValuePlan {
   /** An `item` is handed its node by the binder around it; the others look theirs up. */
@@ -94,6 +108,9 @@ export interface ValuePlan {
   readonly makeDefault: (() => unknown) | undefined;
   /** `required` and `validate`. A model's properties have none: their model checks them once it is whole. */
   readonly check: ValueCheck | undefined;
+  readonly schema: SchemaStep | undefined;
+  /** Its OpenAPI schema, where a Standard Schema tells more than its binder does. */
+  readonly describe: PlannedBinder['describe'] | undefined;
   readonly planner: ContextPlanner;
 }
 
@@ -106,4 +123,11 @@ export function takesProperties({ binder }: ValuePlan): boolean {
 export function innermost(binder: PlannedBinder): PlannedBinder {
   const next = binder.inner ?? binder.item;
   return next ? innermost(next.binder) : binder;
+}
+
+export function namesFor({ takes, takesSuffixes }: PlannedBinder, all: readonly string[]): KeyNames {
+  return new KeyNames(
+    [...new Set(all)],
+    takes === 'operators' ? 'always' : takesSuffixes ? 'in text' : false,
+  );
 }

@@ -37,6 +37,8 @@ function comparePositions(a: readonly number[] = LAST, b: readonly number[] = LA
 export class ModelState {
   /** @internal `maxErrors` was passed, so binding should stop. */
   isFull = false;
+  /** @internal How often an error was recorded, repeats included. */
+  count = 0;
   /** Hidden, so that logging or serialising a state does not reach the whole request. */
   readonly #origin: StateOrigin;
   private recorded: Map<string, RecordedError> | undefined;
@@ -93,6 +95,7 @@ export class ModelState {
   record(error: ModelError, details: ErrorDetails = {}): void {
     const recorded = (this.recorded ??= new Map());
     const identity = `${error.source}\0${error.key}\0${error.code}\0${error.message}`;
+    this.count++;
     if (this.isFull || recorded.has(identity)) return;
 
     this.sorted = undefined;

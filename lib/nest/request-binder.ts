@@ -18,13 +18,27 @@ import { markStockReads } from './stock-parameters.js';
 /** What `bind` gives for a parameter that has no usable value. */
 export const FAILED: unique symbol = Symbol('failed');
 
+/** Compiled code only converts for a schema, which has yet to run. */
+function afterCompiled(
+  value: MaybePromise<object>,
+  requestBinding: RequestBinding,
+  { plan, position }: Parameter,
+  errorsBefore: number,
+): MaybePromise<unknown> {
+  if (!plan.schema) return value;
+  const binding = new ValueBinding(requestBinding, plan, undefined, position);
+  return andThen(plan.schema.run(value, binding, errorsBefore), (bound) => (binding.failed ? FAILED : bound));
+}
+
 function resolveParameter(
   requestBinding: RequestBinding,
-  { plan, position, compiled }: Parameter,
+  parameter: Parameter,
   existing: object | undefined,
 ): MaybePromise<unknown> {
+  const { plan, position, compiled } = parameter;
+  const errorsBefore = requestBinding.state.count;
   const value = compiled?.bind(requestBinding);
-  if (value) return value;
+  if (value) return afterCompiled(value, requestBinding, parameter, errorsBefore);
   const binding = new ValueBinding(requestBinding, plan, undefined, position);
   binding.existing = existing;
   return andThen(binding.resolve(), (bound) => (binding.failed ? FAILED : bound));
@@ -65,7 +79,10 @@ export class RequestBinder {
     const { bound } = requestBinding.plan;
     const isAlone = bound.length === 1 && this.customSources.length === 0;
     const alone = isAlone ? bound[0].compiled?.bindAlone(requestBinding) : undefined;
-    if (alone) return alone instanceof Promise ? alone.then((value) => [value]) : [alone];
+    if (alone) {
+      const value = afterCompiled(alone, requestBinding, bound[0], 0);
+      return value instanceof Promise ? value.then((own) => [own]) : [value];
+    }
     return andThen(this.open(requestBinding), () =>
       mapAll(bound, (parameter) => resolveParameter(requestBinding, parameter, existing)),
     );

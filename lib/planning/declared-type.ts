@@ -1,5 +1,5 @@
+import { isSchema } from '../engine/binder.js';
 import type { ValuePlan } from '../engine/value-plan.js';
-import { isSchema } from '../validation/validate-option.js';
 import type { Class } from '../values.js';
 import type { DeclaredValue } from './declared-value.js';
 import type { Findings } from './findings.js';
@@ -15,11 +15,11 @@ function describe(type: Class): string {
 export function checkDeclaredType(
   findings: Findings,
   declared: DeclaredValue,
-  { binder }: ValuePlan,
+  { binder, schema }: ValuePlan,
   recorded: unknown,
 ): void {
   const { pipes, validate } = declared.options;
-  const mayChange = pipes?.length || validate?.some(isSchema);
+  const mayChange = schema || pipes?.length || validate?.some(isSchema);
   if (mayChange || binder.gives === undefined || binder.gives === recorded) return;
   if (typeof recorded !== 'function' || recorded === Object || recorded === Function) return;
   if (!BUILT_IN_TYPES.includes(recorded) && !PRIMITIVES.includes(binder.gives)) return;

@@ -30,6 +30,8 @@ export interface DeclaredValue {
   readonly isInPatch?: boolean;
   /** It has `@IsOptional()`. */
   readonly isOptional?: boolean;
+  /** A new instance of its model has a value for it. */
+  readonly hasInitial?: boolean;
   /** Is asked about a type that has no binder, in place of stopping start-up. True passes the value through. */
   passesThrough?(inferred: Inferred): boolean;
 }

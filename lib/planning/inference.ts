@@ -8,13 +8,13 @@ import { enumBinder } from '../binders/scalars/enum.js';
 import { repairOffset } from '../binders/scalars/iso-date.js';
 import { BIGINT, INT, NUMBER } from '../binders/scalars/numbers.js';
 import { ALWAYS, ScalarBinder } from '../binders/scalars/scalar.js';
-import { BOOLEAN, string, STRING } from '../binders/scalars/text.js';
-import type { BinderLike, BindOptions } from '../engine/binder.js';
+import { BOOLEAN, STRING, string } from '../binders/scalars/text.js';
+import { type BinderLike, type BindOptions, isSchema } from '../engine/binder.js';
 import type { TypeMetadata } from '../transformer-storage.js';
-import { impliedClass, impliedType, impliesList, type ImpliedType } from '../validation/rule-implications.js';
-import { nameOf, type DeclaredRule } from '../validation/rule-metadata.js';
-import { decoratorRulesIn, isSchema } from '../validation/validate-option.js';
-import { attempt, isObject, isPlainObject, toArray, type Class } from '../values.js';
+import { impliedClass, type ImpliedType, impliedType, impliesList } from '../validation/rule-implications.js';
+import { type DeclaredRule, nameOf } from '../validation/rule-metadata.js';
+import { decoratorRulesIn } from '../validation/validate-option.js';
+import { attempt, type Class, isObject, isPlainObject, toArray } from '../values.js';
 
 /** Everything that tells a value's type. */
 export interface TypeClues {

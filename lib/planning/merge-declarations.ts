@@ -6,6 +6,7 @@ const ADDITIVE = ['aliases', 'validate', 'pipes'];
 const PUBLIC_OPTIONS = [
   ...[
     'binder',
+    'schema',
     'name',
     'from',
     'required',
@@ -33,12 +34,13 @@ function withoutRequiredParam(declaration: Declaration): Declaration {
 /** Decorators that are stacked on one parameter or property, which must not contradict each other. */
 export function stack(declarations: readonly Declaration[], where: string): Declaration {
   const merged: Record<string, unknown> = {};
-  for (const [option, value] of declarations.flatMap((declaration) =>
+  for (const [written, value] of declarations.flatMap((declaration) =>
     Object.entries(withoutRequiredParam(declaration)),
   )) {
-    if (!PUBLIC_OPTIONS.includes(option) && option !== 'never' && option !== 'modelState') {
-      throw new DeclarationError(where, `"${option}" is not an option. Use ${listChoices(PUBLIC_OPTIONS)}`);
+    if (!PUBLIC_OPTIONS.includes(written) && written !== 'never' && written !== 'modelState') {
+      throw new DeclarationError(where, `"${written}" is not an option. Use ${listChoices(PUBLIC_OPTIONS)}`);
     }
+    const option = written === 'schema' ? 'binder' : written;
     const earlier = merged[option];
     if (value === undefined || (value === earlier && !ADDITIVE.includes(option))) continue;
     if (ADDITIVE.includes(option)) merged[option] = [earlier ?? [], value].flat();

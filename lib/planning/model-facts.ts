@@ -34,6 +34,7 @@ export interface PropertyFacts {
   readonly typeMetadata: TypeMetadata | undefined;
   readonly transforms: readonly TransformMetadata[];
   readonly isExposed: boolean;
+  readonly isInPatch?: boolean;
   /** A getter with no setter. */
   readonly isComputed: boolean;
 }
@@ -182,5 +183,5 @@ export function inPatch(facts: PropertyFacts): PropertyFacts {
   const rules = facts.rules
     .filter((rule) => !isCondition(rule) || isOptionalRule(rule))
     .map((rule) => ({ ...rule, metadata: { ...rule.metadata, validateIf: undefined } }));
-  return { ...facts, rules, isExposed: false };
+  return { ...facts, rules, isExposed: false, isInPatch: true };
 }

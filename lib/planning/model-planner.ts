@@ -3,6 +3,7 @@ import type { KeptKeys } from '../binders/models/kept-keys.js';
 import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
 import { DeclarationError, describeMember } from '../declaration-error.js';
 import type { BindOptions } from '../engine/binder.js';
+import { keepNamesApart, shareSources } from '../engine/sibling-names.js';
 import { foldName } from '../sources/keys/key-names.js';
 import { PLAIN_TO_CLASS, transformerStorage } from '../transformer-storage.js';
 import { InstanceValidator, type PropertyChecks } from '../validation/instance-validator.js';
@@ -20,7 +21,6 @@ import {
   type PropertyFacts,
 } from './model-facts.js';
 import { planChecks, planProperty, type ValuePlanner } from './property-planner.js';
-import { keepNamesApart, shareSources } from './value-options.js';
 
 type Selection = Pick<BindOptions, 'include' | 'exclude' | 'groups' | 'unknownKeys'> & { isPatch?: boolean };
 
@@ -170,15 +170,8 @@ export class ModelPlanner {
     const checks: PropertyChecks[] = [];
     for (const [position, facts] of inFieldOrder(selected(all, selection), sample).entries()) {
       const initial = facts.isComputed ? undefined : sample[facts.property];
-      const own = isPatch ? inPatch(facts) : facts;
-      const at = {
-        facts: own,
-        owner: type,
-        position,
-        inherited: { groups, unknownKeys },
-        initial,
-        isInPatch: isPatch,
-      };
+      const inherited = { groups, unknownKeys };
+      const at = { facts: isPatch ? inPatch(facts) : facts, owner: type, position, inherited, initial };
       findings.attempt(() => {
         const planned = facts.isComputed ? undefined : planProperty(this.planner, at);
         if (planned) properties.push(planned.property);

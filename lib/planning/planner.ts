@@ -1,3 +1,4 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { AS_SENT } from '../binders/as-sent.js';
 import { CustomBinder, type ResultValidator } from '../binders/custom.js';
 import { ModelPlan } from '../binders/models/model.js';
@@ -5,9 +6,10 @@ import { UnionBinder } from '../binders/models/one-of.js';
 import { NullableBinder } from '../binders/nullable.js';
 import { ScalarBinder } from '../binders/scalars/scalar.js';
 import { classBinderOf } from '../decorators/property-declarations.js';
-import type { Binder, BinderLike, BindOptions } from '../engine/binder.js';
+import { type Binder, type BinderLike, type BindOptions, isSchema } from '../engine/binder.js';
 import { CompositeBinder, type PartPlanner } from '../engine/composite-binder.js';
 import { type ContextPlanner, innermost, type PlannedBinder, type ValuePlan } from '../engine/value-plan.js';
+import { planSchema, type SchemaPlan } from '../schemas/schema-plan.js';
 import { OptionChecks } from '../validation/validate-option.js';
 import { type Class, isObject, offers } from '../values.js';
 import { type DeclaredValue, type Injector, instanceFor, mistake } from './declared-value.js';
@@ -30,10 +32,15 @@ interface Resolved {
   readonly binder: PlannedBinder;
   readonly declared: DeclaredValue;
   readonly isNullable?: boolean;
+  /** A schema picks its own binders, in place of `binder`. */
+  readonly schema?: StandardSchemaV1;
 }
 
 /** `include`, `exclude` and `flatten` must not be ignored without a word. */
-function checkModelOptions(declared: DeclaredValue, binder: PlannedBinder): void {
+function checkModelOptions(declared: DeclaredValue, binder: PlannedBinder, isOfSchema: boolean): void {
+  if (isOfSchema && (declared.options.include || declared.options.exclude)) {
+    mistake(declared, "include and exclude do not work on a schema. Use the schema's own pick or omit");
+  }
   const inner = innermost(binder);
   const option = (['include', 'exclude', 'flatten'] as const).find((name) => declared.options[name]);
   const models = inner instanceof UnionBinder ? [...inner.variants.values()] : [inner];
@@ -74,31 +81,29 @@ export class Planner implements ValuePlanner {
   plan(written: DeclaredValue, given?: PlannedBinder): ValuePlan {
     const { options, role } = written;
     const wanted = options.binder === undefined ? written.inferred : options.binder;
-    const {
-      binder,
-      declared,
-      isNullable = false,
-    }: Resolved = given ? { binder: given, declared: written } : this.resolve(wanted, written);
+    const resolved: Resolved = given ? { binder: given, declared: written } : this.resolve(wanted, written);
+    const { declared } = resolved;
+    const unnamed = this.unnamedPlan(declared, resolved.binder);
+    const ofSchema = resolved.schema && this.schemaPlan(resolved.schema, declared, unnamed);
+    const { binder } = ofSchema ?? resolved;
     checkUnknownKeys(written);
     if (role !== 'item' && (options.include || options.exclude || options.flatten)) {
-      checkModelOptions(declared, binder);
+      checkModelOptions(declared, binder, ofSchema !== undefined);
     }
     return {
-      role,
-      names: namesOf(declared, binder),
+      ...unnamed,
+      names: namesOf(declared, binder, ofSchema?.aliases),
       from: sourcesOf(declared, binder, this.settings.sourceNames),
       binder,
-      target: declared.target,
       flatten: options.flatten ?? false,
-      isNullable,
+      isNullable: resolved.isNullable ?? ofSchema?.isNullable ?? false,
       isOptional: written.isOptional ?? false,
       label: options.label,
-      message: options.message,
       required: requiredOf(declared),
       defaultValue: typeof options.default === 'function' ? undefined : options.default,
       makeDefault: defaultOf(options),
-      check: undefined,
-      planner: new LazyPlanner(this, declared),
+      schema: ofSchema?.schema,
+      describe: ofSchema?.describe,
     };
   }
 
@@ -106,7 +111,7 @@ export class Planner implements ValuePlanner {
     const required = requiredOf(declared);
     const rules = declared.options.validate ?? [];
     if (!required && rules.length === 0) return undefined;
-    return new OptionChecks(required, rules, {
+    return OptionChecks.of(required, rules, {
       provide: (type) => this.injector.provide(type, declared.where),
       mistake: (problem) => mistake(declared, problem),
     });
@@ -116,7 +121,43 @@ export class Planner implements ValuePlanner {
     return this.models.resultValidator(options, target.type);
   }
 
+  /** A plan with none of the options that are about one key. */
+  private unnamedPlan(declared: DeclaredValue, binder: PlannedBinder): ValuePlan {
+    return {
+      role: declared.role,
+      names: undefined,
+      from: undefined,
+      binder,
+      target: declared.target,
+      flatten: false,
+      isNullable: false,
+      isOptional: false,
+      label: undefined,
+      message: declared.options.message,
+      required: undefined,
+      defaultValue: undefined,
+      makeDefault: undefined,
+      check: undefined,
+      schema: undefined,
+      describe: undefined,
+      planner: new LazyPlanner(this, declared),
+    };
+  }
+
+  private schemaPlan(schema: StandardSchemaV1, declared: DeclaredValue, base: ValuePlan): SchemaPlan {
+    const { options, role, isOptional, isInPatch, hasInitial } = declared;
+    return planSchema(schema, {
+      base,
+      isBare: role === 'parameter' && !options.name,
+      mayBeAbsent: Boolean(
+        options.required || options.default !== undefined || isOptional || isInPatch || hasInitial,
+      ),
+      warn: (doubt) => this.findings.warn(declared, doubt),
+    });
+  }
+
   private resolve(wanted: unknown, declared: DeclaredValue): Resolved {
+    if (isSchema(wanted)) return { binder: AS_SENT, declared, schema: wanted };
     if (wanted instanceof Inferred) return this.resolveType(wanted, declared);
     if (wanted instanceof NullableBinder) {
       return { ...this.resolve(wanted.inner, declared), isNullable: true };
@@ -136,7 +177,7 @@ export class Planner implements ValuePlanner {
       declared,
       wanted == null
         ? 'its binder is undefined. Check for a circular import, or for a class that is used before it is declared'
-        : `its binder is not one. Use an object or class with a bind method, or a model class${isObject(wanted) ? '; for an enum, enumOf(MyEnum)' : ''}`,
+        : `its binder is not one. Use an object or class with a bind method, a model class or a schema${isObject(wanted) ? '; for an enum, enumOf(MyEnum)' : ''}`,
     );
   }
 

@@ -35,11 +35,10 @@ export interface PropertyAt {
   /** The options that a model passes on to those in it. */
   readonly inherited: Pick<BindOptions, 'groups' | 'unknownKeys'>;
   readonly initial?: unknown;
-  readonly isInPatch?: boolean;
 }
 
-function declaredValueOf({ facts, owner, inherited, initial, isInPatch }: PropertyAt): DeclaredValue {
-  const { options, designType, typeMetadata, allRules, property, where } = facts;
+function declaredValueOf({ facts, owner, inherited, initial }: PropertyAt): DeclaredValue {
+  const { options, designType, typeMetadata, allRules, property, where, isInPatch } = facts;
   if (options.pipes?.length) {
     mistake(facts, 'pipes only run on parameters. Use validate, a binder or @Transform');
   }
@@ -52,6 +51,7 @@ function declaredValueOf({ facts, owner, inherited, initial, isInPatch }: Proper
     options: { ...inherited, ...options, message, ...(isInPatch && { default: undefined }) },
     inferred,
     isInPatch,
+    hasInitial: initial !== undefined,
     isOptional: facts.rules.some(isOptionalRule),
     applied: [],
   };
@@ -100,7 +100,7 @@ function boundPlan(planner: ValuePlanner, facts: PropertyFacts, declared: Declar
     planner.plan({ ...lenient, options: { ...declared.options, binder } });
   const inner = planner.plan(lenient);
   const binder = transformedBinder(facts, inner, planWith, planner.resultValidator(declared));
-  return { ...planner.plan(declared, binder), isNullable: inner.isNullable };
+  return { ...planner.plan(declared, binder), isNullable: inner.isNullable, describe: inner.describe };
 }
 
 function checksOf(
@@ -130,7 +130,8 @@ export function planProperty(
   planner: ValuePlanner,
   at: PropertyAt,
 ): { property: PropertyPlan; checks: PropertyChecks } {
-  const { facts, position, isInPatch = false } = at;
+  const { facts, position } = at;
+  const { isInPatch = false } = facts;
   const initial = isInPatch ? undefined : at.initial;
   const declared = declaredValueOf(at);
   const plan = boundPlan(planner, facts, declared);

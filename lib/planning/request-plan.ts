@@ -5,11 +5,11 @@ import type { BindingTarget, BindOptions } from '../engine/binder.js';
 import { locateKey } from '../engine/locate-key.js';
 import type { Provided } from '../engine/provided.js';
 import type { CompiledParameter, ParametersPlan } from '../engine/request-binding.js';
+import { keepNamesApart } from '../engine/sibling-names.js';
 import type { PlannedBinder, ValuePlan } from '../engine/value-plan.js';
-import { instanceFor, mistake, type DeclaredValue } from './declared-value.js';
+import { type DeclaredValue, instanceFor, mistake } from './declared-value.js';
 import { infer } from './inference.js';
 import type { Planner } from './planner.js';
-import { keepNamesApart } from './value-options.js';
 
 export interface Parameter {
   readonly plan: ValuePlan;

@@ -37,7 +37,7 @@ function routeValuesIn(
     if (seen.size === seen.add(plan).size) return [];
     const readsRoute = plan.from ? plan.from.names.join() === 'route' : isInRoute;
     if (takesProperties(plan)) return routeValuesIn(plan.binder.parts, readsRoute, seen);
-    return readsRoute && plan.names ? plan : [];
+    return readsRoute && plan.names && plan.target.owner ? plan : [];
   });
 }
 

@@ -25,7 +25,13 @@ export function transformedBinder(
     if (!node) return untyped;
     return node.isList() ? many : node.isObject() ? one : forOneValue;
   };
-  const input = { declared, forOneValue, planFor, runsWhenAbsent: facts.isExposed };
+  const input = {
+    declared,
+    forOneValue,
+    planFor,
+    runsWhenAbsent: facts.isExposed,
+    keepsNull: facts.isInPatch ?? false,
+  };
   return new TransformedBinder(
     input,
     facts.transforms.map(({ transformFn }) => transformFn),

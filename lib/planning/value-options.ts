@@ -1,16 +1,26 @@
 import type { BindOptions, UnknownKeys } from '../engine/binder.js';
-import { innermost, type PlannedBinder, type SourceList, type ValuePlan } from '../engine/value-plan.js';
+import {
+  innermost,
+  namesFor,
+  type PlannedBinder,
+  type SourceList,
+  type ValuePlan,
+} from '../engine/value-plan.js';
 import { listChoices } from '../errors/messages.js';
-import { KeyNames } from '../sources/keys/key-names.js';
+import type { KeyNames } from '../sources/keys/key-names.js';
 import { isPlainObject, toArray } from '../values.js';
-import { mistake, type DeclaredValue } from './declared-value.js';
+import { type DeclaredValue, mistake } from './declared-value.js';
 
-export function namesOf(declared: DeclaredValue, binder: PlannedBinder): KeyNames | undefined {
+export function namesOf(
+  declared: DeclaredValue,
+  binder: PlannedBinder,
+  more: readonly string[] = [],
+): KeyNames | undefined {
   const { name, aliases = [] } = declared.options;
   if (aliases.some((alias) => typeof alias !== 'string' || alias === '')) {
     mistake(declared, 'an alias is empty. Remove it');
   }
-  if (name) return new KeyNames([...new Set([name, ...aliases])], binder.takes === 'operators');
+  if (name) return namesFor(binder, [name, ...aliases, ...more]);
   if (aliases.length > 0) {
     mistake(declared, "it has aliases but no name. Give it one, as in @FromQuery('name')");
   }
@@ -75,28 +85,4 @@ export function requiredOf(declared: DeclaredValue): ValuePlan['required'] {
     mistake(declared, `the required status ${status} is not an error status. Use one such as 404`);
   }
   return required === true ? {} : required || undefined;
-}
-
-const OWN_NAMESPACE = ['header', 'cookie', 'session', 'user', 'file'];
-
-/** Whether one key could reach both plans. */
-export function shareSources(a: ValuePlan, b: ValuePlan): boolean {
-  const [left, right] = [a.from?.names, b.from?.names];
-  if (left && right) return left.some((name) => right.includes(name));
-  return !(left ?? right)?.every((name) => OWN_NAMESPACE.includes(name));
-}
-
-/** Makes sure that a key that is exactly one plan's name does not reach another: loosely, or as `a.b` reaches `a`. */
-export function keepNamesApart(plans: readonly ValuePlan[]): void {
-  for (const plan of plans) {
-    // A model, a dictionary or a custom binder may well want `a.b` too.
-    const hasNoKeys =
-      ['value', 'items', 'operators'].includes((plan.binder.inner ?? plan).binder.takes) ||
-      plan.binder.takes === 'value';
-    for (const other of plans) {
-      if (!other.names || !shareSources(plan, other)) continue;
-      if (other !== plan) plan.names?.keepApartFrom(other.names);
-      if (hasNoKeys) plan.names?.cedeTo(other.names);
-    }
-  }
 }

@@ -33,7 +33,12 @@ export class Components {
       const outer = this.current;
       this.current = component.uses;
       const schema = describe();
-      Reflect.defineMetadata(API.extension, schema, component.carrier);
+      // A carrier would otherwise show as an object, whatever its schema is.
+      Reflect.defineMetadata(
+        API.extension,
+        { type: undefined, properties: undefined, ...schema },
+        component.carrier,
+      );
       if (schema.properties) this.objectCarriers.add(component.carrier);
       this.current = outer;
     }

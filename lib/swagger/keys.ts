@@ -3,9 +3,10 @@ import { ListBinder } from '../binders/collections/list.js';
 import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
 import { UnionBinder } from '../binders/models/one-of.js';
 import type { PlannedBinder, Schema } from '../engine/value-plan.js';
+import { ChoiceBinder } from '../schemas/choice.js';
 import { isFlat, takesPrefix } from '../sources/source.js';
 import { isHidden } from './api-metadata.js';
-import { isRequired, visibleBinder, type Described, type Schemas } from './schemas.js';
+import { type Described, isRequired, type Schemas, visibleBinder } from './schemas.js';
 
 /** One key that a client may send. */
 export interface Key {
@@ -56,7 +57,7 @@ export class Keys {
     const binder = visibleBinder(plan);
     const required = outer.required && isRequired(value);
     if (binder.takes === 'properties') {
-      const isAlways = plan.role === 'parameter' ? !plan.makeDefault : required;
+      const isAlways = plan.role === 'parameter' ? !plan.makeDefault && !plan.schema?.isOptional : required;
       const routeNames = plan.role === 'parameter' && !sources ? outer.routeNames : [];
       return this.inside(binder, {
         source,
@@ -99,6 +100,7 @@ export class Keys {
     if (binder instanceof ModelPlan) {
       return binder.properties.flatMap((member: PropertyPlan) => this.of(member, scope));
     }
+    if (binder instanceof ChoiceBinder) return binder.all().flatMap((own) => this.inside(own, scope));
     if (!(binder instanceof UnionBinder)) return [];
 
     const tagPrefix = binder.beside ? scope.prefix.replace(/\.?[^.]*$/, '') : scope.prefix;

@@ -1,7 +1,7 @@
 import { RequestMethod } from '@nestjs/common';
 import { METHOD_METADATA } from '@nestjs/common/constants.js';
 import { ListBinder } from '../binders/collections/list.js';
-import { ModelPlan } from '../binders/models/model.js';
+import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
 import type { Schema } from '../engine/value-plan.js';
 import type { HandlerPlan } from '../planning/handler-plan.js';
 import { parameterNamesIn, pathsOf } from '../planning/route-warnings.js';
@@ -137,13 +137,19 @@ export class Operation {
         const fromRoute = binder.properties.filter(
           (member) => !plan.from && !member.plan.from && this.routeNameOf(member, this.routeNames),
         );
-        if (inBody) wholes.push(this.schemas.model(binder, fromRoute));
+        if (inBody) wholes.push(this.modelSchema(value, binder, fromRoute));
         else named.push(...binder.properties.filter((member) => member.plan.from?.names[0] === 'body'));
       } else if (inBody && plan.names) named.push(value);
       else if (inBody) wholes.push(this.schemas.of(value));
     }
     const parts = named.length > 0 ? [...wholes, this.schemas.object(named)] : wholes;
     return parts.length === 1 ? parts[0] : parts.length === 0 ? { type: 'object' } : { allOf: parts };
+  }
+
+  private modelSchema(value: Described, model: ModelPlan, fromRoute: readonly PropertyPlan[]): Schema {
+    if (!value.plan.schema) return this.schemas.model(model, fromRoute);
+    if (fromRoute.length === 0) return this.schemas.of(value);
+    return this.schemas.object(model.properties.filter((member) => !fromRoute.includes(member)));
   }
 
   /** Where a parameter is documented, unless the route names it. */

@@ -1,7 +1,14 @@
 import type { ModelPlan, PropertyPlan } from '../binders/models/model.js';
 import { STRING } from '../binders/scalars/text.js';
 import { TransformedBinder } from '../binders/transformed.js';
-import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
+import { extended, orNull, withAliasNote, withoutUndefined } from '../engine/openapi-schema.js';
+import {
+  innermost,
+  type PlannedBinder,
+  type Schema,
+  type SchemaWriter,
+  type ValuePlan,
+} from '../engine/value-plan.js';
 import { isClearable } from '../validation/patch-validator.js';
 import { attempt, type Class, isObject, isPlainObject, type Properties } from '../values.js';
 import { apiProperty, apiSchema, extraModelsOf, isHidden } from './api-metadata.js';
@@ -25,32 +32,10 @@ export function visibleBinder(plan: ValuePlan): PlannedBinder {
   return (type === String || type === 'string') && !isArray && declared.takes !== 'value' ? STRING : declared;
 }
 
-function withoutUndefined(schema: Schema): Schema {
-  return Object.fromEntries(Object.entries(schema).filter(([, value]) => value !== undefined));
-}
-
-/** OpenAPI 3.0 ignores whatever stands beside a `$ref`. */
-function extended(base: Schema, additions: Schema): Schema {
-  const more = withoutUndefined(additions);
-  if (Object.keys(more).length === 0) return base;
-  return base.$ref ? { allOf: [base], ...more } : { ...base, ...more };
-}
-
 /** A rule such as `@IsNotEmpty()` fits any type, but its keyword only one. */
 function fitting(base: Schema, { minLength, minimum, maximum, ...rest }: Schema): Schema {
   const isText = base.type === 'string';
   return { ...rest, ...(isText ? { minLength } : { minimum, maximum }) };
-}
-
-/** In OpenAPI 3.0, `nullable` needs a `type` beside it, and does not add to an `enum`. */
-function orNull(schema: Schema): Schema {
-  if (Object.keys(schema).length === 0) return schema;
-  if (!schema.type) return { anyOf: [schema, { type: 'object', nullable: true, enum: [null] }] };
-  return {
-    ...schema,
-    nullable: true,
-    ...(Array.isArray(schema.enum) && { enum: [...new Set([...schema.enum, null])] }),
-  };
 }
 
 /** A default as a client would write it. One that depends on the moment, such as a date, is not documented. */
@@ -64,6 +49,7 @@ export function isRequired({ plan, initial, isInPatch, describe }: Described): b
   if (isInPatch) return false;
   const own = apiProperty(plan).required;
   if (own !== undefined || plan.makeDefault) return own ?? false;
+  if (plan.schema?.demandsValue) return true;
   return (
     plan.required !== undefined ||
     (plan.role === 'property' && initial === undefined && (describe?.().required ?? false))
@@ -96,10 +82,10 @@ export class Schemas {
     const { schema = {}, itemSchema: byRules = {} } = value.describe?.() ?? {};
     const { schema: own, itemSchema: ownOfItems, options } = apiProperty(plan);
     const tellsType = own.type ?? own.oneOf ?? own.anyOf ?? own.allOf;
-    const isUntyped = visibleBinder(plan).takes === 'anything' && !tellsType;
+    const isUntyped = visibleBinder(plan).takes === 'anything' && !tellsType && !plan.describe;
     const base = isUntyped
       ? this.ofApiType(options.type, options.isArray === true)
-      : this.ofBinder(visibleBinder(plan));
+      : this.ofBinder(plan.describe ? { describe: plan.describe } : visibleBinder(plan));
     const withItems = isPlainObject(base.items)
       ? { ...base, items: extended(base.items, { ...fitting(base.items, byRules), ...ownOfItems }) }
       : extended(base, { ...fitting(base, byRules), ...ownOfItems });
@@ -114,7 +100,7 @@ export class Schemas {
     const takesNull = isInPatch
       ? isClearable(plan)
       : plan.isNullable && !plan.required && !value.describe?.().required;
-    return takesNull ? orNull(named) : named;
+    return takesNull && innermost(plan.binder).takes !== 'file' ? orNull(named) : named;
   }
 
   /** An object with a property for each of `values`, and for each of their aliases. */
@@ -123,14 +109,7 @@ export class Schemas {
     const properties: Record<string, Schema> = {};
     for (const value of values) {
       const [name, ...aliases] = value.plan.names!.all;
-      properties[name] = this.of(value);
-      // As a property of its own, an alias would be sent along with its name in every generated example.
-      const note = aliases.length > 0 ? `Also accepted as ${aliases.join(', ')}.` : '';
-      if (note) {
-        properties[name] = extended(properties[name], {
-          description: `${properties[name].description ?? ''} ${note}`.trim(),
-        });
-      }
+      properties[name] = withAliasNote(this.of(value), aliases);
     }
     const required = values.filter(isRequired).map(({ plan }) => plan.names!.name);
     return { type: 'object', properties, ...(required.length > 0 && { required }) };
@@ -169,9 +148,13 @@ export class Schemas {
     return API_TYPES.get(type) ?? this.components.stockReference(type as Class);
   }
 
-  private ofBinder(binder: PlannedBinder): Schema {
+  private ofBinder(binder: Pick<PlannedBinder, 'describe'>): Schema {
     const writer: SchemaWriter = {
-      of: (plan) => (plan.isNullable ? orNull(this.ofBinder(plan.binder)) : this.ofBinder(plan.binder)),
+      of: ({ describe, binder, isNullable }) => {
+        const own = this.ofBinder(describe ? { describe } : binder);
+        return isNullable ? orNull(own) : own;
+      },
+      component: (name, identity, describe) => this.components.reference(this, identity, name, describe),
       model: (model: ModelPlan) => this.model(model),
     };
     return withoutUndefined(binder.describe(writer));

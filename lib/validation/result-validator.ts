@@ -1,12 +1,7 @@
 import type { ResultValidator } from '../binders/custom.js';
 import type { DeferredModels, ValueBinding } from '../engine/value-binding.js';
-import type { ValuePlan } from '../engine/value-plan.js';
-import { track, whenDone, type MaybePromise, type Pending } from '../maybe-async.js';
-import { KeyNames } from '../sources/keys/key-names.js';
-import { DataNode } from '../sources/nodes/data-node.js';
-import type { ValueNode } from '../sources/nodes/value-node.js';
-import { objectSource } from '../sources/source.js';
-import { isObject, isPlainObject, type Class } from '../values.js';
+import { type MaybePromise, type Pending, track, whenDone } from '../maybe-async.js';
+import { type Class, isObject, isPlainObject } from '../values.js';
 import type { InstanceValidator } from './instance-validator.js';
 
 function classOf(value: object): Class | undefined {
@@ -44,7 +39,7 @@ class ResultWalk {
       let position = 0;
       for (const [label, item] of entries) {
         const at = position++;
-        this.visit(item, () => beneath(binding, String(label), 'item', at));
+        this.visit(item, () => binding.beneath(String(label), 'item', at));
       }
       return;
     }
@@ -66,31 +61,10 @@ class ResultWalk {
     for (const name of Object.keys(value)) {
       const isDeclared = validator?.properties.some(({ property }) => property === name);
       if (!isDeclared && (!type || this.deferred.size > 0)) {
-        this.visit(value[name], () => beneath(binding, name, 'name', 0));
+        this.visit(value[name], () => binding.beneath(name, 'name', 0));
       }
     }
   }
-}
-
-/** A binding for a part of a value that user code made, with what was sent there if anything was. */
-function beneath(
-  binding: ValueBinding,
-  name: string,
-  joint: 'name' | 'item',
-  position: number,
-): ValueBinding {
-  const source = binding.node?.source ?? objectSource(binding.location.sourceName);
-  const parent: ValueNode =
-    binding.node ?? new DataNode(source, undefined, binding.location.key, 'name', undefined);
-  const sent = joint === 'name' ? binding.node?.child(KeyNames.literal(name)) : undefined;
-  const plan: ValuePlan = {
-    ...binding.plan,
-    role: 'item',
-    names: undefined,
-    from: undefined,
-    flatten: false,
-  };
-  return binding.child(plan, position, sent ?? new DataNode(source, parent, name, joint, undefined));
 }
 
 export function resultValidator(validatorFor: (type: Class) => InstanceValidator): ResultValidator {

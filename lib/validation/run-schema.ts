@@ -4,8 +4,14 @@ import { isObject, isPlainObject, offers, type Properties } from '../values.js';
 
 type Result = StandardSchemaV1.Result<unknown>;
 
+interface ZodResult {
+  readonly data?: unknown;
+  readonly error?: { issues: StandardSchemaV1.Issue[] };
+}
+
 interface ZodSchema {
-  safeParseAsync(value: unknown): Promise<{ data?: unknown; error?: { issues: StandardSchemaV1.Issue[] } }>;
+  safeParse(value: unknown): ZodResult;
+  safeParseAsync(value: unknown): Promise<ZodResult>;
 }
 
 /** A schema or a check of zod 4. */
@@ -62,26 +68,39 @@ function guard({ _zod: part }: ZodPart): void {
   }
 }
 
-function guardRefinements(schema: object): void {
+/** Guards every part of a zod schema, and tells whether any of them may give a promise. */
+function guardRefinements(schema: object): boolean {
   const parts = new Set(zodPartsIn(schema));
+  // zod 3 has no parts to look at.
+  let mayWait = parts.size === 0;
   for (const part of parts) {
-    if (guarded.has(part) || parts.size > MAX_PARTS) continue;
+    if (parts.size > MAX_PARTS) return true;
+    if (!guarded.has(part)) guard(part);
     guarded.add(part);
-    guard(part);
     const { def, innerType } = part._zod;
+    mayWait ||= def.transform !== undefined || def.check === 'custom' || def.type === 'promise';
     // Reading a default would call the app's function.
     const fields = Object.keys(def).flatMap((key) => (key === 'defaultValue' ? [] : [def[key]]));
     for (const inner of [innerType, ...fields].flatMap(zodPartsIn)) parts.add(inner);
   }
+  return mayWait;
+}
+
+function toResult({ data, error }: ZodResult): Result {
+  return error ? { issues: error.issues } : { value: data };
 }
 
 /** Validates with a Standard Schema. Its own code runs once, and what that throws is never an unhandled rejection. */
-export function runSchema(schema: StandardSchemaV1, value: unknown): MaybePromise<Result> {
+export function runnerOf(schema: StandardSchemaV1): (value: unknown) => MaybePromise<Result> {
   const standard = schema['~standard'];
-  if (standard.vendor !== 'zod' || !offers(schema, 'safeParseAsync')) return standard.validate(value);
-  if (!guarded.has(schema)) guardRefinements(schema);
+  if (standard.vendor !== 'zod' || !offers(schema, 'safeParseAsync')) {
+    return (value) => standard.validate(value);
+  }
+  const zod = schema as unknown as ZodSchema;
+  let mayWait: boolean | undefined;
   // zod's `validate` tries a synchronous run first, and drops the promise that makes it start again.
-  return (schema as unknown as ZodSchema)
-    .safeParseAsync(value)
-    .then(({ data, error }) => (error ? { issues: error.issues } : { value: data }));
+  return (value) => {
+    mayWait ??= guardRefinements(schema);
+    return mayWait ? zod.safeParseAsync(value).then(toResult) : toResult(zod.safeParse(value));
+  };
 }

@@ -1,17 +1,22 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { ParamValidator, RequiredOptions, ValidationRule } from '../engine/binder.js';
-import { provided, type Provided } from '../engine/provided.js';
+import {
+  isSchema,
+  type ParamValidator,
+  type RequiredOptions,
+  type ValidationRule,
+} from '../engine/binder.js';
+import { type Provided, provided } from '../engine/provided.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import { ValueContext } from '../engine/value-context.js';
 import type { ValueCheck } from '../engine/value-plan.js';
 import { subjectOf } from '../errors/messages.js';
 import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
 import { joinKey } from '../sources/keys/key-syntax.js';
-import { isObject, offers, type Class } from '../values.js';
+import { type Class, isObject, offers } from '../values.js';
 import { PropertyRules } from './property-rules.js';
 import { isMissing, reportMissing } from './required.js';
-import { rulesOfDecorator, type DeclaredRule } from './rule-metadata.js';
-import { runSchema } from './run-schema.js';
+import { type DeclaredRule, rulesOfDecorator } from './rule-metadata.js';
+import { runnerOf } from './run-schema.js';
 
 /** Any of the three kinds of rule that `validate` takes. */
 interface Check {
@@ -49,11 +54,12 @@ function issueKey(key: string, { path = [] }: StandardSchemaV1.Issue): string {
 }
 
 function schemaCheck(schema: StandardSchemaV1): Check {
+  const run = runnerOf(schema);
   return {
     order: 0,
     continues: false,
     run: (value, context) =>
-      andThen(runSchema(schema, value), (result) => {
+      andThen(run(value), (result) => {
         if (!result.issues) return { value: result.value, passed: true };
         for (const issue of result.issues) {
           const { location, errors } = context.binding;
@@ -85,9 +91,6 @@ export interface RulePlanner {
   mistake(problem: string): never;
 }
 
-export const isSchema = (rule: unknown): rule is StandardSchemaV1 =>
-  rule != null && '~standard' in Object(rule);
-
 /** The class-validator rules among `rules`. */
 export function decoratorRulesIn(rules: readonly ValidationRule[] = []): DeclaredRule[] {
   return rules.flatMap((rule) =>
@@ -116,14 +119,20 @@ function checkSource(rule: ValidationRule, position: number, planner: RulePlanne
 
 /** The `required` and `validate` options of one parameter or property. */
 export class OptionChecks implements ValueCheck {
-  readonly sources: readonly CheckSource[];
-
   constructor(
     private readonly required: RequiredOptions | undefined,
+    readonly sources: readonly CheckSource[] = [],
+  ) {}
+
+  static of(
+    required: RequiredOptions | undefined,
     rules: readonly ValidationRule[],
     planner: RulePlanner,
-  ) {
-    this.sources = rules.map((rule, position) => checkSource(rule, position, planner));
+  ): OptionChecks {
+    return new OptionChecks(
+      required,
+      rules.map((rule, position) => checkSource(rule, position, planner)),
+    );
   }
 
   run(value: unknown, binding: ValueBinding, wasSent: boolean): MaybePromise<unknown> {

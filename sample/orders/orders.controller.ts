@@ -1,5 +1,6 @@
 import { Controller, Get, Post } from '@nestjs/common';
-import { FromBody, RequiredParam } from 'nestjs-param-binding';
+import { FromBody, FromQuery, RequiredParam } from 'nestjs-param-binding';
+import { OrderSearch } from './order-search.schema.js';
 import { Order } from './order.model.js';
 
 @Controller('orders')
@@ -7,8 +8,13 @@ export class OrdersController {
   private readonly orders: Order[] = [];
 
   @Get()
-  list(): Order[] {
-    return this.orders;
+  list(@FromQuery(OrderSearch) { sku, placed, giftWrap }: OrderSearch): Order[] {
+    return this.orders
+      .filter(({ lines }) => !sku || lines.some((line) => sku.includes(line.sku)))
+      .filter(
+        ({ placedAt }) => (!placed.gte || placedAt >= placed.gte) && (!placed.lt || placedAt < placed.lt),
+      )
+      .filter((order) => giftWrap === undefined || order.giftWrap === giftWrap);
   }
 
   @Post()

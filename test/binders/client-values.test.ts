@@ -76,6 +76,8 @@ describe('date()', () => {
     '2024-03-05T11:20:30+01:00[Europe/Nowhere]',
     '2024-03-05T11:20:30+01:00[!u-ca=hebrew]',
     `${INSTANT},${INSTANT}`,
+    '2024-03-05 02:12:56 PM +01:00',
+    '0044-03-15 12:00:00 +0000 BC',
     '1709634030',
   ])('refuses %s', async (text) => expect(await bindText(date(), text)).toEqual(INVALID));
 
@@ -139,7 +141,7 @@ it.each([
   [decimal(), '0E-2', '0.00'],
   [decimal(), '1e1000', refused('v limit_exceeded')],
   [decimal(), '1e-999999999999', refused('v limit_exceeded')],
-] as [any, string, unknown][])('converts text (%#: %2$s)', async (binder, text, expected) =>
+] as [any, string, unknown][])('converts text (%#)', async (binder, text, expected) =>
   expect(await bindText(binder, text)).toEqual(expected),
 );
 

@@ -28,6 +28,7 @@ class Product {
   @IsInt() @Min(0) stock: number = 0;
   @BindWith(int(), { default: 7 }) rank!: number;
   @IsOptional() @IsString() note?: string;
+  @IsOptional() @Transform(({ value }) => Number(value)) @IsInt() price?: number;
   @BindWith(nullable(int())) ownerId!: number | null;
   @IsOptional() @Type(() => Address) depot?: Address;
   @IsOptional() @Type(() => Address) stops?: Address[];
@@ -53,7 +54,13 @@ class Products {
 }
 
 onBothAdapters('patchOf()', { controllers: [Products] }, (app) => {
-  const clearing = { note: null, ownerId: null, depot: { floor: null }, labels: { a: null, b: 'x' } };
+  const clearing = {
+    note: null,
+    price: null,
+    ownerId: null,
+    depot: { floor: null },
+    labels: { a: null, b: 'x' },
+  };
   app.answers([
     ['is empty when nothing is sent', 'PATCH /', {}],
     ['has only what was sent', 'PATCH /', { title: 'Tea' }, asJson({ name: 'Tea', cost: 1, other: 1 })],
@@ -67,7 +74,7 @@ onBothAdapters('patchOf()', { controllers: [Products] }, (app) => {
       'clears with a blank',
       'PATCH /',
       clearing,
-      asForm('note=&ownerId=&depot[floor]=&labels[a]=&labels[b]=x'),
+      asForm('note=&price=&ownerId=&depot[floor]=&labels[a]=&labels[b]=x'),
     ],
     ['clears a nested model', 'PATCH /', { depot: null }, asForm('depot=')],
     [

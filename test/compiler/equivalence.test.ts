@@ -3,6 +3,7 @@ import * as cv from 'class-validator';
 import fc from 'fast-check';
 import * as lib from 'nestjs-param-binding';
 import { afterEach, expect, it, vi } from 'vitest';
+import { z } from 'zod';
 import { FUZZ } from '../support/bind.js';
 
 /** Each call of the app's own code, in order. */
@@ -44,6 +45,14 @@ const TYPES: Record<string, Declare> = {
   model: (inner) => [inner, cv.ValidateNested()],
   flat: (inner) => [inner, lib.FromRequest({ flatten: true })],
   models: (inner) => [Array, Type(() => inner), cv.ValidateNested({ each: true })],
+  nullable: () => [Object, lib.BindWith(lib.nullable(lib.int()))],
+  gaps: () => [Array, lib.BindWith(lib.list(lib.nullable(lib.int())))],
+  patch: (inner) => [Object, lib.BindWith(lib.patchOf(inner))],
+  schema: () => [
+    Object,
+    lib.BindWith(z.object({ a: z.coerce.number(), b: z.enum(['a', '1']).array().nullish() })),
+  ],
+  schemas: () => [Array, lib.BindWith(lib.list(z.union([z.int().max(1), z.date()])))],
   custom: () => [Object, lib.BindWith({ bind: (context) => logged('binder', context.text()) })],
 };
 const EXTRAS: Record<string, (name: string) => PropertyDecorator> = {

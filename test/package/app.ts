@@ -31,6 +31,7 @@ import {
   RespondWithModelErrors,
   type Filter,
 } from 'nestjs-param-binding';
+import { z } from 'zod';
 import { Order } from './order.js';
 
 class Search {
@@ -53,6 +54,8 @@ class Basket {
 
 class BasketPatch extends PartialType(Basket) {}
 
+const Range = z.object({ from: z.date(), size: z.int().max(9).default(1) });
+
 @Injectable({ scope: Scope.REQUEST })
 class MethodBinder {
   constructor(@Inject(REQUEST) private readonly request: { method: string }) {}
@@ -71,6 +74,11 @@ export class ShopController {
     @Query('key', RequiredParam) _key: string,
   ): object {
     return { ...search, ids };
+  }
+
+  @Get('range')
+  range(@FromQuery(Range) range: z.infer<typeof Range>): object {
+    return range;
   }
 
   @Post('baskets')
@@ -119,6 +127,14 @@ export async function check(app: INestApplication, more?: (send: Send) => Promis
     );
     assert.deepStrictEqual(await send('/baskets', 'application/json', '{"lines":[{"quantity":0}]}'), [
       'lines[0].quantity min',
+    ]);
+    assert.deepStrictEqual(await send('/range?from=2021-04-01'), {
+      from: '2021-04-01T00:00:00.000Z',
+      size: 1,
+    });
+    assert.deepStrictEqual(await send('/range?from=x&size=10'), [
+      'from invalid_value',
+      'size schema_violation',
     ]);
     await more?.(send);
   } finally {

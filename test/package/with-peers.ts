@@ -15,6 +15,7 @@ export async function checkWithPeers(adapter: AbstractHttpAdapter): Promise<void
   describeBindings(app);
   const { paths, components } = SwaggerModule.createDocument(app, new DocumentBuilder().build());
   assert.match(JSON.stringify(paths['/search']), /"created:gte"/);
+  assert.match(JSON.stringify(paths['/range']), /"maximum":9/);
   assert.match(JSON.stringify(components?.schemas?.LineInput), /"minimum":1/);
 
   await check(app, async (send) => {

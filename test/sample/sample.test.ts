@@ -79,6 +79,8 @@ describe('the sample', () => {
         '<order reference="A1" placedAt="2021-04-01"><lines><line sku="007" quantity="2" price="9.50"/></lines></order>',
       ),
     ],
+    ['finds orders by a schema', 'GET /orders?sku=1,007&placed:gte=2021-04-01&gift_wrap=no', [order, order]],
+    ['or none', 'GET /orders?placed:lt=2021-04-01', []],
   ]);
 
   it('shows the form again with escaped values and each error beside its field', async () => {

@@ -3,7 +3,16 @@ import * as express from '@nestjs/platform-express';
 import * as fastify from '@nestjs/platform-fastify';
 import { Type } from 'class-transformer';
 import { IsOptional, IsString } from 'class-validator';
-import { BindWith, FromBody, FromFile, json, record, type BoundFile } from 'nestjs-param-binding';
+import {
+  BindWith,
+  FromBody,
+  FromFile,
+  json,
+  list,
+  nullable,
+  record,
+  type BoundFile,
+} from 'nestjs-param-binding';
 import { answered, asMultipart, onBothAdapters, rejected, typed, type Adapter } from '../support/app.js';
 
 class Slide {
@@ -24,6 +33,9 @@ class Deck extends Section {
   @IsOptional() @Type(() => Section) appendix?: Section;
   @BindWith(record(Slide)) covers?: object;
   @BindWith(json(record(String))) meta?: object;
+  @BindWith(list(json(Number))) sizes?: number[];
+  @BindWith(record(json(Number))) weights?: object;
+  @BindWith(nullable(Slide)) poster?: Slide | null;
   @FromFile('bilæg') extra?: BoundFile;
   @FromFile() logo?: BoundFile;
   @FromBody('logo') logoUrl?: string;
@@ -58,7 +70,11 @@ function routes(adapter: Adapter) {
 }
 
 const image = (field: string, name: string): any => [field, 'x', { name, type: 'image/png' }];
-const jsonFile = (text: string): any => ['meta', text, { name: 'blob', type: 'application/json' }];
+const jsonFile = (text: string, field = 'meta'): any => [
+  field,
+  text,
+  { name: 'blob', type: 'application/json' },
+];
 const titleIn = (charset: string, bytes: number[]) =>
   typed(
     'multipart/form-data; boundary=edge',
@@ -73,6 +89,30 @@ const titleIn = (charset: string, bytes: number[]) =>
 
 onBothAdapters('no upload is lost', routes, (app) => {
   app.answers([
+    [
+      'items and entries may be JSON files',
+      'POST /',
+      { sizes: [1, 2], weights: { a: 3 } },
+      asMultipart([jsonFile('1', 'sizes'), jsonFile('2', 'sizes'), jsonFile('3', 'weights[a]')]),
+    ],
+    [
+      'but not beside texts, whose order is lost',
+      'POST /',
+      rejected('sizes conflicting_values'),
+      asMultipart([jsonFile('1', 'sizes'), ['sizes', '2']]),
+    ],
+    [
+      'a blank does not hide a file',
+      'POST /',
+      { poster: { image: 'a' } },
+      asMultipart([['poster', ''], image('poster[image]', 'a')]),
+    ],
+    [
+      'a file is no row',
+      'POST /',
+      rejected('slides[0] invalid_value'),
+      asMultipart([image('slides[0]', 'a')]),
+    ],
     [
       'a row with a blank caption stays',
       'POST /',

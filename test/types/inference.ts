@@ -2,6 +2,7 @@
 import { ParseIntPipe } from '@nestjs/common';
 import * as binding from 'nestjs-param-binding';
 import type { Binder, BindingContext, Bound, BoundFile, Filter, TimeOfDay } from 'nestjs-param-binding';
+import { z } from 'zod';
 
 type IsAny<T> = 0 extends 1 & T ? true : false;
 type Same<A, B> = IsAny<A> extends true ? false : [A, B] extends [B, A] ? true : false;
@@ -93,3 +94,11 @@ gives<{
   cards?: Card[];
   labels?: Record<string, string | null>;
 }>()(binding.patchOf(Shop));
+
+const Paged = z.object({ page: z.int().default(1), tag: z.string().transform((text) => text.length) });
+gives<{ page: number; tag: number }>()(Paged);
+gives<(string | null)[]>()(binding.list(binding.nullable(z.email())));
+gives<Record<string, Date>>()(binding.record(z.date()));
+binding.FromQuery(Paged, binding.RequiredParam);
+binding.FromQuery('page', { schema: z.int() });
+binding.FromQuery('page', binding.RequiredParam, ParseIntPipe);

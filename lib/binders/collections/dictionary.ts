@@ -18,7 +18,8 @@ import { asText } from '../../sources/source.js';
 import { cached, type Properties, sameValue, setClientKey } from '../../values.js';
 import { isWholeQuery } from '../as-sent.js';
 import { nullable } from '../nullable.js';
-import { string } from '../scalars/text.js';
+import type { ScalarBinder } from '../scalars/scalar.js';
+import { STRING } from '../scalars/text.js';
 import { rowsWithFiles } from './file-rows.js';
 
 const KEY = KeyNames.literal('key');
@@ -80,6 +81,7 @@ export class DictionaryBinder implements PlannedBinder {
     private readonly key: ValuePlan,
     readonly item: ValuePlan,
     private readonly create: (copied?: object) => Dictionary,
+    readonly takesSuffixes: boolean = false,
   ) {
     this.parts = [item];
     this.gives = create().value.constructor;
@@ -153,7 +155,7 @@ export class DictionaryBinder implements PlannedBinder {
   }
 }
 
-function newRecord(copied?: object): Dictionary {
+export function newRecord(copied?: object): Dictionary {
   const value: Properties = { ...copied };
   return {
     value,
@@ -173,7 +175,7 @@ function newMap(copied?: object): Dictionary {
   };
 }
 
-const NAME = string({ keepEmpty: true });
+export const ENTRY_NAME: ScalarBinder<string> = STRING.with({ keepEmpty: true });
 
 /** In a patch, `null` removes an entry, and a blank says the same. */
 function entryPlan(planner: PartPlanner, value: BinderLike): ValuePlan {
@@ -188,7 +190,7 @@ function entryPlan(planner: PartPlanner, value: BinderLike): ValuePlan {
  */
 export function record<B extends BinderLike>(value: B): Binder<Record<string, Bound<B>>> {
   return new CompositeBinder(
-    (planner) => new DictionaryBinder(planner.item(NAME), entryPlan(planner, value), newRecord),
+    (planner) => new DictionaryBinder(planner.item(ENTRY_NAME), entryPlan(planner, value), newRecord),
   );
 }
 

@@ -12,10 +12,11 @@ export function rowsWithFiles({ location, requestBinding }: ValueBinding): Value
   const uploads = uploadsAt(location);
   if (!uploads) return [];
   const { form } = requestBinding.settings.sources;
-  return uploads
-    .children('item')
-    .filter((row) => row.hasKeys())
-    .map(({ name }) => new DataNode(form, location.node ?? uploads, name, 'item', {}));
+  const rows = uploads.children('item').filter((row) => row.hasKeys() || !location.isBare);
+  // A file that is a row itself is left to the row's binder, which reads it as JSON or refuses it.
+  return rows.map((row) =>
+    row.hasKeys() ? new DataNode(form, location.node ?? uploads, row.name, 'item', {}) : row,
+  );
 }
 
 /** The items that `list` has, and those that only have files, in the order of their labels. */

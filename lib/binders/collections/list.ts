@@ -1,5 +1,6 @@
 import type { Binder, BinderLike, Bound } from '../../engine/binder.js';
 import { CompositeBinder } from '../../engine/composite-binder.js';
+import { uploadsAt } from '../../engine/uploads.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
 import {
   type PlannedBinder,
@@ -11,6 +12,7 @@ import {
 import { Refusal } from '../../errors/refusal.js';
 import type { Limits } from '../../limits.js';
 import { andThen, mapAll, type MaybePromise } from '../../maybe-async.js';
+import { UnreadableNode } from '../../sources/nodes/data-node.js';
 import type { ItemRules, ValueNode } from '../../sources/nodes/value-node.js';
 import type { Source } from '../../sources/source.js';
 import { isPlainObject } from '../../values.js';
@@ -43,6 +45,10 @@ interface ListOptions extends CommaSeparatedOptions {
 }
 
 const NULL_ITEM = new Refusal('must not be null');
+const TEXT_AND_FILES = new Refusal(
+  'must be sent as text parts or as file parts, not as both',
+  'conflicting_values',
+);
 const UNMATCHED_ITEM = new Refusal('does not match anything');
 
 /** Nothing but blank text is absent. */
@@ -112,6 +118,12 @@ export class ListBinder implements PlannedBinder, ItemRules {
   }
 
   read(binding: ValueBinding): MaybePromise<unknown> {
+    const uploads =
+      this.item.binder.readsUploads && !binding.location.isBare ? uploadsAt(binding.location) : undefined;
+    if (uploads && !(uploads instanceof UnreadableNode)) {
+      if (binding.node?.isBlank() === false) return binding.refuse(TEXT_AND_FILES);
+      binding.location.node = uploads;
+    }
     const { node } = binding;
     const withFiles = rowsWithFiles(binding);
     // A form sends `a=` for a list with nothing in it, not for one blank item.

@@ -14,6 +14,8 @@ export interface KeptKeys {
   readonly bound: ReadonlySet<string>;
   /** The names of its closed properties, folded. */
   readonly closed: ReadonlySet<string>;
+  /** Converts their values at once. Without it, they stay as they were sent. */
+  readonly values?: ValuePlan;
 }
 
 function isReadBy(
@@ -41,7 +43,7 @@ function ownNodes({ location, plan }: ValueBinding): readonly ValueNode[] {
 /** Copies the keys that no property reads onto `instance`, as they were sent. */
 export function keepUnknownKeys(
   model: PlannedBinder,
-  { prototype, bound, closed }: KeptKeys,
+  { prototype, bound, closed, values }: KeptKeys,
   instance: Properties,
   binding: ValueBinding,
 ): void {
@@ -59,7 +61,9 @@ export function keepUnknownKeys(
     for (const node of nodes) {
       const name = String(node.name);
       if (!isOpen(name, node.source)) continue;
-      const value = node.raw(limits, (flaw) => binding.errors.addRefusal(flaw, node));
+      const value = values
+        ? binding.child(values, model.parts.length, node).read()
+        : node.raw(limits, (flaw) => binding.errors.addRefusal(flaw, node));
       if (kept.has(name) && kept.get(name) !== value) binding.errors.addRefusal(CONFLICT, node);
       else if (value !== undefined) kept.set(name, (instance[name] = value));
     }

@@ -66,12 +66,16 @@ export function isWanted(model: PlannedBinder, binding: ValueBinding, isMerged: 
     }
   }
   if (plan.role === 'item' && node instanceof DataNode && node.record) return true;
+  if (plan.schema?.isOptional) {
+    const isJson = location.scope().some((own) => own.source.syntax === 'json' && own.hasKeys());
+    return isJson || hasSentKey(model, binding) || hasStrayKeys(binding);
+  }
   if (plan.makeDefault) return hasSentKey(model, binding);
   if (plan.required) return hasSentKey(model, binding) || hasStrayKeys(binding);
   if (plan.role === 'parameter' || (node?.hasKeys() && !node.isBlank())) return true;
   // Without a key to use up, a recursive model would go on for ever.
   if (plan.role === 'item' || isRecursion(model, binding)) return false;
   const hasOwnSource = ({ from }: ValuePlan): boolean =>
-    from !== undefined && !(plan.isOptional && from.names.join() === 'file');
+    from !== undefined && !((plan.isOptional || plan.isNullable) && from.names.join() === 'file');
   return model.parts.some(hasOwnSource) || (location.scope().length > 0 && hasSentKey(model, binding));
 }

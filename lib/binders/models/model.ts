@@ -42,6 +42,7 @@ export class ModelPlan implements PlannedBinder {
   /** Set if it keeps unknown keys. */
   keptKeys: KeptKeys | undefined;
   readonly gives: unknown;
+  takesSuffixes = false;
 
   constructor(
     readonly type: Class,

@@ -16,7 +16,7 @@ import { acceptShape, hasSentKey } from './model-presence.js';
 import type { ModelPlan } from './model.js';
 
 /** Tags match exactly, so that a model's own copy of its tag is always one that the code knows. */
-function tagBinder(tags: readonly string[]): Binder<string> {
+export function tagBinder(tags: readonly string[]): ScalarBinder<string> {
   const known = (text: string): string | undefined => (tags.includes(text) ? text : undefined);
   return new ScalarBinder<string>({
     typeName: 'enum',
@@ -38,6 +38,7 @@ export class UnionBinder implements PlannedBinder {
     readonly tag: ValuePlan,
     readonly variants: ReadonlyMap<string, ModelPlan>,
     readonly beside: boolean,
+    readonly takesSuffixes: boolean = false,
   ) {}
 
   /** A getter, since a variant that holds its own union has no properties yet when this is made. */
@@ -95,7 +96,9 @@ export class UnionBinder implements PlannedBinder {
     ) {
       return true;
     }
-    if (plan.role === 'parameter' && !plan.required && !plan.makeDefault) return true;
+    if (plan.role === 'parameter' && !plan.required && !plan.makeDefault && !plan.schema?.isOptional) {
+      return true;
+    }
     return (
       binding.location.isBare && [...this.variants.values()].some((variant) => hasSentKey(variant, binding))
     );

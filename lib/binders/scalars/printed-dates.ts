@@ -39,8 +39,12 @@ const SPELLINGS = [
 
 /** JavaScript's and RFC 2822's name in parentheses, and Go's monotonic clock. */
 const REMARK = / (?:\((?:[^()]|\([^()]*\))*\)|m=[+ -]\d+\.\d+)$/;
-/** An abbreviation beside an offset only repeats it. A space is what a `+` becomes in a query string. */
-const OFFSET = /^(?:GMT|UTC|[A-Z]{2,5} )?([+ -]\d\d:?\d\d)(?: (?:[A-Za-z]{2,5}|[+ -]\d\d(?:\d\d)?))?$/;
+/** Not AM, PM or an era, which would change the instant. */
+const NAME = '(?!BCE)[A-Z][A-Za-z]{1,3}[A-Z]';
+/** A zone's name beside an offset only repeats it. A space is what a `+` becomes in a query string. */
+const OFFSET = new RegExp(
+  String.raw`^(?:GMT|UTC|${NAME} )?([+ -]\d\d:?\d\d)(?: (?:${NAME}|[+ -]\d\d(?:\d\d)?))?$`,
+);
 
 function offsetOf(zone: string): number | undefined {
   if (/^(?:UTC?|GMT|Z)$/i.test(zone)) return 0;

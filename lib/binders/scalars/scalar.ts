@@ -19,6 +19,8 @@ export interface ScalarForm<T> {
   readonly schema: Schema;
   /** `text` is trimmed and not blank, unless the form is `verbatim`. */
   fromText(text: string, context: BindingContext, limits: Limits): T | Refusal | undefined;
+  /** For a JSON string, if fewer of those convert than of other texts. */
+  fromJsonText?: ScalarForm<T>['fromText'];
   /** For what is not a string: JSON's numbers and booleans, and whatever a session holds. */
   fromData?(value: unknown): T | Refusal | undefined;
   /** A string type: outer spaces count, and in JSON `""` is a value. */
@@ -26,6 +28,8 @@ export interface ScalarForm<T> {
   readonly keepEmpty?: boolean;
   /** JSON has no type for it, or the declaration asks for strings. */
   readonly takesJsonStrings?: boolean;
+  /** JSON's `null` is an error, and is not passed on. */
+  readonly refusesNull?: boolean;
   /** The value of a key with no `=`. */
   readonly bare?: T;
   /** `maxNumberLength` applies. */
@@ -93,6 +97,14 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
     return binding.failed ? undefined : value;
   }
 
+  /** Whether all that was sent at `node` converts. */
+  accepts(node: ValueNode, binding: ValueBinding): boolean {
+    return (
+      !node.hasKeys() &&
+      node.values().every((sent) => this.convert(sent, node.source, binding) !== WRONG_FORM)
+    );
+  }
+
   describe(): Schema {
     return this.schema;
   }
@@ -118,6 +130,7 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
   /** `undefined` for a blank. */
   private convert(sent: unknown, source: Source, binding: ValueBinding): T | null | Refusal | undefined {
     const { form } = this;
+    if (sent === null && form.refusesNull) return WRONG_FORM;
     if (sent === null || sent instanceof Refusal) return sent;
     if (sent === BARE) return form.bare ?? this.convert('', source, binding);
     if (typeof sent !== 'string') return form.fromData?.(sent) ?? WRONG_FORM;
@@ -128,7 +141,8 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
     if (!isJson && !form.keepEmpty && isBlankText(text)) return undefined;
     const { limits } = binding;
     if (form.numeric && text.length > limits.maxNumberLength) return overLimit('maxNumberLength', limits);
-    return form.fromText(text, new ValueContext(binding), limits) ?? WRONG_FORM;
+    const fromText = (isJson && form.fromJsonText) || form.fromText;
+    return fromText(text, new ValueContext(binding), limits) ?? WRONG_FORM;
   }
 
   private refusal(binding: ValueBinding, before: string, after: string = ''): Refusal {

@@ -37,8 +37,8 @@ export class KeyNames {
 
   constructor(
     readonly all: readonly string[],
-    /** Keys such as `name:gte` belong to this value too. */
-    readonly suffixed: boolean = false,
+    /** Where keys such as `name:gte` belong to this value too. */
+    readonly suffixed: 'always' | 'in text' | false = false,
     literal: boolean = false,
   ) {
     this.name = all[0];
@@ -46,7 +46,7 @@ export class KeyNames {
     // `ids[]` is how some clients' documents spell the list `ids`.
     for (const path of paths) if (path.at(-1) === '') path.pop();
     this.paths = paths.map((path) =>
-      path.map((segment, at) => new KeyNames([segment], suffixed && at === path.length - 1, true)),
+      path.map((segment, at) => new KeyNames([segment], at === path.length - 1 && suffixed, true)),
     );
     this.stems = [...new Set([...all, ...paths.map(([first]) => first)].map(stemOf))];
   }

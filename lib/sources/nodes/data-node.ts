@@ -166,7 +166,7 @@ export class DataNode extends ValueNode {
     for (const key of this.candidates(holder, names)) {
       const value = read(holder, key);
       if (value === undefined || this.isCeded(value, names.ceded)) continue;
-      const suffix = names.suffixOf(key, this.source.matching);
+      const suffix = names.suffixed === 'always' ? names.suffixOf(key, this.source.matching) : undefined;
       if (names.matches(key, this.source.matching)) found.push({ name: key, value });
       else if (suffix !== undefined) {
         found.push({ name: key.slice(0, -suffix.length - 1), value: { [suffix]: value } });
@@ -189,7 +189,7 @@ export class DataNode extends ValueNode {
 
   private candidates(holder: Properties, { all, suffixed }: KeyNames): readonly string[] {
     const { matching, syntax } = this.source;
-    if (matching !== 'exact' || (suffixed && syntax === 'json')) return Object.keys(holder);
+    if (matching !== 'exact' || (suffixed === 'always' && syntax === 'json')) return Object.keys(holder);
     if (all.length === 1) return all;
     const order = Object.keys(holder);
     return all.toSorted((a, b) => order.indexOf(a) - order.indexOf(b));

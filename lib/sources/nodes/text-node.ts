@@ -116,7 +116,7 @@ export class TextNode extends ValueNode {
       }
       if (found.length > before) reads?.mark(entry);
     }
-    return found.length > 0 ? new TextNode(this.source, this, found[0].name, 'name', found) : undefined;
+    return found.length > 0 ? this.nodeOf(found, 'name') : undefined;
   }
 
   children(joint: Joint): ValueNode[] {
@@ -206,10 +206,12 @@ export class TextNode extends ValueNode {
   }
 
   private nodesOf(entries: readonly Entry[], joint: Joint): ValueNode[] {
-    return [...groupByName(entries)].map(
-      ([name, own]) =>
-        new TextNode(this.source, this, name, own[0].kind === 'suffix' ? 'suffix' : joint, own),
-    );
+    return [...groupByName(entries).values()].map((own) => this.nodeOf(own, joint));
+  }
+
+  private nodeOf(entries: readonly Entry[], joint: Joint): TextNode {
+    const [{ name, kind }] = entries;
+    return new TextNode(this.source, this, name, kind === 'suffix' ? 'suffix' : joint, entries);
   }
 
   private narrowedTo(mentions: readonly Entry[]): TextNode {

@@ -1,0 +1,143 @@
+import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
+import type { Schema } from '../engine/value-plan.js';
+import { cached, isObject } from '../values.js';
+import { MARK, vendorOf } from './vendors.js';
+
+const ANYTHING: Schema = {};
+
+/** A schema may also be `true` or `false`. */
+export function nodeOf(value: unknown): Schema {
+  return isObject(value) && !Array.isArray(value) ? value : ANYTHING;
+}
+
+export function nodesOf(value: unknown): Schema[] {
+  return Array.isArray(value) ? value.map(nodeOf) : [];
+}
+
+export function propertiesOf({ properties }: Schema): [name: string, node: Schema][] {
+  return Object.entries(nodeOf(properties)).map(([name, node]) => [name, nodeOf(node)]);
+}
+
+export function requiredBy({ required }: Schema): string[] {
+  return Array.isArray(required) ? (required as string[]) : [];
+}
+
+/** The values that a node lists, if it does. */
+export function choicesOf(node: Schema): unknown[] | undefined {
+  return 'const' in node ? [node.const] : (node.enum as unknown[] | undefined);
+}
+
+/** What the keys that an object does not declare may hold, if it takes any. */
+export function restOf({ additionalProperties, patternProperties }: Schema): Schema[] {
+  const patterned = Object.values(nodeOf(patternProperties)).map(nodeOf);
+  return additionalProperties ? [...patterned, nodeOf(additionalProperties)] : patterned;
+}
+
+/** The JSON Schema of what a Standard Schema takes, with its references, unions and intersections worked out. */
+export class InputDocument {
+  private readonly alternatives = new Map<Schema, Schema[]>();
+  private readonly ids = new Map<Schema, number>();
+  private readonly combinations = new Map<string, Schema>();
+  private readonly combined = new Map<Schema, Schema[]>();
+
+  constructor(readonly root: Schema) {}
+
+  /** Throws if the schema cannot describe itself. */
+  static of(schema: StandardSchemaV1): InputDocument {
+    const { jsonSchema } = schema['~standard'] as Partial<StandardJSONSchemaV1.Props>;
+    if (!jsonSchema) throw new Error('it has no Standard JSON Schema');
+    const { libraryOptions } = vendorOf(schema);
+    return new InputDocument(jsonSchema.input({ target: 'draft-2020-12', libraryOptions }));
+  }
+
+  /** What `$ref` points to. */
+  target({ $ref }: Schema): Schema | undefined {
+    if (typeof $ref !== 'string') return undefined;
+    const steps = $ref.split('/').slice(1);
+    return steps.reduce(
+      (node, step) => nodeOf(node[step.replaceAll('~1', '/').replaceAll('~0', '~')]),
+      this.root,
+    );
+  }
+
+  /** A keyword of a node, or of what it wraps. */
+  keyword(start: Schema, name: string): unknown {
+    const nodes = new Set([start]);
+    for (const node of nodes) {
+      if (node[name] !== undefined) return node[name];
+      const branches = nodesOf(node.anyOf).filter(({ type }) => type !== 'null');
+      for (const inner of [
+        this.target(node) ?? [],
+        branches.length === 1 ? branches : [],
+        nodesOf(node.allOf),
+      ].flat()) {
+        nodes.add(inner);
+      }
+    }
+    return undefined;
+  }
+
+  /** The forms that a value may have. Each has at most one `type`, and no `$ref`, `anyOf`, `oneOf` or `allOf`. */
+  alternativesOf(node: Schema): Schema[] {
+    if (!this.alternatives.has(node)) {
+      // A union that is its own branch adds nothing to itself.
+      this.alternatives.set(node, []);
+      this.alternatives.set(node, [...new Set(this.expand(node))]);
+    }
+    return this.alternatives.get(node)!;
+  }
+
+  /** The same nodes always give the same combination, so that planning a recursive one comes to an end. */
+  combine(kind: 'anyOf' | 'allOf', nodes: readonly Schema[]): Schema {
+    const parts = [
+      ...new Set(nodes.flatMap<Schema>((node) => (node[kind] ? this.combined.get(node) : undefined) ?? node)),
+    ];
+    if (parts.length === 1) return parts[0];
+    const ids = parts.map((node) => cached(this.ids, node, () => this.ids.size));
+    const combination = cached(this.combinations, `${kind} ${ids.sort().join()}`, () => ({ [kind]: parts }));
+    this.combined.set(combination, parts);
+    return combination;
+  }
+
+  /** One object with the properties of all. */
+  mergeObjects(kind: 'anyOf' | 'allOf', objects: readonly Schema[]): Schema {
+    const byName = new Map<string, Schema[]>();
+    for (const [name, node] of objects.flatMap(propertiesOf)) cached(byName, name, () => []).push(node);
+    const rest = objects.flatMap(restOf);
+    const isStrict = objects.every(({ additionalProperties }) => additionalProperties === false);
+    const isRequired = (name: string): boolean =>
+      objects[kind === 'allOf' ? 'some' : 'every']((object) => requiredBy(object).includes(name));
+    return {
+      type: 'object',
+      properties: Object.fromEntries([...byName].map(([name, nodes]) => [name, this.combine(kind, nodes)])),
+      required: [...byName.keys()].filter(isRequired),
+      additionalProperties: rest.length > 0 ? this.combine('anyOf', rest) : isStrict ? false : undefined,
+    };
+  }
+
+  private expand(node: Schema): Schema[] {
+    if (node[MARK.asSent]) return [ANYTHING];
+    if (node[MARK.type]) return [node];
+    const { $ref, anyOf, oneOf, allOf, ...own } = node;
+    const target = this.target(node);
+    const branches = nodesOf(anyOf ?? oneOf);
+    const types = Array.isArray(own.type) ? own.type.map((type: unknown) => ({ ...own, type })) : undefined;
+    if (!target && !allOf && branches.length === 0) return types ?? [node];
+
+    const demands = [
+      ...[target ?? [], nodesOf(allOf)].flat().map((inner) => this.alternativesOf(inner)),
+      ...(branches.length > 0 ? [branches.flatMap((branch) => this.alternativesOf(branch))] : []),
+      ...(own.properties ? [[own]] : []),
+    ];
+    return demands.reduce((left, right) => left.flatMap((a) => right.flatMap((b) => this.intersect(a, b))));
+  }
+
+  private intersect(a: Schema, b: Schema): Schema[] {
+    if (a.type === 'object' && b.type === 'object') return [this.mergeObjects('allOf', [a, b])];
+    if (a.type === 'array' && b.type === 'array') {
+      return [{ ...a, ...b, items: this.combine('allOf', [nodeOf(a.items), nodeOf(b.items)]) }];
+    }
+    const types = [a.type, b.type].map((type) => (type === 'integer' ? 'number' : type));
+    return types.includes(undefined) || types[0] === types[1] ? [{ ...a, ...b }] : [];
+  }
+}

@@ -1,0 +1,233 @@
+import { IsDefined, ValidateIf } from 'class-validator';
+import { AS_SENT } from '../binders/as-sent.js';
+import { DictionaryBinder, ENTRY_NAME, newRecord } from '../binders/collections/dictionary.js';
+import { ListBinder } from '../binders/collections/list.js';
+import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
+import { tagBinder, UnionBinder } from '../binders/models/one-of.js';
+import { ScalarBinder } from '../binders/scalars/scalar.js';
+import { keepNamesApart } from '../engine/sibling-names.js';
+import { namesFor, type PlannedBinder, type Schema, type ValuePlan } from '../engine/value-plan.js';
+import { InstanceValidator } from '../validation/instance-validator.js';
+import { PropertyRules } from '../validation/property-rules.js';
+import { rulesOfDecorator } from '../validation/rule-metadata.js';
+import { OptionChecks } from '../validation/validate-option.js';
+import { cached, toArray } from '../values.js';
+import { byRequiredKeys, byShape, ChoiceBinder, orAsSent } from './choice.js';
+import {
+  choicesOf,
+  type InputDocument,
+  nodeOf,
+  nodesOf,
+  propertiesOf,
+  requiredBy,
+  restOf,
+} from './input-document.js';
+import { toOpenApi } from './openapi.js';
+import { scalarBinderOf, scalarUnionOf } from './scalar-binders.js';
+import { TupleBinder } from './tuple.js';
+import { MARK } from './vendors.js';
+
+const NO_RULES = new PropertyRules([]);
+let refusingAbsence: PropertyRules | undefined;
+
+/** `z.coerce` would make "undefined" or `false` of a missing value, so it is told here. */
+function rulesRefusingAbsence(): PropertyRules {
+  const decorators = (): PropertyDecorator[] => [ValidateIf((_model, value) => value !== null), IsDefined()];
+  return (refusingAbsence ??= new PropertyRules(decorators().flatMap(rulesOfDecorator)));
+}
+
+const isNull = (node: Schema): boolean =>
+  node.type === 'null' || (choicesOf(node)?.every((choice) => choice === null) ?? false);
+const isStrict = ({ additionalProperties }: Schema): boolean => additionalProperties === false;
+const isModel = (node: Schema): boolean =>
+  node.type === 'object' && (propertiesOf(node).length > 0 || isStrict(node));
+
+/** Maps the input of one schema onto the catalogue's binders. */
+export class InputPlanner {
+  /** Types that it has met, and that no request can hold. */
+  readonly unsendable = new Set<string>();
+  private readonly models = new Map<Schema, ModelPlan>();
+  private readonly binders = new Map<Schema, PlannedBinder>();
+  private readonly begun = new Set<Schema>();
+  private readonly merged = new Map<Schema, Schema>();
+  private readonly undefinedModels: (() => void)[] = [];
+
+  /** The plans inside the schema's value are made from `base`. */
+  constructor(
+    private readonly document: InputDocument,
+    private readonly base: ValuePlan,
+  ) {}
+
+  /** Models are made empty and filled in afterwards, since they may hold themselves. */
+  planRoot(): PlannedBinder {
+    const binder = this.binderOf(this.document.root);
+    for (const define of this.undefinedModels) define();
+    return binder;
+  }
+
+  takesNull(node: Schema): boolean {
+    return this.document
+      .alternativesOf(node)
+      .some((form) => form.type === 'null' || choicesOf(form)?.includes(null));
+  }
+
+  aliasesOf(node: Schema): string[] {
+    return toArray(this.document.keyword(node, 'x-aliases') ?? []).map(String);
+  }
+
+  private planOf(node: Schema, name?: string, binder: PlannedBinder = this.binderOf(node)): ValuePlan {
+    return {
+      ...this.base,
+      role: name === undefined ? 'item' : 'property',
+      names: name === undefined ? undefined : namesFor(binder, [name, ...this.aliasesOf(node)]),
+      binder,
+      target: { type: undefined, owner: undefined, property: name, index: undefined },
+      isNullable: this.takesNull(node),
+      describe: (schemas) => toOpenApi(node, this.document, schemas),
+    };
+  }
+
+  private binderOf(node: Schema): PlannedBinder {
+    if (this.begun.has(node) && !this.binders.has(node)) {
+      // A list or a union that holds itself.
+      const own = (): PlannedBinder => this.binders.get(node)!;
+      return new ChoiceBinder('anything', () => [], own);
+    }
+    this.begun.add(node);
+    return cached(this.binders, node, () => this.unionOf(node));
+  }
+
+  private unionOf(node: Schema): PlannedBinder {
+    const forms = this.document.alternativesOf(node).filter((form) => !isNull(form));
+    const scalars = forms.filter((form) => scalarBinderOf(form));
+    const [arrays, objects] = ['array', 'object'].map((type) => forms.filter((form) => form.type === type));
+    for (const { [MARK.type]: type } of forms) {
+      if (type && type !== 'date' && type !== 'bigint') this.unsendable.add(String(type));
+    }
+    if (forms.length === 0 || scalars.length + arrays.length + objects.length < forms.length) return AS_SENT;
+
+    const scalar = scalars.length > 1 ? scalarUnionOf(scalars) : scalars.map(scalarBinderOf)[0];
+    const separator = this.document.keyword(node, 'x-separator') ?? arrays[0]?.['x-separator'];
+    const list =
+      arrays.length > 0 ? this.listOf(arrays, separator ? String(separator) : undefined) : undefined;
+    const object = objects.length > 0 ? this.objectOf(objects) : undefined;
+    if (scalar && !list && !object) {
+      return node[MARK.fallsBack] && !scalar.form.refusesNull ? orAsSent(scalar) : scalar;
+    }
+    return !scalar && !(list && object) ? (list ?? object)! : byShape(scalar, list, object);
+  }
+
+  private listOf(arrays: readonly Schema[], separator: string | undefined): PlannedBinder {
+    const leading = nodesOf(arrays[0].prefixItems);
+    if (arrays.length === 1 && leading.length > 0) {
+      return new TupleBinder(
+        leading.map((node) => this.planOf(node)),
+        this.planOf(nodeOf(arrays[0].items)),
+        separator,
+      );
+    }
+    const items = arrays.flatMap(({ prefixItems, items }) =>
+      prefixItems && !items ? nodesOf(prefixItems) : [...nodesOf(prefixItems), nodeOf(items)],
+    );
+    const item = this.planOf(this.document.combine('anyOf', items));
+    return new ListBinder(item, { splits: separator === undefined ? 'safe' : 'always', separator });
+  }
+
+  private objectOf(objects: readonly Schema[]): PlannedBinder {
+    if (objects.length === 1) {
+      return isModel(objects[0]) ? this.modelOf(objects[0]) : this.dictionaryOf(objects[0]);
+    }
+    const tagged = this.discriminated(objects);
+    if (tagged) return tagged;
+    const { document } = this;
+    const all = cached(this.merged, document.combine('anyOf', objects), () =>
+      document.mergeObjects('anyOf', objects),
+    );
+    const merged = this.objectOf([all]);
+    return objects.every(isModel)
+      ? byRequiredKeys(
+          objects.map((object) => this.modelOf(object)),
+          merged,
+        )
+      : merged;
+  }
+
+  private discriminated(objects: readonly Schema[]): UnionBinder | undefined {
+    const tagsOf = (object: Schema, name: string): string[] => {
+      const forms = requiredBy(object).includes(name)
+        ? this.document.alternativesOf(nodeOf(nodeOf(object.properties)[name]))
+        : [];
+      const choices = forms.flatMap((form) => choicesOf(form) ?? [null]);
+      return choices.includes(null) ? [] : choices.map(String);
+    };
+    for (const [name, node] of propertiesOf(objects[0])) {
+      const tags = objects.map((object) => tagsOf(object, name));
+      const all = tags.flat();
+      if (tags.some((own) => own.length === 0) || new Set(all).size < all.length) continue;
+      const variants = objects.flatMap((object, at) =>
+        tags[at].map((tag) => [tag, this.modelOf(object)] as const),
+      );
+      const tag = {
+        ...this.planOf(node, name, tagBinder(all)),
+        required: {},
+        check: new OptionChecks({}),
+        describe: undefined,
+      };
+      return new UnionBinder(tag, new Map(variants), false, true);
+    }
+    return undefined;
+  }
+
+  private dictionaryOf(object: Schema): PlannedBinder {
+    const rest = restOf(object);
+    const values = this.planOf(rest.length > 0 ? this.document.combine('anyOf', rest) : nodeOf(true));
+    return new DictionaryBinder(this.planOf(nodeOf(true), undefined, ENTRY_NAME), values, newRecord, true);
+  }
+
+  private modelOf(object: Schema): ModelPlan {
+    return cached(this.models, object, () => {
+      const model = new ModelPlan(
+        Object,
+        '',
+        isStrict(object) ? 'reject' : restOf(object).length > 0 ? 'keep' : undefined,
+        false,
+      );
+      model.takesSuffixes = true;
+      this.undefinedModels.push(() => this.define(model, object));
+      return model;
+    });
+  }
+
+  private define(model: ModelPlan, object: Schema): void {
+    const members = propertiesOf(object).filter(([name]) => name !== '__proto__');
+    const properties = members.map(([property, node], position): PropertyPlan => {
+      const required = requiredBy(object).includes(property) && !node[MARK.optional] && !node[MARK.fallsBack];
+      const describe: PropertyPlan['describe'] = () => ({ schema: {}, itemSchema: {}, required });
+      return {
+        property,
+        plan: this.planOf(node, property),
+        position,
+        initial: undefined,
+        isInPatch: false,
+        isConditional: false,
+        describe,
+      };
+    });
+    const checks = properties.map(({ property, plan, position, describe }) => {
+      const coerces = plan.binder instanceof ScalarBinder && plan.binder.form.refusesNull;
+      const rules = coerces && describe().required ? rulesRefusingAbsence() : NO_RULES;
+      return { property, plan, position, rules, options: undefined, isComputed: false };
+    });
+    keepNamesApart(properties.map(({ plan }) => plan));
+    model.define(properties, new InstanceValidator(checks, () => undefined), []);
+    if (model.unknownKeys !== 'keep') return;
+    const values = this.planOf(this.document.combine('anyOf', restOf(object)));
+    const bound = new Set(members.map(([name]) => name));
+    model.keptKeys = {
+      prototype: Object.prototype,
+      bound,
+      closed: new Set(),
+      values: values.binder === AS_SENT ? undefined : values,
+    };
+  }
+}
