@@ -13,6 +13,7 @@ import { DataNode } from '../sources/nodes/data-node.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
 import type { CompiledModel } from './compiled-model.js';
 import { Handover } from './handover.js';
+import { compileJsonTest, type JsonTest } from './unchanged-json.js';
 
 const JSON_IN_UTF8 = `${JSON_TYPE}; charset=utf-8`;
 
@@ -43,6 +44,7 @@ export class CompiledModelParameter implements CompiledParameter {
   private readonly readsQuery: boolean;
   private readonly takesPlainJson: boolean;
   private model: CompiledModel | undefined;
+  private isUnchanged: JsonTest | undefined;
 
   private constructor(
     private readonly plan: ValuePlan,
@@ -84,12 +86,17 @@ export class CompiledModelParameter implements CompiledParameter {
     return (body && !json) || requestBinding.state.isFull ? undefined : this.bindWith(requestBinding, json);
   }
 
+  private prepare(settings: BindingSettings): CompiledModel {
+    this.isUnchanged = compileJsonTest(this.plan, settings);
+    return (this.model = this.compile());
+  }
+
   private bindWith(
     requestBinding: RequestBinding,
     json: object | undefined,
   ): MaybePromise<object> | undefined {
     const { request } = requestBinding;
-    const model = (this.model ??= this.compile());
+    const model = this.model ?? this.prepare(requestBinding.settings);
     const bind = json ? (model.json ?? model.compile('json')) : (model.text ?? model.compile('text'));
     if (!bind || requestBinding.keyUsage || requestBinding.drafts) return undefined;
 
@@ -99,6 +106,7 @@ export class CompiledModelParameter implements CompiledParameter {
     if (this.readsRoute && request.params !== undefined) {
       for (const name in request.params as object) doubts |= model.keys.doubtsOf(name);
     }
+    if (json && doubts === 0 && this.isUnchanged?.(json)) return json;
     return bind(json ?? texts, new Handover(requestBinding, undefined, this.plan, this.position, 0), doubts);
   }
 }

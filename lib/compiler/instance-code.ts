@@ -51,7 +51,7 @@ function constructed({ type, properties, emptyFields }: ModelPlan): InstanceCode
     .map(literal)
     .map((key) => js`if (instance[${key}] === undefined) delete instance[${key}];`);
   return {
-    create: js`const instance = new ${type}();`,
+    create: type === Object ? js`const instance = {};` : js`const instance = new ${type}();`,
     isUnshared: false,
     before: () => NOTHING,
     store: (index, value) => js`${member(index)} = ${value};`,

@@ -82,8 +82,12 @@ export interface SchemaStep<Binding = unknown> {
   readonly isOptional: boolean;
   /** It is an error if nothing was sent. */
   readonly demandsValue: boolean;
+  /** It leaves its input alone, and builds its output from the declared keys. */
+  readonly copiesInput: boolean;
   /** `errorsBefore` is the state's `count` from before the conversion. */
   run(converted: unknown, binding: Binding, errorsBefore: number): MaybePromise<unknown>;
+  /** For an object that converted with no error, whose binding is only made if the schema has issues. */
+  runOn(converted: object, bindingOf: () => Binding): MaybePromise<unknown>;
 }
 
 /** The plan for one value: where to look for it, and how to bind and check it. */

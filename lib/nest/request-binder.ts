@@ -26,8 +26,14 @@ function afterCompiled(
   errorsBefore: number,
 ): MaybePromise<unknown> {
   if (!plan.schema) return value;
-  const binding = new ValueBinding(requestBinding, plan, undefined, position);
-  return andThen(plan.schema.run(value, binding, errorsBefore), (bound) => (binding.failed ? FAILED : bound));
+  let binding: ValueBinding | undefined;
+  const bindingOf = (): ValueBinding =>
+    (binding = new ValueBinding(requestBinding, plan, undefined, position));
+  const isWhole = requestBinding.state.count === errorsBefore;
+  const output = isWhole
+    ? plan.schema.runOn(value, bindingOf)
+    : plan.schema.run(value, bindingOf(), errorsBefore);
+  return andThen(output, (bound) => (binding?.failed ? FAILED : bound));
 }
 
 function resolveParameter(

@@ -39,6 +39,7 @@ interface InputFacts {
 class SchemaRun implements SchemaStep {
   readonly isOptional: boolean;
   readonly demandsValue: boolean;
+  readonly copiesInput: boolean;
   private readonly validate: ReturnType<typeof runnerOf>;
   private readonly vendor: Vendor;
 
@@ -50,6 +51,7 @@ class SchemaRun implements SchemaStep {
     this.demandsValue = !facts.isOptional && !facts.isObject && !facts.mayBeAbsent;
     this.validate = runnerOf(schema);
     this.vendor = vendorOf(schema);
+    this.copiesInput = this.vendor.copiesInput ?? false;
   }
 
   run(converted: unknown, binding: ValueBinding, errorsBefore: number): MaybePromise<unknown> {
@@ -64,11 +66,19 @@ class SchemaRun implements SchemaStep {
       if (this.demandsValue) return reportMissing(binding, {});
       if (!facts.isOptional) input = {};
     }
-    const isWhole = state.count === errorsBefore;
-    const failedKeys = isWhole ? [] : state.errors.map(({ key }) => key);
+    if (state.count === errorsBefore) return this.runOn(input, () => binding);
+    const failedKeys = state.errors.map(({ key }) => key);
+    return andThen(this.validate(input), ({ issues = [] }) => {
+      reportIssues(issues, { binding, input, vendor, failedKeys });
+      return void (binding.failed = true);
+    });
+  }
+
+  runOn(input: unknown, bindingOf: () => ValueBinding): MaybePromise<unknown> {
     return andThen(this.validate(input), (result) => {
-      if (result.issues) reportIssues(result.issues, { binding, input, vendor, failedKeys });
-      else if (isWhole) return result.value;
+      if (!result.issues) return result.value;
+      const binding = bindingOf();
+      reportIssues(result.issues, { binding, input, vendor: this.vendor, failedKeys: [] });
       return void (binding.failed = true);
     });
   }

@@ -20,6 +20,8 @@ export const MARK = {
 export interface Vendor {
   /** Keep it from throwing on what JSON lacks, and leave marks. */
   readonly libraryOptions?: Properties;
+  /** It leaves its input alone, and builds its output from the declared keys. */
+  readonly copiesInput?: boolean;
   takesUndefined(schema: Properties): boolean;
   /** For an issue about keys that a strict object does not declare: the ways to them. */
   unknownKeys(issue: Properties, path: readonly PropertyKey[]): (readonly PropertyKey[])[] | undefined;
@@ -87,6 +89,7 @@ const OTHER: Vendor = {
 const VENDORS: Record<string, Vendor | undefined> = {
   zod: {
     libraryOptions: { unrepresentable: 'any', override: markZod },
+    copiesInput: true,
     takesUndefined: (schema) => (schema as Partial<ZodNode>)._zod?.optin !== undefined,
     unknownKeys: ({ code, keys }, path) =>
       code === 'unrecognized_keys' ? (keys as string[]).map((key) => [...path, key]) : undefined,

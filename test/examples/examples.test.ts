@@ -5,6 +5,7 @@ import { bind, messages, query, refused } from '../support/bind.js';
 import { createApp } from './main.js';
 import * as recipes from './recipes.js';
 import * as reference from './reference.js';
+import { ConcertsController } from './schemas.js';
 
 const controllersIn = (examples: object) =>
   Object.entries(examples).flatMap(([name, value]) => (name.endsWith('Controller') ? value : []));
@@ -21,6 +22,19 @@ function signIn(app: any) {
   });
 }
 const signedIn = { headers: { authorization: 'yes' } };
+
+onBothAdapters(
+  'the page on schemas',
+  { controllers: [ConcertsController], options: { warnings: 'throw' } },
+  (app) =>
+    app.answers([
+      [
+        'binds its search',
+        'GET /concerts?q=jazz&page=2&created:gte=2021-04-01&tags=live,late',
+        { text: 'jazz', page: 2, created: { gte: '2021-04-01T00:00:00.000Z' }, tags: ['live', 'late'] },
+      ],
+    ]),
+);
 
 describe('the README', () => {
   const app = new TestApp('express');
