@@ -6,12 +6,13 @@ const layers = [
   'binders',
   'validation',
   'schemas',
+  'list-query',
   'compiler',
   'decorators',
   'planning',
   'nest',
 ];
-const entryPoints = ['xml', 'swagger'];
+const entryPoints = ['xml', 'swagger', 'typeorm', 'prisma', 'drizzle'];
 
 const importsPointOneWay = layers.map((layer, position) => ({
   files: [`lib/${layer}/**`],

@@ -11,8 +11,11 @@ const EXPORTS = {
     MatchRouteGuard ModelBinder ModelBindingException ModelError ModelState number oneOf ParamBindingModule
     ParamBindingOptions ParamBindingOptionsFactory ParamValidator record RejectUnknownKeys RequiredOptions
     RequiredParam RequiredParamsGuard RequireParams RespondWithModelErrors string TimeOfDay timeOfDay uuid
-    ValidationContext ValueSource calendarDate duration nullable Patch patchOf`,
+    ValidationContext ValueSource calendarDate duration listQuery ListQuery nullable Patch patchOf`,
   'lib/xml/index.ts': 'xmlBody XmlSchema',
+  'lib/typeorm/index.ts': 'toTypeOrm',
+  'lib/prisma/index.ts': 'toPrisma',
+  'lib/drizzle/index.ts': 'toDrizzle',
   'lib/swagger/index.ts': 'describeBindings',
 };
 

@@ -12,6 +12,8 @@ export interface PartPlanner {
   readonly isInPatch: boolean;
   /** A plan for a required key. */
   key(name: string, binder: BinderLike): ValuePlan;
+  /** A plan for a key that need not be sent. */
+  optionalKey(names: readonly string[], binder: BinderLike): ValuePlan;
   model(type: Class, isPatch?: boolean): PlannedBinder;
   /** Stops start-up, naming the declaration. */
   mistake(problem: string): never;

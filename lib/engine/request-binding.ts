@@ -53,6 +53,8 @@ export interface KeyUsage {
   readonly reads: ReadLog;
   /** The nodes that models were bound from, with the plans that were looked up in them. */
   readonly opened: { readonly node: ValueNode; readonly plans: readonly ValuePlan[] }[];
+  /** Are run once all is bound, with the names that Nest's own decorators read. */
+  readonly lastChecks: ((stockNames: readonly string[]) => void)[];
 }
 
 /** One binding of one request: what all of its values share. */

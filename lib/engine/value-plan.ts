@@ -48,6 +48,10 @@ export interface PlannedBinder<Binding = unknown> {
   readonly comparesValues?: boolean;
   /** In text, its keys may also follow a colon. */
   readonly takesSuffixes?: boolean;
+  /** The source that it reads unless its value names one. */
+  readonly defaultSource?: string;
+  /** It looks at the keys that nothing has read. */
+  readonly judgesUnreadKeys?: boolean;
   /** It looks for an upload under its key, too. */
   readonly readsUploads?: boolean;
   /** Gives the value or a promise of it; `undefined` if it is absent or has failed. */

@@ -16,6 +16,9 @@ export const CONFLICT: Refusal = new Refusal(
   'conflicting_values',
 );
 
+/** A custom binder has found nothing for a value that was sent. */
+export const UNMATCHED: Refusal = new Refusal('does not match anything');
+
 const LIMIT_UNITS: Record<LimitName, string> = {
   maxKeys: 'keys',
   maxItems: 'items',

@@ -76,7 +76,7 @@ export class RequestBinder {
       this.settings,
       context,
     );
-    if (plan.tracksKeys) requestBinding.keyUsage = { reads: new ReadLog(), opened: [] };
+    if (plan.tracksKeys) requestBinding.keyUsage = { reads: new ReadLog(), opened: [], lastChecks: [] };
     return requestBinding;
   }
 
@@ -100,6 +100,7 @@ export class RequestBinder {
     if (!keyUsage) return;
     markStockReads(requestBinding, keyUsage, stock);
     const stockNames = stock.flatMap(({ name }) => name ?? []);
+    for (const check of keyUsage.lastChecks) check(stockNames);
     rejectUnknownKeys(requestBinding, keyUsage, stockNames);
   }
 

@@ -234,6 +234,13 @@ export class Planner implements ValuePlanner {
       merged: (binder) => item(binder, isInPatch),
       key: (name, binder) =>
         this.checkedPlan({ ...declared, role: 'property', options: { name, binder, required: true } }),
+      optionalKey: ([name, ...aliases], binder) =>
+        this.plan({
+          ...declared,
+          role: 'property',
+          target: { ...declared.target, owner: undefined, property: name },
+          options: { name, aliases, binder },
+        }),
       model: (type, isPatch = false) =>
         typeof type === 'function'
           ? this.models.plan(type, { ...declared, isInPatch: isPatch })

@@ -1,5 +1,4 @@
 import type { PipeTransform } from '@nestjs/common';
-import { ModelPlan } from '../binders/models/model.js';
 import { isPipe } from '../decorators/declaration.js';
 import type { BindingTarget, BindOptions } from '../engine/binder.js';
 import { locateKey } from '../engine/locate-key.js';
@@ -98,9 +97,7 @@ export function planRequest(
     readsBody: sources.has('body') || rejectsUnknownKeys,
     wholeBody: extras.wholeBody || parameters.some(takesWholeBody),
     rejectsUnknownKeys,
-    tracksKeys:
-      rejectsUnknownKeys ||
-      all.some(({ binder }) => binder instanceof ModelPlan && binder.unknownKeys === 'reject'),
+    tracksKeys: rejectsUnknownKeys || all.some(({ binder }) => binder.judgesUnreadKeys),
     schema: extras.schema,
     early: extras.early,
     // The module's list is for bound parameters, and not for what a guard checks on a route with Nest's own.

@@ -33,7 +33,9 @@ export function sourcesOf(
   known: readonly string[],
 ): SourceList | undefined {
   const holdsFiles = declared.role !== 'item' && innermost(binder).takes === 'file';
-  const from = declared.options.from ?? (holdsFiles ? 'file' : undefined);
+  const from =
+    declared.options.from ??
+    (holdsFiles ? 'file' : declared.role === 'parameter' ? binder.defaultSource : undefined);
   if (from === undefined) return undefined;
 
   const names = [...new Set(toArray(from))];

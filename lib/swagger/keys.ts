@@ -3,7 +3,9 @@ import { ListBinder } from '../binders/collections/list.js';
 import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
 import { UnionBinder } from '../binders/models/one-of.js';
 import type { PlannedBinder, Schema } from '../engine/value-plan.js';
+import { ListQueryBinder } from '../list-query/list-query.js';
 import { ChoiceBinder } from '../schemas/choice.js';
+import { joinKey } from '../sources/keys/key-syntax.js';
 import { isFlat, takesPrefix } from '../sources/source.js';
 import { isHidden } from './api-metadata.js';
 import { type Described, isRequired, type Schemas, visibleBinder } from './schemas.js';
@@ -99,6 +101,16 @@ export class Keys {
     const scope = { ...outer, within: [...outer.within, binder] };
     if (binder instanceof ModelPlan) {
       return binder.properties.flatMap((member: PropertyPlan) => this.of(member, scope));
+    }
+    if (binder instanceof ListQueryBinder) {
+      // One parameter for each field, and none for its other spellings, keeps a long list readable.
+      return binder.documented.map((plan) => ({
+        source: scope.source,
+        name: joinKey(scope.prefix, plan.names!.name),
+        required: false,
+        schema: this.schemas.of({ plan }),
+        binder: plan.binder,
+      }));
     }
     if (binder instanceof ChoiceBinder) return binder.all().flatMap((own) => this.inside(own, scope));
     if (!(binder instanceof UnionBinder)) return [];

@@ -1,6 +1,7 @@
 import { ListBinder } from '../binders/collections/list.js';
 import { JsonBinder } from '../binders/json.js';
 import { innermost, type Schema } from '../engine/value-plan.js';
+import { Sorting } from '../list-query/sorting.js';
 import { JSON_TYPE } from '../sources/bodies/media-types.js';
 import type { Properties } from '../values.js';
 import type { ApiParameter } from './api-metadata.js';
@@ -17,7 +18,9 @@ const LIST_STYLES: Record<string, string | undefined> = {
 /** For a query, path, header or cookie parameter. */
 export function serialisation({ binder, schema, source }: Key): Partial<ApiParameter> {
   if (binder instanceof JsonBinder) return { content: { [JSON_TYPE]: { schema } } };
-  if (binder.takes === 'entries' && source === 'query') return { schema, style: 'deepObject', explode: true };
+  if (binder instanceof Sorting) return { schema, style: 'form', explode: false };
+  if (['entries', 'operators'].includes(binder.takes) && source === 'query')
+    return { schema, style: 'deepObject', explode: true };
   if (!(binder instanceof ListBinder)) return { schema };
 
   const { separator } = binder;

@@ -9,7 +9,7 @@ import {
   takesProperties,
   type ValuePlan,
 } from '../../engine/value-plan.js';
-import { Refusal } from '../../errors/refusal.js';
+import { Refusal, UNMATCHED } from '../../errors/refusal.js';
 import type { Limits } from '../../limits.js';
 import { andThen, mapAll, type MaybePromise } from '../../maybe-async.js';
 import { UnreadableNode } from '../../sources/nodes/data-node.js';
@@ -49,7 +49,6 @@ const TEXT_AND_FILES = new Refusal(
   'must be sent as text parts or as file parts, not as both',
   'conflicting_values',
 );
-const UNMATCHED_ITEM = new Refusal('does not match anything');
 
 /** Nothing but blank text is absent. */
 function saysEmptyList(node: ValueNode): boolean {
@@ -174,7 +173,7 @@ export class ListBinder implements PlannedBinder, ItemRules {
       (value) => {
         // A list that came back shorter than it was sent would be a misreading.
         if (value === undefined && !item.failed && this.item.binder.takes === 'custom') {
-          item.refuse(UNMATCHED_ITEM);
+          item.refuse(UNMATCHED);
         }
         list.failed ||= item.failed;
         return value;

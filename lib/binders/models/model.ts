@@ -42,6 +42,7 @@ export class ModelPlan implements PlannedBinder {
   /** Set if it keeps unknown keys. */
   keptKeys: KeptKeys | undefined;
   readonly gives: unknown;
+  readonly judgesUnreadKeys: boolean;
   takesSuffixes = false;
 
   constructor(
@@ -55,6 +56,7 @@ export class ModelPlan implements PlannedBinder {
   ) {
     this.gives = isPatch ? Object : type;
     this.typeName = type.name;
+    this.judgesUnreadKeys = unknownKeys === 'reject';
   }
 
   /** Apart from the constructor, since the properties of a recursive model refer to its plan. */

@@ -1,6 +1,6 @@
 import type { Binder } from '../../engine/binder.js';
 import { parseIsoDate } from './iso-date.js';
-import { ALWAYS, ScalarBinder } from './scalar.js';
+import { ALWAYS, naturalOrder, ScalarBinder } from './scalar.js';
 
 export const CALENDAR_DATE: ScalarBinder<string> = new ScalarBinder<string>({
   typeName: 'date',
@@ -10,6 +10,7 @@ export const CALENDAR_DATE: ScalarBinder<string> = new ScalarBinder<string>({
   fromText: (text) => (/^\d{4}-\d\d-\d\d$/.test(text) && parseIsoDate(text) ? text : undefined),
   takesJsonStrings: true,
   splitsOnCommas: ALWAYS,
+  compare: naturalOrder,
 });
 
 /** A real day with no time and no zone, such as a birthday. It stays a string: `2021-04-30`. */

@@ -7,9 +7,12 @@ import { AMERICAN_ZONES, countClientName, inLowerCase, isAbbreviation } from './
 const UNSTATED = FixedOffsetZone.instance(1);
 const AMERICAN_NAME = /(?<![a-z_/])[ecmp][sd]t(?![a-z_/])/;
 
+/** A pattern without its quoted text. */
+const tokensOf = (pattern: string): string => pattern.replace(/'[^']*'?/g, ' ');
+
 /** Luxon patterns in one locale. Making a pattern's parser costs many times as much as running it. */
 export class DatePatterns {
-  private readonly parsers: readonly TokenParser[];
+  private readonly parsers: readonly { parser: TokenParser; isDay: boolean }[];
   private readonly namesZone: boolean;
 
   constructor(
@@ -17,9 +20,11 @@ export class DatePatterns {
     private readonly locale: string,
   ) {
     countClientName();
-    this.parsers = patterns.flatMap(
-      (pattern) => attempt(() => DateTime.buildFormatParser(pattern, { locale })) ?? [],
-    );
+    this.parsers = patterns.flatMap((pattern) => {
+      const parser = attempt(() => DateTime.buildFormatParser(pattern, { locale }));
+      const tokens = tokensOf(pattern);
+      return parser ? { parser, isDay: /[dDoEc]/.test(tokens) && !/[HhtTfF]/.test(tokens) } : [];
+    });
     this.namesZone = patterns.some((pattern) => pattern.includes('z'));
   }
 
@@ -34,7 +39,7 @@ export class DatePatterns {
   private parseAsWritten(text: string): WrittenDate | undefined {
     const options = { locale: this.locale, zone: UNSTATED, setZone: true, outputCalendar: 'gregory' };
     for (const candidate of new Set([text, repairOffset(text)])) {
-      for (const parser of this.parsers) {
+      for (const { parser, isDay } of this.parsers) {
         let parsed: DateTime;
         try {
           parsed = DateTime.fromFormatParser(candidate, parser, options);
@@ -46,7 +51,7 @@ export class DatePatterns {
         if (parsed.invalidReason === 'unsupported zone') countClientName();
         if (!parsed.isValid || isAbbreviation(parsed.zone.name)) continue;
         const wallClock = parsed.toMillis() + parsed.offset * MINUTE;
-        return { wallClock, offset: parsed.zone === UNSTATED ? undefined : parsed.offset };
+        return { wallClock, offset: parsed.zone === UNSTATED ? undefined : parsed.offset, isDay };
       }
     }
     return undefined;
@@ -55,7 +60,7 @@ export class DatePatterns {
 
 /** Patterns from other libraries that Luxon takes without a word, and reads in another way. */
 export function doubtAbout(pattern: string): string | undefined {
-  const tokens = pattern.replace(/'[^']*'?/g, ' ');
+  const tokens = tokensOf(pattern);
   const problem = [
     /Y/.test(tokens) && 'Y is no token; a year is yyyy, and a day dd',
     /D/.test(tokens) && /[yML]/.test(tokens) && 'D is a whole date; a day is dd',

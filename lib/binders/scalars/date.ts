@@ -7,7 +7,7 @@ import { DatePatterns, doubtAbout } from './date-patterns.js';
 import { DAY, ifValid, MINUTE, parseIsoDate, type WrittenDate } from './iso-date.js';
 import { type Locale, localeMistake, perLocale } from './locale.js';
 import { parsePrintedDate } from './printed-dates.js';
-import { ScalarBinder } from './scalar.js';
+import { naturalOrder, ScalarBinder } from './scalar.js';
 
 export interface DateOptions {
   /** Luxon patterns such as `dd-MMM-yyyy`, tried in order in place of the standard forms. */
@@ -150,6 +150,13 @@ function dateBinder({ format, locale, timeZone, unix }: DateOptions): ScalarBind
     fromData(value) {
       const written = unix && typeof value === 'number' ? parseUnix(String(value), unix) : undefined;
       return written ? toDate(written, zone) : validDate(value);
+    },
+    compare: naturalOrder,
+    nextMidnight(text, context) {
+      const written = parse(text, context);
+      return written?.isDay
+        ? validDate(toDate({ ...written, wallClock: written.wallClock + DAY }, zone))
+        : undefined;
     },
     takesJsonStrings: true,
     splitsOnCommas: patterns || locale ? undefined : (text) => !HTTP_DATE_START.test(text),

@@ -1,7 +1,7 @@
 import type { Binder } from '../../engine/binder.js';
 import { Refusal } from '../../errors/refusal.js';
 import { DAY, MINUTE } from './iso-date.js';
-import { ALWAYS, ScalarBinder } from './scalar.js';
+import { ALWAYS, naturalOrder, ScalarBinder } from './scalar.js';
 
 const SECOND = 1000;
 const HOUR = 60 * MINUTE;
@@ -40,6 +40,7 @@ const DURATION = new ScalarBinder<number>({
   fromText: parseDuration,
   takesJsonStrings: true,
   splitsOnCommas: ALWAYS,
+  compare: naturalOrder,
 });
 
 /** `PT1H30M`, `P2D` or `01:30:00`, in milliseconds. A day has 24 hours; years and months are errors. */

@@ -7,6 +7,8 @@ export interface WrittenDate {
   readonly wallClock: number;
   /** Minutes east of UTC, if the text says. */
   readonly offset: number | undefined;
+  /** It names a day, and no time. */
+  readonly isDay?: boolean;
 }
 
 export const MINUTE = 60_000;
@@ -81,7 +83,7 @@ function parseExtended(text: string): WrittenDate | undefined {
   const year = sign ? sign * digits(text, 1, 6) : digits(text, 0, 4);
   const midnight = daysSince1970(year, digits(text, yearEnd + 1, 2), digits(text, yearEnd + 4, 2)) * DAY;
   if (Number.isNaN(midnight)) return undefined;
-  if (text.length === end) return { wallClock: midnight, offset: undefined };
+  if (text.length === end) return { wallClock: midnight, offset: undefined, isDay: true };
   return text[end] === 'T' || text[end] === 't' || text[end] === ' '
     ? withTime(midnight, text, end + 1)
     : undefined;

@@ -3,7 +3,7 @@ import { overLimit, Refusal } from '../../errors/refusal.js';
 import type { Limits } from '../../limits.js';
 import { NumberNotation } from './local-numbers.js';
 import { type Locale, localeMistake, perLocale } from './locale.js';
-import { ALWAYS, ScalarBinder } from './scalar.js';
+import { ALWAYS, naturalOrder, ScalarBinder } from './scalar.js';
 
 const INTEGER_PATTERN = /^[+-]?\d+$/;
 const NUMBER_PATTERN = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
@@ -46,6 +46,7 @@ export const INT: ScalarBinder<number> = new ScalarBinder<number>({
   fromData: (value) => (Number.isInteger(value) ? safeInteger(value as number) : undefined),
   numeric: true,
   splitsOnCommas: ALWAYS,
+  compare: naturalOrder,
 });
 
 export const NUMBER: ScalarBinder<number> = new ScalarBinder<number>({
@@ -57,6 +58,7 @@ export const NUMBER: ScalarBinder<number> = new ScalarBinder<number>({
   fromData: finite,
   numeric: true,
   splitsOnCommas: ALWAYS,
+  compare: naturalOrder,
 });
 
 export const BIGINT: ScalarBinder<bigint> = new ScalarBinder<bigint>({
@@ -73,6 +75,7 @@ export const BIGINT: ScalarBinder<bigint> = new ScalarBinder<bigint>({
   takesJsonStrings: true,
   numeric: true,
   splitsOnCommas: ALWAYS,
+  compare: naturalOrder,
 });
 
 function decimalFromText(text: string, _context: unknown, limits: Limits): string | Refusal | undefined {
@@ -99,6 +102,13 @@ function decimalFromData(value: unknown): string | Refusal | undefined {
   return `${(value as number) < 0 ? '-' : ''}0.${'0'.repeat(-Number(exponent) - 1)}${digits}`;
 }
 
+function compareDecimals(a: string, b: string): number {
+  const parts = [a, b].map((text) => text.split('.'));
+  const places = Math.max(...parts.map(([, fraction = '']) => fraction.length));
+  const [left, right] = parts.map(([whole, fraction = '']) => BigInt(whole + fraction.padEnd(places, '0')));
+  return naturalOrder(left, right);
+}
+
 const DECIMAL = new ScalarBinder<string>({
   typeName: 'decimal',
   gives: String,
@@ -109,6 +119,7 @@ const DECIMAL = new ScalarBinder<string>({
   takesJsonStrings: true,
   numeric: true,
   splitsOnCommas: ALWAYS,
+  compare: compareDecimals,
 });
 
 function localised<T>(plain: ScalarBinder<T>, locale: Locale | undefined): Binder<T> {

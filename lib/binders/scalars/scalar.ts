@@ -36,6 +36,10 @@ export interface ScalarForm<T> {
   readonly numeric?: boolean;
   /** A comma in this text can only separate values. */
   splitsOnCommas?(text: string): boolean;
+  /** Negative if `a` comes first. Only for values that have an order. */
+  compare?(a: T, b: T): number;
+  /** For a date that is written with no time: the first moment of the day after it. */
+  nextMidnight?(text: string, context: BindingContext): Date | undefined;
   /** `fromText` uses its context. */
   readonly contextual?: boolean;
   /** What is wrong with the binder's options; planning reports it. */
@@ -48,6 +52,10 @@ export interface ScalarForm<T> {
 const WRONG_FORM = new Refusal('');
 
 export const ALWAYS = (): boolean => true;
+
+export function naturalOrder<T>(a: T, b: T): number {
+  return a < b ? -1 : Number(a > b);
+}
 
 /** A binder of single values: every rule about blanks, repeats and JSON's types is here, once. */
 export class ScalarBinder<T> implements Binder<T>, PlannedBinder {

@@ -155,6 +155,12 @@ export class DataNode extends ValueNode {
     return this.source.syntax === 'json' ? boundedCopy(sent, 0, limits, onFlaw) : sent;
   }
 
+  unread(reads: ReadLog): ValueNode[] {
+    return this.children('name').filter(
+      ({ name }) => !this.all.some((holder) => isRecord(holder) && reads.has(holder, String(name))),
+    );
+  }
+
   takeUnread(reads: ReadLog): string[] {
     return this.all
       .filter(isRecord)

@@ -4,6 +4,10 @@ import { cached } from '../../values.js';
 export class ReadLog {
   private readonly read = new Map<object, Set<string>>();
 
+  has(holder: object, key: string = ''): boolean {
+    return this.read.get(holder)?.has(key) ?? false;
+  }
+
   /** Marks `key` of `holder` as read, and tells whether that is news. */
   mark(holder: object, key: string = ''): boolean {
     const keys = cached(this.read, holder, () => new Set<string>());

@@ -195,6 +195,13 @@ export class TextNode extends ValueNode {
     return entryData(this.mentions, onFlaw);
   }
 
+  unread(reads: ReadLog): ValueNode[] {
+    return this.nodesOf(
+      this.inside.filter((entry) => !reads.has(entry)),
+      'name',
+    );
+  }
+
   takeUnread(reads: ReadLog): string[] {
     return [...new Set(this.inside.filter((entry) => reads.mark(entry)).map(({ name }) => name))];
   }

@@ -94,6 +94,9 @@ export abstract class ValueNode {
   /** As plain strings, arrays and objects. What cannot be given is left out and reported to `onFlaw`. */
   abstract raw(limits: Limits, onFlaw?: (flaw: Refusal) => void): unknown;
 
+  /** What is beneath this key that nothing has read. */
+  abstract unread(reads: ReadLog): ValueNode[];
+
   /** The names beneath this key that nothing has read. They count as read from now on. */
   abstract takeUnread(reads: ReadLog): string[];
 }

@@ -1,0 +1,1 @@
+export { toDrizzle } from './to-drizzle.js';

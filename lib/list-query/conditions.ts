@@ -1,0 +1,57 @@
+import type { Properties } from '../values.js';
+import { OPERATORS } from './operators.js';
+import type { ListQuery, Operator } from './types.js';
+
+/** What a translator must know of a field, and cannot tell from its values. */
+export interface FieldFacts {
+  readonly isNullable: boolean;
+  /** Its values are days such as `2021-04-30`. */
+  readonly isCalendarDate: boolean;
+}
+
+/** One operator of one field, as translators read it. */
+export interface Condition extends FieldFacts {
+  readonly field: string;
+  readonly operator: Exclude<Operator, 'between'>;
+  readonly value: unknown;
+}
+
+const FACTS = Symbol('field facts');
+const NO_FACTS: FieldFacts = { isNullable: false, isCalendarDate: false };
+
+/** Out of sight, so that a field's filter is just its operators to whoever compares or prints it. */
+export function withFacts(filter: Properties, facts: FieldFacts): Properties {
+  return Object.defineProperty(filter, FACTS, { value: facts });
+}
+
+export function conditionsOf({ filters }: ListQuery): Condition[] {
+  return Object.entries(
+    filters as Record<string, (Properties & { [FACTS]?: FieldFacts }) | undefined>,
+  ).flatMap(([field, filter = {}]) =>
+    Object.entries(filter).flatMap(([operator, value]) => {
+      // To pass over a condition that the app wrote would return rows that it meant to keep out.
+      if (operator === 'between' || !OPERATORS.includes(operator as Operator))
+        throw new TypeError(`The filter "${field}" has "${operator}", which cannot be translated`);
+      return value === undefined
+        ? []
+        : { ...(filter[FACTS] ?? NO_FACTS), field, operator: operator as Condition['operator'], value };
+    }),
+  );
+}
+
+/** Unlike a backslash, it needs no escape of its own in any database's string literals. */
+export const LIKE_ESCAPE = '!';
+
+/** A pattern for `LIKE … ESCAPE '!'` in which the client's text is literal. */
+export function likePattern({ operator, value }: Condition): string {
+  const text = String(value).replace(/[!%_[]/g, `${LIKE_ESCAPE}$&`);
+  return `${operator === 'startsWith' ? '' : '%'}${text}${operator === 'endsWith' ? '' : '%'}`;
+}
+
+/** The property names that lead to a field's column: two or more through a relation. */
+export function columnPath(
+  field: string,
+  columns: Readonly<Record<string, string | undefined>> = {},
+): string[] {
+  return ((Object.hasOwn(columns, field) ? columns[field] : undefined) ?? field).split('.');
+}

@@ -1,0 +1,66 @@
+import { LAST_INSTANT } from '../binders/scalars/date.js';
+import type { ScalarForm } from '../binders/scalars/scalar.js';
+import type { ValueNode } from '../sources/nodes/value-node.js';
+import { type Properties, sameValue } from '../values.js';
+import type { Operator } from './types.js';
+
+const SIDES = {
+  gt: { sign: 1, operators: ['gt', 'gte'] },
+  gte: { sign: 1, operators: ['gt', 'gte'] },
+  lt: { sign: -1, operators: ['lt', 'lte'] },
+  lte: { sign: -1, operators: ['lt', 'lte'] },
+} as const;
+
+export type BoundOperator = keyof typeof SIDES;
+
+export function isBound(operator: string): operator is BoundOperator {
+  return Object.hasOwn(SIDES, operator);
+}
+
+/** One operator's value, as it was sent. */
+export interface Operand {
+  readonly operator: Exclude<Operator, 'between'>;
+  readonly value: unknown;
+  readonly node: ValueNode;
+  /** Set for a day with no time, which stands for all of that day. */
+  readonly nextMidnight?: Date;
+}
+
+/** What the operands of one field add up to. */
+export class FieldConditions {
+  readonly filter: Properties = {};
+
+  constructor(private readonly compare: ScalarForm<unknown>['compare']) {}
+
+  /** False if it contradicts an earlier one. */
+  add({ operator, value, nextMidnight }: Operand): boolean {
+    const { filter } = this;
+    if (nextMidnight) this.addDay(operator, value as Date, nextMidnight);
+    else if (isBound(operator)) this.addBound(operator, value);
+    else if (operator === 'in' || operator === 'nin')
+      filter[operator] = [filter[operator] ?? [], value].flat();
+    else return sameValue((filter[operator] ??= value), value);
+    return true;
+  }
+
+  private addDay(operator: Operator, midnight: Date, nextMidnight: Date): void {
+    // The year 10000 is an error in Postgres, and sorts first in SQLite.
+    const isLast = nextMidnight.getTime() > LAST_INSTANT;
+    const end = isLast ? new Date(LAST_INSTANT) : nextMidnight;
+    if (operator === 'eq' || operator === 'gte') this.addBound('gte', midnight);
+    if (operator === 'eq' || operator === 'lte') this.addBound(isLast ? 'lte' : 'lt', end);
+    if (operator === 'gt') this.addBound(isLast ? 'gt' : 'gte', end);
+    if (operator === 'lt') this.addBound('lt', midnight);
+  }
+
+  /** Of two bounds on one side, the tighter stays. */
+  private addBound(operator: BoundOperator, value: unknown): void {
+    const { filter } = this;
+    const { sign, operators } = SIDES[operator];
+    const earlier = operators.find((other) => other in filter);
+    const gain = earlier ? sign * this.compare!(value, filter[earlier]) : 1;
+    if (gain < 0 || (gain === 0 && operator !== operators[0])) return;
+    if (earlier) delete filter[earlier];
+    filter[operator] = value;
+  }
+}

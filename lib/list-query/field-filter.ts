@@ -1,0 +1,187 @@
+import { ListBinder } from '../binders/collections/list.js';
+import { ScalarBinder, type ScalarForm } from '../binders/scalars/scalar.js';
+import { BOOLEAN } from '../binders/scalars/text.js';
+import type { ValueBinding } from '../engine/value-binding.js';
+import { ValueContext } from '../engine/value-context.js';
+import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
+import { listChoices } from '../errors/messages.js';
+import { CONFLICT, Refusal, UNMATCHED } from '../errors/refusal.js';
+import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
+import { isIndex } from '../sources/keys/key-syntax.js';
+import { DataNode } from '../sources/nodes/data-node.js';
+import type { ValueNode } from '../sources/nodes/value-node.js';
+import { isBlankText } from '../values.js';
+import { type FieldFacts, withFacts } from './conditions.js';
+import { FieldConditions, isBound, type Operand } from './field-conditions.js';
+import { operatorNamed, TEXT_OPERATORS } from './operators.js';
+import { isCalendarDate, storable } from './storable.js';
+import type { Operator } from './types.js';
+
+const MAX_CHOICES = 1000;
+const TOO_MANY = new Refusal(`must have at most ${MAX_CHOICES} values`);
+const NOT_A_PAIR = new Refusal('must be two values, such as 1,9');
+
+const isItemName = (name: string): boolean => name === '' || isIndex(name);
+
+/** Reads one field of a list query: `seats=5`, `seats:gte=5` or `seats[gte]=5`. */
+export class FieldFilter implements PlannedBinder {
+  readonly takes = 'operators';
+  readonly typeName = 'filter';
+  readonly parts: readonly ValuePlan[];
+  private readonly one: ValuePlan;
+  private readonly many: ValuePlan;
+  private readonly form: ScalarForm<unknown> | undefined;
+  /** Finds the values of a bare key, where a comma in a string is text. */
+  private readonly bareList: ListBinder;
+  private readonly facts: FieldFacts;
+
+  constructor(
+    declared: ValuePlan,
+    private readonly operators: readonly Operator[],
+  ) {
+    const { binder, isNullable } = declared;
+    this.one = storable(declared);
+    this.many = {
+      ...this.one,
+      binder: new ListBinder(this.one, { splits: 'text' }),
+      schema: undefined,
+      describe: undefined,
+    };
+    this.bareList = new ListBinder(this.one, { splits: 'safe', takesSingle: true });
+    this.parts = [this.one];
+    this.form = binder instanceof ScalarBinder ? binder.form : undefined;
+    this.facts = { isNullable, isCalendarDate: binder instanceof ScalarBinder && isCalendarDate(binder) };
+  }
+
+  read(binding: ValueBinding): MaybePromise<unknown> {
+    const { node } = binding;
+    if (!node || node.isNull()) return undefined;
+    const isList = node.hasKeys() && node.keys().every(isItemName);
+    const bare = isList ? node : node.withoutKeys();
+    const reading = [
+      ...(bare ? [() => this.readBare(binding, bare)] : []),
+      ...(isList ? [] : node.children('name')).map((operand) => () => this.readNamed(binding, operand)),
+    ];
+    return andThen(
+      mapAll(reading, (read) => read()),
+      (operands) => {
+        const conditions = new FieldConditions(this.form?.compare);
+        for (const operand of operands.flat()) {
+          if (!conditions.add(operand)) binding.refuse(CONFLICT, operand.node);
+        }
+        const { filter } = conditions;
+        if ([filter.in, filter.nin].some((values) => Array.isArray(values) && values.length > MAX_CHOICES))
+          binding.refuse(TOO_MANY);
+        return binding.failed || Object.keys(filter).length === 0 ? undefined : withFacts(filter, this.facts);
+      },
+    );
+  }
+
+  describe(schemas: SchemaWriter): Schema {
+    const schemaOf = (operator: Operator): Schema => {
+      if (operator === 'between') return { ...schemas.of(this.many), minItems: 2, maxItems: 2 };
+      return {
+        ...schemas.of(this.planFor(operator)),
+        ...(this.planFor(operator) === this.many && { maxItems: MAX_CHOICES }),
+      };
+    };
+    const properties = Object.fromEntries(this.operators.map((operator) => [operator, schemaOf(operator)]));
+    // Swagger UI would otherwise fill in every operator, and send them all.
+    return { type: 'object', properties, additionalProperties: false, example: {} };
+  }
+
+  /** One line for the document. */
+  summary(): string {
+    const { enum: choices } = this.form?.schema ?? {};
+    const values = Array.isArray(choices) ? listChoices(choices) : (this.form?.typeName ?? 'value');
+    return `Filter (${values}): ${this.operators.map((operator) => `\`${operator}\``).join(', ')}.`;
+  }
+
+  private planFor(operator: Operator): ValuePlan {
+    if (operator === 'in' || operator === 'nin') return this.many;
+    if (operator === 'null')
+      return {
+        ...this.one,
+        binder: BOOLEAN.with({ refusesNull: true }),
+        schema: undefined,
+        describe: undefined,
+      };
+    // A part of a text need not be what a schema asks of the whole.
+    return TEXT_OPERATORS.includes(operator)
+      ? { ...this.one, schema: undefined, describe: undefined }
+      : this.one;
+  }
+
+  /** The bare key is `eq`, or with several values `in`. */
+  private readBare(binding: ValueBinding, node: ValueNode): MaybePromise<Operand[]> {
+    if (node.isBlank()) return [];
+    const items = this.bareList.itemsIn(node, binding.limits);
+    const [hasEq, hasIn] = [this.operators.includes('eq'), this.operators.includes('in')];
+    const isSeveral =
+      node.hasKeys() ||
+      node.values().some(Array.isArray) ||
+      items instanceof Refusal ||
+      new Set(items.flatMap((item) => item.values())).size > 1;
+    if (hasIn && (isSeveral || !hasEq))
+      return this.readOperand(binding, 'in', node, { ...this.many, binder: this.bareList });
+    return hasEq
+      ? this.readOperand(binding, 'eq', node)
+      : this.refuseOperator(binding, node, 'needs an operator');
+  }
+
+  private readNamed(binding: ValueBinding, node: ValueNode): MaybePromise<Operand[]> {
+    const operator = operatorNamed(String(node.name));
+    if (!operator || !this.operators.includes(operator))
+      return this.refuseOperator(binding, node, 'has an operator that is not known for it');
+    if (operator === 'between') return this.readBetween(binding, node);
+    const values = isBound(operator) && !node.hasKeys() ? node.values() : [];
+    if (values.length < 2) return this.readOperand(binding, operator, node);
+    const each = values.map((value) => new DataNode(node.source, node.parent, node.name, node.joint, value));
+    return andThen(
+      mapAll(each, (own) => this.readOperand(binding, operator, own)),
+      (operands) => operands.flat(),
+    );
+  }
+
+  private readBetween(binding: ValueBinding, node: ValueNode): MaybePromise<Operand[]> {
+    if (node.isBlank()) return [];
+    const ends = this.bareList.itemsIn(node, binding.limits);
+    if (ends instanceof Refusal || ends.length !== 2 || ends.some((end) => end.isEmpty()))
+      return binding.refuse(NOT_A_PAIR, node) ?? [];
+    const operands = mapAll(ends, (end, at) => this.readOperand(binding, at === 0 ? 'gte' : 'lte', end));
+    return andThen(operands, (both) => both.flat());
+  }
+
+  private readOperand(
+    binding: ValueBinding,
+    operator: Operand['operator'],
+    node: ValueNode,
+    plan: ValuePlan = this.planFor(operator),
+  ): MaybePromise<Operand[]> {
+    const part = binding.child(plan, 0, node);
+    return andThen(binding.readPart(part), (value) => {
+      // To leave the filter out would return every row.
+      if (value === undefined && !part.failed && !node.isEmpty() && plan.binder.takes === 'custom')
+        binding.refuse(UNMATCHED, node);
+      if (value == null) return [];
+      const text =
+        value instanceof Date
+          ? node.values().find((sent) => typeof sent === 'string' && !isBlankText(sent))
+          : undefined;
+      const nextMidnight =
+        text === undefined
+          ? undefined
+          : this.form?.nextMidnight?.(String(text).trim(), new ValueContext(part));
+      return [{ operator, value, node, nextMidnight }];
+    });
+  }
+
+  private refuseOperator(binding: ValueBinding, node: ValueNode, problem: string): Operand[] {
+    return (
+      binding.refuse(
+        new Refusal(`${problem}; use ${listChoices(this.operators)}`, 'unknown_operator'),
+        node,
+      ) ?? []
+    );
+  }
+}

@@ -1,0 +1,141 @@
+import { acceptShape } from '../binders/models/model-presence.js';
+import { type Binder, isSchema } from '../engine/binder.js';
+import { CompositeBinder, type PartPlanner } from '../engine/composite-binder.js';
+import { withAliasNote } from '../engine/openapi-schema.js';
+import { keepNamesApart } from '../engine/sibling-names.js';
+import type { ValueBinding } from '../engine/value-binding.js';
+import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
+import { listChoices } from '../errors/messages.js';
+import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
+import { foldName } from '../sources/keys/key-names.js';
+import { isPlainObject } from '../values.js';
+import { FieldFilter } from './field-filter.js';
+import { FILTER_PREFIX, refuseMistypedFilters } from './mistyped-filters.js';
+import { operatorsFor } from './operators.js';
+import { PAGE_NAMES, Paging } from './paging.js';
+import { Sorting } from './sorting.js';
+import type { FilterDeclaration, FiltersOf, ListDeclaration, ListQuery, Sort } from './types.js';
+
+const RESERVED = [FILTER_PREFIX, 'sort', ...Object.values(PAGE_NAMES).flat()].map(foldName);
+
+function planField(field: string, declaration: FilterDeclaration, planner: PartPlanner): ValuePlan {
+  const isLong = isPlainObject(declaration) && 'binder' in declaration && !isSchema(declaration);
+  const {
+    binder,
+    operators,
+    aliases = [],
+  } = (isLong ? declaration : { binder: declaration }) as Extract<FilterDeclaration, { binder: unknown }>;
+  const names = [field, ...aliases];
+  const reserved = names.find((name) => RESERVED.includes(foldName(name)));
+  if (reserved)
+    planner.mistake(
+      `a filter is called "${reserved}", which a list query reads itself. Rename it, and map it with the translator's columns`,
+    );
+
+  const operand = planner.item(binder);
+  const { takes, gives, inner } = operand.binder;
+  if ((takes !== 'value' && takes !== 'custom') || inner || gives === Object) {
+    planner.mistake(
+      `the filter "${field}" has a binder whose values no column holds. Use one such as string(), int() or date(); lists are made for you`,
+    );
+  }
+  const available = operatorsFor(operand);
+  if (operators?.length === 0 || operators?.some((operator) => !available.includes(operator))) {
+    planner.mistake(
+      `the filter "${field}" has the operators [${operators.join(', ')}]. Use some of ${listChoices(available)}`,
+    );
+  }
+  const filter = new FieldFilter(operand, operators ?? available);
+  const plan = planner.optionalKey(
+    [...names, ...names.map((name) => `${FILTER_PREFIX}.${name}`)],
+    new CompositeBinder(() => filter),
+  );
+  const description = filter.summary();
+  return {
+    ...plan,
+    describe: (schemas) => withAliasNote({ ...filter.describe(schemas), description }, aliases),
+  };
+}
+
+export class ListQueryBinder implements PlannedBinder {
+  readonly takes = 'properties';
+  readonly typeName = 'list query';
+  readonly defaultSource = 'query';
+  readonly judgesUnreadKeys = true;
+  readonly gives = Object;
+  readonly parts: readonly ValuePlan[];
+  private readonly fields: readonly ValuePlan[];
+  private readonly sorting: Sorting;
+  private readonly paging: Paging;
+  /** Its parts, less a `sort` that has no choices. */
+  readonly documented: readonly ValuePlan[];
+
+  constructor(
+    {
+      filters = {},
+      sort = {},
+      page = {},
+    }: ListDeclaration<Record<string, FilterDeclaration>, string, string>,
+    planner: PartPlanner,
+  ) {
+    this.fields = Object.entries(filters).map(([field, declaration]) =>
+      planField(field, declaration, planner),
+    );
+    this.sorting = new Sorting(sort, planner);
+    this.paging = new Paging(page, planner);
+    const sortPlan = planner.optionalKey(['sort'], new CompositeBinder(() => this.sorting));
+    this.parts = [...this.fields, sortPlan, ...this.paging.plans];
+    this.documented = this.parts.filter((plan) => plan !== sortPlan || sort.by?.length);
+    const names = this.fields.flatMap(({ names }) => names!.all);
+    const repeated = names.find((name, at) => names.indexOf(name) < at);
+    if (repeated) planner.mistake(`two filters have the name "${repeated}". Rename one, or remove the alias`);
+    keepNamesApart(this.parts);
+  }
+
+  read(binding: ValueBinding): MaybePromise<unknown> {
+    if (!acceptShape(binding)) return undefined;
+    const { keyUsage } = binding.requestBinding;
+    keyUsage?.lastChecks.push((stockNames) =>
+      refuseMistypedFilters(binding, this.fields, keyUsage.reads, stockNames),
+    );
+
+    const parts = this.parts.map((plan, position) => binding.child(plan, position));
+    return andThen(
+      mapAll(parts, (part) => part.read()),
+      (values): ListQuery | undefined => {
+        const count = this.fields.length;
+        const sent = this.fields.flatMap(({ names }, at) =>
+          values[at] ? [[names!.name, values[at]] as const] : [],
+        );
+        const page = this.paging.pageOf(parts.slice(count + 1), values.slice(count + 1));
+        binding.failed ||= parts.some((part) => part.failed);
+        const sort = this.sorting.complete(values[count] as Sort[] | undefined);
+        return binding.failed ? undefined : { filters: Object.fromEntries(sent), sort, ...page };
+      },
+    );
+  }
+
+  describe(schemas: SchemaWriter): Schema {
+    return {
+      type: 'object',
+      properties: Object.fromEntries(this.documented.map((plan) => [plan.names!.name, schemas.of(plan)])),
+    };
+  }
+}
+
+/**
+ * Filters, sorting and paging from the query, for `toTypeOrm`, `toPrisma` or `toDrizzle`.
+ *
+ * @example
+ * // ?title:contains=jazz&created:lte=2021-04-30&sort=-created&page=2
+ * listQuery({ filters: { title: string(), created: date() }, sort: { by: ['created'], tieBreak: 'id' } })
+ */
+export function listQuery<
+  Filters extends Record<string, FilterDeclaration> = Record<never, never>,
+  By extends string = never,
+  TieBreak extends string = never,
+>(
+  declaration: ListDeclaration<Filters, By, TieBreak> = {},
+): Binder<ListQuery<FiltersOf<Filters>, By | TieBreak>> {
+  return new CompositeBinder((planner) => new ListQueryBinder(declaration, planner));
+}

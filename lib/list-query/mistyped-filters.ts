@@ -1,0 +1,76 @@
+import { nearest } from '../engine/nearest-name.js';
+import { unknownKey } from '../engine/unknown-keys.js';
+import type { ValueBinding } from '../engine/value-binding.js';
+import type { ValuePlan } from '../engine/value-plan.js';
+import { listChoices } from '../errors/messages.js';
+import { foldName, KeyNames } from '../sources/keys/key-names.js';
+import { joinKey, splitKey } from '../sources/keys/key-syntax.js';
+import type { ReadLog } from '../sources/nodes/read-log.js';
+import type { ValueNode } from '../sources/nodes/value-node.js';
+import { operatorNamed } from './operators.js';
+
+export const FILTER_PREFIX = 'filter';
+const PREFIX = KeyNames.literal(FILTER_PREFIX);
+
+/** Whether another parameter declares a key beneath `filter`, or all of it. */
+function isDeclaredElsewhere(
+  name: string,
+  { plan: own, requestBinding }: ValueBinding,
+  stockNames: readonly string[],
+): boolean {
+  const others = requestBinding.plan.parameters
+    .filter((plan) => plan !== own)
+    .flatMap((plan) => (plan.names ? plan : plan.binder.parts));
+  const declared = [...stockNames, ...others.flatMap(({ names }) => names?.all ?? [])].map((key) =>
+    splitKey(key).map(foldName),
+  );
+  return declared.some(
+    ([first, second = foldName(name)]) => first === FILTER_PREFIX && second === foldName(name),
+  );
+}
+
+/** Refuses the keys that were meant as filters and name no field, since to ignore one would return every row. */
+export function refuseMistypedFilters(
+  binding: ValueBinding,
+  fields: readonly ValuePlan[],
+  reads: ReadLog,
+  stockNames: readonly string[],
+): void {
+  const names = fields.map(({ names }) => names!.name);
+  const refuse = (node: ValueNode): void => {
+    const [name, operator] = String(node.name).split(/:(.*)/s);
+    const meant = nearest(name, names);
+    const suggestion = meant && joinKey(joinKey(node.parent!.key, meant), operator ?? '', 'suffix');
+    const error = unknownKey(node.key, node.source.name, suggestion);
+    const choices = meant || names.length === 0 ? '' : `; filter by ${listChoices(names)}`;
+    binding.state.record(
+      { ...error, message: error.message + choices },
+      { position: binding.location.path() },
+    );
+  };
+  const isMeantAsFilter = (node: ValueNode): boolean => {
+    const name = String(node.name);
+    return (
+      name.includes(':') ||
+      node.keys().some((key) => operatorNamed(key.split(':')[0])) ||
+      nearest(name, names, 1) !== undefined
+    );
+  };
+
+  for (const holder of binding.location.scope()) {
+    const prefixed = holder.child(PREFIX);
+    for (const node of prefixed?.children('name') ?? []) {
+      const name = String(node.name);
+      const isField = fields.some(({ names }) => names!.owns(name, node.source.matching));
+      if (!isField && !isDeclaredElsewhere(name.split(':')[0], binding, stockNames)) refuse(node);
+    }
+    for (const node of holder.unread(reads)) {
+      if (binding.state.isFull) return;
+      const isPrefix = PREFIX.matches(String(node.name), node.source.matching);
+      const isRefused = isPrefix ? !node.hasKeys() && !node.isEmpty() : isMeantAsFilter(node);
+      if (isRefused) refuse(node);
+      // So that a handler which rejects every unknown key does not tell of it again.
+      if (isRefused || isPrefix) holder.child(KeyNames.literal(String(node.name)), reads);
+    }
+  }
+}

@@ -1,0 +1,71 @@
+import { int } from '../binders/scalars/numbers.js';
+import type { PartPlanner } from '../engine/composite-binder.js';
+import type { ValueBinding } from '../engine/value-binding.js';
+import type { Schema, ValuePlan } from '../engine/value-plan.js';
+import { Refusal } from '../errors/refusal.js';
+import type { ListQuery, PageDeclaration } from './types.js';
+
+export const PAGE_NAMES = {
+  page: ['page', 'page[number]'],
+  offset: ['offset', 'page[offset]'],
+  size: ['size', 'limit', 'pageSize', 'perPage', 'page[size]', 'page[limit]'],
+} as const;
+
+type Page = Pick<ListQuery, 'page' | 'offset' | 'limit'>;
+
+/** `page` or `offset`, and `size`. */
+export class Paging {
+  /** In that order. */
+  readonly plans: readonly ValuePlan[];
+  private readonly size: number;
+  private readonly maxOffset: number;
+
+  constructor(
+    { maxSize = 100, size = Math.min(20, maxSize), maxOffset = 100_000 }: PageDeclaration,
+    planner: PartPlanner,
+  ) {
+    if (
+      ![size, maxSize, maxOffset].every(Number.isSafeInteger) ||
+      size < 1 ||
+      size > maxSize ||
+      maxOffset < 0
+    ) {
+      planner.mistake(
+        `page has size ${size}, maxSize ${maxSize} and maxOffset ${maxOffset}. Give integers, with a size from 1 to maxSize`,
+      );
+    }
+    this.size = size;
+    this.maxOffset = maxOffset;
+    const key = (
+      name: keyof typeof PAGE_NAMES,
+      min: number,
+      max: number | undefined,
+      more: Schema,
+    ): ValuePlan => ({
+      ...planner.optionalKey(PAGE_NAMES[name], int({ min, max })),
+      describe: () => ({ type: 'integer', minimum: min, maximum: max, ...more }),
+    });
+    // `page` shows no default, since Swagger UI would send it beside an `offset`.
+    this.plans = [
+      key('page', 1, maxOffset + 1, { description: `From 1. It may skip at most ${maxOffset} rows.` }),
+      key('offset', 0, maxOffset, { description: 'Rows to skip, in place of `page`.' }),
+      key('size', 1, maxSize, { description: 'Rows on a page.', default: size }),
+    ];
+  }
+
+  /** `bindings` are those of `plans`, and `values` what they read. */
+  pageOf([ofPage, ofOffset, ofSize]: readonly ValueBinding[], values: readonly unknown[]): Page {
+    const [page, sentOffset, limit = this.size] = values as (number | undefined)[];
+    const offset = sentOffset ?? ((page ?? 1) - 1) * limit;
+    if (page !== undefined && sentOffset !== undefined) {
+      ofOffset.refuse(
+        new Refusal(`cannot be sent together with ${ofPage.location.key}`, 'conflicting_values'),
+      );
+    } else if (offset > this.maxOffset && !ofSize.failed) {
+      ofPage.refuse(
+        new Refusal(`must be at most ${Math.floor(this.maxOffset / limit) + 1} with ${limit} rows on a page`),
+      );
+    }
+    return { page: Math.floor(offset / limit) + 1, offset, limit };
+  }
+}

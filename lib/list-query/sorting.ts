@@ -1,0 +1,84 @@
+import { commaSeparated } from '../binders/collections/list.js';
+import { STRING } from '../binders/scalars/text.js';
+import type { PartPlanner } from '../engine/composite-binder.js';
+import type { ValueBinding } from '../engine/value-binding.js';
+import type { PlannedBinder, Schema } from '../engine/value-plan.js';
+import { listChoices } from '../errors/messages.js';
+import { Refusal } from '../errors/refusal.js';
+import { andThen, type MaybePromise } from '../maybe-async.js';
+import { foldName } from '../sources/keys/key-names.js';
+import { cached } from '../values.js';
+import type { Direction, Sort, SortDeclaration } from './types.js';
+
+/** Reads `sort=-created,title` or `sort=created:desc`, and completes it. */
+export class Sorting implements PlannedBinder {
+  readonly takes = 'items';
+  readonly typeName = 'sort';
+  readonly parts = [];
+  private readonly by: readonly string[];
+  private readonly terms: PlannedBinder;
+  private readonly fallback: Sort[];
+
+  constructor(
+    private readonly declared: SortDeclaration<string, string>,
+    planner: PartPlanner,
+  ) {
+    const { by = [], tieBreak, nullsLast = [] } = declared;
+    this.by = by;
+    this.terms = planner.item(commaSeparated(STRING)).binder;
+    const fallback = this.parse(declared.default?.split(',').map((term) => term.trim()) ?? []);
+    if (fallback instanceof Refusal)
+      planner.mistake(`the default sort "${declared.default}" ${fallback.reason}. Add its fields to sort.by`);
+    this.fallback = fallback;
+    const stray = nullsLast.find((field) => !by.includes(field) && field !== tieBreak);
+    if (stray !== undefined)
+      planner.mistake(`sort.nullsLast has "${stray}", which is not in sort.by. Add it there, or remove it`);
+  }
+
+  read(binding: ValueBinding): MaybePromise<unknown> {
+    return andThen(this.terms.read(binding), (terms) => {
+      const sort = Array.isArray(terms) && terms.length > 0 ? this.parse(terms as string[]) : undefined;
+      return sort instanceof Refusal ? binding.refuse(sort) : sort;
+    });
+  }
+
+  /** What was sent or else the default, and then the tie-break. */
+  complete(sent: readonly Sort[] = this.fallback): Sort[] {
+    const { tieBreak, nullsLast } = this.declared;
+    const needsTieBreak = tieBreak !== undefined && !sent.some(({ field }) => field === tieBreak);
+    const all: readonly Sort[] = needsTieBreak ? [...sent, { field: tieBreak, direction: 'asc' }] : sent;
+    return all.map((sort) => (nullsLast?.includes(sort.field) ? { ...sort, nulls: 'last' } : { ...sort }));
+  }
+
+  describe(): Schema {
+    const written = this.fallback.map(({ field, direction }) => (direction === 'desc' ? `-${field}` : field));
+    return {
+      type: 'array',
+      items: { type: 'string', enum: this.by.flatMap((field) => [field, `-${field}`]) },
+      uniqueItems: true,
+      default: written.length > 0 ? written : undefined,
+      description: 'The fields to sort by, in order. A `-` sorts from the highest.',
+    };
+  }
+
+  private parse(terms: readonly string[]): Sort[] | Refusal {
+    const { by } = this;
+    const directions = new Map<string, Direction>();
+    for (const term of terms) {
+      const [, name, suffix] = /^(.+):(asc|desc)$/is.exec(term) ?? [term, term.replace(/^[+-]/, '')];
+      const field = by.includes(name) ? name : by.find((choice) => foldName(choice) === foldName(name));
+      if (field === undefined) {
+        return new Refusal(
+          by.length > 0
+            ? `must be ${listChoices(by)}, with a - in front to descend`
+            : 'has no fields to choose from',
+        );
+      }
+      const direction =
+        (suffix?.toLowerCase() as Direction | undefined) ?? (term.startsWith('-') ? 'desc' : 'asc');
+      if (cached(directions, field, () => direction) !== direction)
+        return new Refusal(`has ${field} in both directions`, 'conflicting_values');
+    }
+    return [...directions].map(([field, direction]) => ({ field, direction }));
+  }
+}

@@ -1,0 +1,64 @@
+import { CALENDAR_DATE } from '../binders/scalars/calendar-date.js';
+import { FIRST_INSTANT, LAST_INSTANT } from '../binders/scalars/date.js';
+import { ScalarBinder, type ScalarForm } from '../binders/scalars/scalar.js';
+import type { ValuePlan } from '../engine/value-plan.js';
+
+/* What binds, the database can take. Postgres throws on anything past these. */
+
+const INT_32 = { minimum: -(2 ** 31), maximum: 2 ** 31 - 1 };
+const INT_64 = 2n ** 63n;
+/** SQLite refuses a pattern of over 50,000 bytes. */
+const MAX_TEXT_LENGTH = 10_000;
+
+type Scalar = ScalarBinder<unknown>;
+
+export const isCalendarDate = ({ form }: Scalar): boolean => form.fromText === CALENDAR_DATE.form.fromText;
+
+function within32Bits(binder: Scalar): Scalar {
+  const { minimum = INT_32.minimum, maximum = INT_32.maximum } = binder.schema as Record<
+    string,
+    number | undefined
+  >;
+  return binder.restrictedTo((value) => (value as number) >= minimum && (value as number) <= maximum, {
+    expected: `an integer from ${minimum} to ${maximum}`,
+    schema: { type: 'integer', minimum, maximum },
+  });
+}
+
+function restricted(binder: Scalar): Scalar {
+  const { gives, schema, form } = binder;
+  const expected =
+    (more: string): ScalarForm<unknown>['expected'] =>
+    (context) =>
+      `${typeof form.expected === 'string' ? form.expected : form.expected(context)}${more}`;
+  if (schema.enum) return binder;
+  if (gives === Number && schema.type === 'integer') return within32Bits(binder);
+  if (gives === BigInt) {
+    return binder.restrictedTo((value) => (value as bigint) >= -INT_64 && (value as bigint) < INT_64, {
+      expected: 'an integer of at most 64 bits',
+    });
+  }
+  if (gives === Date || isCalendarDate(binder)) {
+    const isStorable = (instant: number): boolean => instant >= FIRST_INSTANT && instant <= LAST_INSTANT;
+    return binder.restrictedTo((value) => isStorable(new Date(value as Date).getTime()), {
+      expected: expected(', in the years 1 to 9999'),
+    });
+  }
+  if (!form.verbatim) return binder;
+  return binder.restrictedTo(
+    (value) => !String(value).includes('\0') && String(value).length <= MAX_TEXT_LENGTH,
+    {
+      expected: expected(`, with no U+0000 and at most ${MAX_TEXT_LENGTH} characters`),
+    },
+  );
+}
+
+/** The plan for a field's operands. `null` has an operator of its own, so a blank is absent even for a nullable field. */
+export function storable(plan: ValuePlan): ValuePlan {
+  const { binder } = plan;
+  const own =
+    binder instanceof ScalarBinder
+      ? restricted(binder).with({ refusesNull: true, keepEmpty: false })
+      : binder;
+  return { ...plan, binder: own, isNullable: false };
+}

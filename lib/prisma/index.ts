@@ -1,0 +1,1 @@
+export { toPrisma } from './to-prisma.js';

@@ -1,0 +1,1 @@
+export { toTypeOrm } from './to-typeorm.js';

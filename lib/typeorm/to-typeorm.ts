@@ -1,0 +1,97 @@
+import {
+  And,
+  Equal,
+  In,
+  IsNull,
+  LessThan,
+  LessThanOrEqual,
+  MoreThan,
+  MoreThanOrEqual,
+  Not,
+  Or,
+  Raw,
+  type FindOperator,
+  type FindOptionsOrder,
+  type FindOptionsWhere,
+} from 'typeorm';
+import {
+  columnPath,
+  type Condition,
+  conditionsOf,
+  LIKE_ESCAPE,
+  likePattern,
+} from '../list-query/conditions.js';
+import type { FieldOf, ListQuery } from '../list-query/types.js';
+import type { Properties } from '../values.js';
+
+export interface TypeOrmQuery<Entity> {
+  where: FindOptionsWhere<Entity>;
+  order: FindOptionsOrder<Entity>;
+  skip: number;
+  take: number;
+}
+
+/** `ILike` cannot name an escape character, and SQLite has none of its own. */
+function like(condition: Condition, position: number): FindOperator<unknown> {
+  const parameter = `listQuery${position}`;
+  return Raw((column) => `LOWER(${column}) LIKE LOWER(:${parameter}) ESCAPE '${LIKE_ESCAPE}'`, {
+    [parameter]: likePattern(condition),
+  });
+}
+
+const TRANSLATIONS: Record<
+  Condition['operator'],
+  (condition: Condition, position: number) => FindOperator<unknown>
+> = {
+  eq: ({ value }) => Equal(value),
+  ne: ({ value }) => Or(Not(Equal(value)), IsNull()),
+  in: ({ value }) => In(value as unknown[]),
+  nin: ({ value }) => Or(Not(In(value as unknown[])), IsNull()),
+  gt: ({ value }) => MoreThan(value),
+  gte: ({ value }) => MoreThanOrEqual(value),
+  lt: ({ value }) => LessThan(value),
+  lte: ({ value }) => LessThanOrEqual(value),
+  contains: like,
+  startsWith: like,
+  endsWith: like,
+  null: ({ value }) => (value ? IsNull() : Not(IsNull())),
+};
+
+function update<T>(
+  target: Properties,
+  [name, ...rest]: readonly string[],
+  change: (earlier: T | undefined) => T,
+): void {
+  if (rest.length === 0) target[name] = change(target[name] as T | undefined);
+  else update((target[name] ??= {}) as Properties, rest, change);
+}
+
+/**
+ * The find options for a list query. `columns` maps a field to another property, or to a to-one relation's.
+ *
+ * @example
+ * events.findAndCount(toTypeOrm(query, { columns: { created: 'createdAt', city: 'venue.city' } }))
+ */
+export function toTypeOrm<Entity = object, Query extends ListQuery = ListQuery>(
+  query: Query,
+  { columns }: { columns?: { readonly [Field in FieldOf<Query>]?: string } } = {},
+): TypeOrmQuery<Entity> {
+  const where: Properties = {};
+  const order: Properties = {};
+  conditionsOf(query).forEach((condition, position) => {
+    const own = TRANSLATIONS[condition.operator](condition, position);
+    update<FindOperator<unknown>>(where, columnPath(condition.field, columns), (earlier) =>
+      earlier ? And(earlier, own) : own,
+    );
+  });
+  for (const { field, direction, nulls } of query.sort) {
+    const own = nulls ? { direction: direction.toUpperCase(), nulls: 'LAST' } : direction.toUpperCase();
+    update(order, columnPath(field, columns), (earlier) => earlier ?? own);
+  }
+  return {
+    where: where as FindOptionsWhere<Entity>,
+    order: order as FindOptionsOrder<Entity>,
+    skip: query.offset,
+    take: query.limit,
+  };
+}
