@@ -24,7 +24,11 @@ export default defineConfig({
       {
         extends: true,
         resolve: { alias: [withoutCompiler] },
-        test: { name: 'engine', include: ['test/**/*.test.ts'], exclude: ['test/compiler/**'] },
+        test: {
+          name: 'engine',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/compiler/**', 'test/list-query/databases.test.ts'],
+        },
       },
     ],
   },

@@ -62,3 +62,8 @@ export function cached<K, V>(cache: Cache<K, V>, key: K, create: () => V): V {
   if (!cache.has(key)) cache.set(key, create());
   return cache.get(key) as V;
 }
+
+/** A replacer for `JSON.stringify`, which throws on a bigint. */
+export function bigIntAsText(_key: string, value: unknown): unknown {
+  return typeof value === 'bigint' ? String(value) : value;
+}

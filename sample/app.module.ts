@@ -1,16 +1,23 @@
 import { Module } from '@nestjs/common';
-import { ParamBindingModule } from 'nestjs-param-binding';
+import { APP_INTERCEPTOR } from '@nestjs/core';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { ParamBindingModule, RespondWithModelErrors } from 'nestjs-param-binding';
 import { xmlBody } from 'nestjs-param-binding/xml';
 import { BookingsModule } from './bookings/bookings.module.js';
+import { DATABASE } from './database.js';
 import { EventsModule } from './events/events.module.js';
+import { HomeController } from './home.controller.js';
 import { OrdersModule } from './orders/orders.module.js';
 
 @Module({
   imports: [
     ParamBindingModule.forRoot({ bodyFormats: [xmlBody()] }),
+    TypeOrmModule.forRoot(DATABASE),
     EventsModule,
     BookingsModule,
     OrdersModule,
   ],
+  controllers: [HomeController],
+  providers: [{ provide: APP_INTERCEPTOR, useClass: RespondWithModelErrors }],
 })
 export class AppModule {}

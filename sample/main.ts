@@ -1,12 +1,10 @@
 import { NestFactory } from '@nestjs/core';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
-import { RespondWithModelErrors } from 'nestjs-param-binding';
 import { describeBindings } from 'nestjs-param-binding/swagger';
 import { AppModule } from './app.module.js';
 
 async function bootstrap(): Promise<void> {
   const app = await NestFactory.create(AppModule, { logger: ['warn', 'error'] });
-  app.useGlobalInterceptors(app.get(RespondWithModelErrors));
 
   describeBindings(app);
   const config = new DocumentBuilder().setTitle('Events').setVersion('1').build();
@@ -14,9 +12,10 @@ async function bootstrap(): Promise<void> {
 
   await app.listen(process.env.PORT ?? 3000, '127.0.0.1');
   const url = await app.getUrl();
-  console.log(`The events service is running. Try:
+  console.log(`The events service is running at ${url}. Try:
 
   curl '${url}/events?q=jazz&created:gte=2021-04-01T14:12:56+01:00&categoryIds=1,2'
+  curl '${url}/events?title:contains=jazz&created:lte=2021-04-20&sort=-created&size=2'
   curl '${url}/events?created:gte=2021-02-30&categoryIds=1,x'
 
   Swagger UI    ${url}/docs

@@ -9,18 +9,19 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 
 const SETUPS = [
-  { nest: '10', swagger: '8', mappedTypes: '2', validator: '0.14', typescript: '5.1' },
+  { nest: '10', swagger: '8', mappedTypes: '2', validator: '0.14', typescript: '5.1', typeorm: '0.3' },
   {
     nest: '11',
     swagger: '11',
     mappedTypes: '2',
     validator: '0.14',
     typescript: '5.9',
+    typeorm: '0.3',
     bundlers: { esbuild: '0', webpack: '5' },
   },
-  { nest: '12', swagger: '12', mappedTypes: '12', validator: '0.15', typescript: '6.0' },
+  { nest: '12', swagger: '12', mappedTypes: '12', validator: '0.15', typescript: '6.0', typeorm: '1' },
 ];
-const OPTIONAL_PEERS = ['@nestjs/swagger', 'libxml2-wasm'];
+const OPTIONAL_PEERS = ['@nestjs/swagger', 'drizzle-orm', 'libxml2-wasm', 'typeorm'];
 
 const root = resolve(import.meta.dirname, '..');
 const workspace = mkdtempSync(join(tmpdir(), 'nestjs-param-binding-'));
@@ -50,7 +51,7 @@ function createApp(name, dependencies) {
   return app;
 }
 
-function dependenciesFor({ nest, swagger, mappedTypes, validator, typescript }) {
+function dependenciesFor({ nest, swagger, mappedTypes, validator, typescript, typeorm }) {
   const packages = ['common', 'core', 'platform-express', 'platform-fastify', 'testing'];
   return {
     ...Object.fromEntries(packages.map((name) => [`@nestjs/${name}`, nest])),
@@ -60,10 +61,13 @@ function dependenciesFor({ nest, swagger, mappedTypes, validator, typescript }) 
     '@types/node': '20',
     'class-transformer': '0.5',
     'class-validator': validator,
+    'drizzle-orm': '0.45',
     jest: '29',
     'libxml2-wasm': '0.7.2',
     'reflect-metadata': '0.2',
     rxjs: '7',
+    'sql.js': '1',
+    typeorm,
     typescript,
     zod: '4',
   };

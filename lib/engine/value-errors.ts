@@ -2,6 +2,7 @@ import { clip, fillMessage, subjectOf } from '../errors/messages.js';
 import type { ErrorDetails, PathStep } from '../errors/model-error.js';
 import type { Refusal } from '../errors/refusal.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
+import { bigIntAsText } from '../values.js';
 import type { ValueLocation } from './value-location.js';
 import { takesProperties } from './value-plan.js';
 
@@ -14,10 +15,6 @@ const NO_VALUE_CODES = [
   'malformed_body',
   'limit_exceeded',
 ];
-
-function bigIntAsText(_key: string, value: unknown): unknown {
-  return typeof value === 'bigint' ? String(value) : value;
-}
 
 export interface ValueErrorDetails extends Pick<ErrorDetails, 'status' | 'constraints' | 'rules'> {
   /** These two are for an error on something other than the value itself. */

@@ -7,6 +7,7 @@ export interface FieldFacts {
   readonly isNullable: boolean;
   /** Its values are days such as `2021-04-30`. */
   readonly isCalendarDate: boolean;
+  readonly isBoolean: boolean;
 }
 
 /** One operator of one field, as translators read it. */
@@ -17,7 +18,7 @@ export interface Condition extends FieldFacts {
 }
 
 const FACTS = Symbol('field facts');
-const NO_FACTS: FieldFacts = { isNullable: false, isCalendarDate: false };
+const NO_FACTS: FieldFacts = { isNullable: false, isCalendarDate: false, isBoolean: false };
 
 /** Out of sight, so that a field's filter is just its operators to whoever compares or prints it. */
 export function withFacts(filter: Properties, facts: FieldFacts): Properties {
@@ -30,8 +31,9 @@ export function conditionsOf({ filters }: ListQuery): Condition[] {
   ).flatMap(([field, filter = {}]) =>
     Object.entries(filter).flatMap(([operator, value]) => {
       // To pass over a condition that the app wrote would return rows that it meant to keep out.
-      if (operator === 'between' || !OPERATORS.includes(operator as Operator))
+      if (operator === 'between' || !OPERATORS.includes(operator as Operator)) {
         throw new TypeError(`The filter "${field}" has "${operator}", which cannot be translated`);
+      }
       return value === undefined
         ? []
         : { ...(filter[FACTS] ?? NO_FACTS), field, operator: operator as Condition['operator'], value };

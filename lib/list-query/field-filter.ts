@@ -50,7 +50,11 @@ export class FieldFilter implements PlannedBinder {
     this.bareList = new ListBinder(this.one, { splits: 'safe', takesSingle: true });
     this.parts = [this.one];
     this.form = binder instanceof ScalarBinder ? binder.form : undefined;
-    this.facts = { isNullable, isCalendarDate: binder instanceof ScalarBinder && isCalendarDate(binder) };
+    this.facts = {
+      isNullable,
+      isCalendarDate: binder instanceof ScalarBinder && isCalendarDate(binder),
+      isBoolean: binder.gives === Boolean,
+    };
   }
 
   read(binding: ValueBinding): MaybePromise<unknown> {
@@ -70,8 +74,9 @@ export class FieldFilter implements PlannedBinder {
           if (!conditions.add(operand)) binding.refuse(CONFLICT, operand.node);
         }
         const { filter } = conditions;
-        if ([filter.in, filter.nin].some((values) => Array.isArray(values) && values.length > MAX_CHOICES))
+        if ([filter.in, filter.nin].some((values) => Array.isArray(values) && values.length > MAX_CHOICES)) {
           binding.refuse(TOO_MANY);
+        }
         return binding.failed || Object.keys(filter).length === 0 ? undefined : withFacts(filter, this.facts);
       },
     );
@@ -79,11 +84,12 @@ export class FieldFilter implements PlannedBinder {
 
   describe(schemas: SchemaWriter): Schema {
     const schemaOf = (operator: Operator): Schema => {
-      if (operator === 'between') return { ...schemas.of(this.many), minItems: 2, maxItems: 2 };
-      return {
-        ...schemas.of(this.planFor(operator)),
-        ...(this.planFor(operator) === this.many && { maxItems: MAX_CHOICES }),
-      };
+      // Clients write an array inside an object as JSON, so lists are shown as text.
+      if (operator === 'between') {
+        return { type: 'string', description: 'Two values, with a comma between them.' };
+      }
+      if (this.planFor(operator) !== this.many) return schemas.of(this.planFor(operator));
+      return { type: 'string', description: `Up to ${MAX_CHOICES} values, separated by commas.` };
     };
     const properties = Object.fromEntries(this.operators.map((operator) => [operator, schemaOf(operator)]));
     // Swagger UI would otherwise fill in every operator, and send them all.
@@ -99,13 +105,14 @@ export class FieldFilter implements PlannedBinder {
 
   private planFor(operator: Operator): ValuePlan {
     if (operator === 'in' || operator === 'nin') return this.many;
-    if (operator === 'null')
+    if (operator === 'null') {
       return {
         ...this.one,
         binder: BOOLEAN.with({ refusesNull: true }),
         schema: undefined,
         describe: undefined,
       };
+    }
     // A part of a text need not be what a schema asks of the whole.
     return TEXT_OPERATORS.includes(operator)
       ? { ...this.one, schema: undefined, describe: undefined }
@@ -122,8 +129,9 @@ export class FieldFilter implements PlannedBinder {
       node.values().some(Array.isArray) ||
       items instanceof Refusal ||
       new Set(items.flatMap((item) => item.values())).size > 1;
-    if (hasIn && (isSeveral || !hasEq))
+    if (hasIn && (isSeveral || !hasEq)) {
       return this.readOperand(binding, 'in', node, { ...this.many, binder: this.bareList });
+    }
     return hasEq
       ? this.readOperand(binding, 'eq', node)
       : this.refuseOperator(binding, node, 'needs an operator');
@@ -131,8 +139,9 @@ export class FieldFilter implements PlannedBinder {
 
   private readNamed(binding: ValueBinding, node: ValueNode): MaybePromise<Operand[]> {
     const operator = operatorNamed(String(node.name));
-    if (!operator || !this.operators.includes(operator))
+    if (!operator || !this.operators.includes(operator)) {
       return this.refuseOperator(binding, node, 'has an operator that is not known for it');
+    }
     if (operator === 'between') return this.readBetween(binding, node);
     const values = isBound(operator) && !node.hasKeys() ? node.values() : [];
     if (values.length < 2) return this.readOperand(binding, operator, node);
@@ -146,8 +155,9 @@ export class FieldFilter implements PlannedBinder {
   private readBetween(binding: ValueBinding, node: ValueNode): MaybePromise<Operand[]> {
     if (node.isBlank()) return [];
     const ends = this.bareList.itemsIn(node, binding.limits);
-    if (ends instanceof Refusal || ends.length !== 2 || ends.some((end) => end.isEmpty()))
+    if (ends instanceof Refusal || ends.length !== 2 || ends.some((end) => end.isEmpty())) {
       return binding.refuse(NOT_A_PAIR, node) ?? [];
+    }
     const operands = mapAll(ends, (end, at) => this.readOperand(binding, at === 0 ? 'gte' : 'lte', end));
     return andThen(operands, (both) => both.flat());
   }
@@ -161,8 +171,9 @@ export class FieldFilter implements PlannedBinder {
     const part = binding.child(plan, 0, node);
     return andThen(binding.readPart(part), (value) => {
       // To leave the filter out would return every row.
-      if (value === undefined && !part.failed && !node.isEmpty() && plan.binder.takes === 'custom')
+      if (value === undefined && !part.failed && !node.isEmpty() && plan.binder.takes === 'custom') {
         binding.refuse(UNMATCHED, node);
+      }
       if (value == null) return [];
       const text =
         value instanceof Date

@@ -48,6 +48,17 @@ function filterOf(condition: Condition, provider: string): object | null {
   return { [NAMES[operator] ?? operator]: Array.isArray(value) ? value.map(stored) : stored(value) };
 }
 
+/** A boolean has no `in` or `notIn`. */
+function amongBooleans(
+  { operator, value, isBoolean }: Condition,
+  path: readonly string[],
+): object | undefined {
+  if (!Array.isArray(value) || !(isBoolean || typeof value[0] === 'boolean')) return undefined;
+  const equalTo = (all: readonly boolean[]): object[] => all.map((own) => nested(path, { equals: own }));
+  const allowed = [true, false].filter((own) => value.includes(own) === (operator === 'in'));
+  return allowed.length > 0 ? { OR: equalTo(allowed) } : { AND: equalTo([true, false]) };
+}
+
 /**
  * The arguments of `findMany` for a list query.
  *
@@ -60,7 +71,7 @@ export function toPrisma<Query extends ListQuery>(
 ): PrismaQuery {
   const conditions = conditionsOf(query).map((condition) => {
     const path = columnPath(condition.field, columns);
-    const own = nested(path, filterOf(condition, provider));
+    const own = amongBooleans(condition, path) ?? nested(path, filterOf(condition, provider));
     // Prisma throws on a test for null where a column is required.
     const keepsNulls = condition.isNullable && (condition.operator === 'ne' || condition.operator === 'nin');
     return keepsNulls ? { OR: [own, nested(path, null)] } : own;

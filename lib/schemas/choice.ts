@@ -1,8 +1,9 @@
 import { AS_SENT } from '../binders/as-sent.js';
 import type { ModelPlan, PropertyPlan } from '../binders/models/model.js';
-import type { ScalarBinder } from '../binders/scalars/scalar.js';
+import { ScalarBinder } from '../binders/scalars/scalar.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, Schema, ValuePlan } from '../engine/value-plan.js';
+import { UNCONVERTED } from './input-validator.js';
 
 /** Binds with one of several binders, which it picks by what was sent. */
 export class ChoiceBinder implements PlannedBinder {
@@ -54,24 +55,37 @@ export function byShape(
   );
 }
 
-/** For a schema with a fallback of its own: what does not convert reaches it as it was sent. */
-export function orAsSent(scalar: ScalarBinder<unknown>): ChoiceBinder {
+/** For a schema with a fallback of its own, which is given something that it refuses where the value does not convert. */
+export function withFallback(scalar: ScalarBinder<unknown>): PlannedBinder {
+  // `z.coerce` makes a boolean or a string of anything.
+  if (scalar.form.refusesNull && (scalar.gives === Boolean || scalar.gives === String)) return scalar;
+  const refused: PlannedBinder = {
+    takes: 'anything',
+    typeName: 'value',
+    parts: [],
+    read: () => UNCONVERTED,
+    describe: () => ({}),
+  };
+  const other = scalar.form.refusesNull ? refused : AS_SENT;
   return new ChoiceBinder(
     'anything',
     () => [scalar],
-    (binding) => (scalar.accepts(binding.node!, binding) ? scalar : AS_SENT),
+    (binding) => (scalar.accepts(binding.node!, binding) ? scalar : other),
   );
 }
 
-/** For objects that no discriminator tells apart: the one whose required keys were all sent, or else all as one. */
-export function byRequiredKeys(branches: readonly ModelPlan[], merged: PlannedBinder): ChoiceBinder {
+/** For objects that no one key tells apart: the only one that fits the keys that were sent, or else all as one. */
+export function byKeys(branches: readonly ModelPlan[], merged: PlannedBinder): ChoiceBinder {
   return new ChoiceBinder(
     'properties',
     () => [merged],
     (binding) => {
-      const isSent = ({ plan, describe }: PropertyPlan): boolean =>
-        !describe().required || binding.child(plan, 0).node !== undefined;
-      const fitting = branches.filter(({ properties }) => properties.every(isSent));
+      const fits = ({ plan, describe }: PropertyPlan): boolean => {
+        const own = binding.child(plan, 0);
+        if (!own.node || (own.node.isBlank() && !plan.isNullable)) return !describe().required;
+        return !(plan.binder instanceof ScalarBinder) || plan.binder.accepts(own.node, own);
+      };
+      const fitting = branches.filter(({ properties }) => properties.every(fits));
       return fitting.length === 1 ? fitting[0] : merged;
     },
   );

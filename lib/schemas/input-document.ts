@@ -117,6 +117,7 @@ export class InputDocument {
 
   private expand(node: Schema): Schema[] {
     if (node[MARK.asSent]) return [ANYTHING];
+    if (node[MARK.nothing]) return [];
     if (node[MARK.type]) return [node];
     const { $ref, anyOf, oneOf, allOf, ...own } = node;
     const target = this.target(node);
@@ -134,6 +135,10 @@ export class InputDocument {
 
   private intersect(a: Schema, b: Schema): Schema[] {
     if (a.type === 'object' && b.type === 'object') return [this.mergeObjects('allOf', [a, b])];
+    if ([a, b].some(({ type }) => type === 'object') && [a, b].some(({ type }) => type === undefined)) {
+      // The side that says nothing of itself may want any key.
+      return [{ ...a, ...b, additionalProperties: true }];
+    }
     if (a.type === 'array' && b.type === 'array') {
       return [{ ...a, ...b, items: this.combine('allOf', [nodeOf(a.items), nodeOf(b.items)]) }];
     }

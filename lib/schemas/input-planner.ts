@@ -7,12 +7,11 @@ import { tagBinder, UnionBinder } from '../binders/models/one-of.js';
 import { ScalarBinder } from '../binders/scalars/scalar.js';
 import { keepNamesApart } from '../engine/sibling-names.js';
 import { namesFor, type PlannedBinder, type Schema, type ValuePlan } from '../engine/value-plan.js';
-import { InstanceValidator } from '../validation/instance-validator.js';
 import { PropertyRules } from '../validation/property-rules.js';
 import { rulesOfDecorator } from '../validation/rule-metadata.js';
 import { OptionChecks } from '../validation/validate-option.js';
 import { cached, toArray } from '../values.js';
-import { byRequiredKeys, byShape, ChoiceBinder, orAsSent } from './choice.js';
+import { byKeys, byShape, ChoiceBinder, withFallback } from './choice.js';
 import {
   choicesOf,
   type InputDocument,
@@ -22,6 +21,7 @@ import {
   requiredBy,
   restOf,
 } from './input-document.js';
+import { InputValidator } from './input-validator.js';
 import { toOpenApi } from './openapi.js';
 import { scalarBinderOf, scalarUnionOf } from './scalar-binders.js';
 import { TupleBinder } from './tuple.js';
@@ -112,7 +112,7 @@ export class InputPlanner {
       arrays.length > 0 ? this.listOf(arrays, separator ? String(separator) : undefined) : undefined;
     const object = objects.length > 0 ? this.objectOf(objects) : undefined;
     if (scalar && !list && !object) {
-      return node[MARK.fallsBack] && !scalar.form.refusesNull ? orAsSent(scalar) : scalar;
+      return this.document.keyword(node, MARK.fallsBack) ? withFallback(scalar) : scalar;
     }
     return !scalar && !(list && object) ? (list ?? object)! : byShape(scalar, list, object);
   }
@@ -124,6 +124,7 @@ export class InputPlanner {
         leading.map((node) => this.planOf(node)),
         this.planOf(nodeOf(arrays[0].items)),
         separator,
+        Number(arrays[0].minItems ?? 0),
       );
     }
     const items = arrays.flatMap(({ prefixItems, items }) =>
@@ -145,7 +146,7 @@ export class InputPlanner {
     );
     const merged = this.objectOf([all]);
     return objects.every(isModel)
-      ? byRequiredKeys(
+      ? byKeys(
           objects.map((object) => this.modelOf(object)),
           merged,
         )
@@ -219,14 +220,14 @@ export class InputPlanner {
       return { property, plan, position, rules, options: undefined, isComputed: false };
     });
     keepNamesApart(properties.map(({ plan }) => plan));
-    model.define(properties, new InstanceValidator(checks, () => undefined), []);
+    model.define(properties, new InputValidator(checks), []);
     if (model.unknownKeys !== 'keep') return;
     const values = this.planOf(this.document.combine('anyOf', restOf(object)));
     const bound = new Set(members.map(([name]) => name));
     model.keptKeys = {
-      prototype: Object.prototype,
+      prototype: Object.create(null) as object,
       bound,
-      closed: new Set(),
+      closed: new Set(['__proto__']),
       values: values.binder === AS_SENT ? undefined : values,
     };
   }

@@ -44,10 +44,13 @@ class Traced {
     const node = binder.item && this.itemNamed(step, binder);
     const plan = (binder instanceof TupleBinder ? binder.leading[position] : undefined) ?? binder.item;
     if (node && plan) return new Traced(binding.child(plan, position, node), value);
+    // An issue's path may also lead into what a transform made, or be a name of the app's choosing.
+    const isRequired = binder === AS_SENT && isObject(this.value);
     const part = binding.beneath(name, typeof step === 'number' ? 'item' : 'name', position);
     return new Traced(
       binding.child({ ...part.plan, binder: AS_SENT, label: undefined }, position, part.node),
       value,
+      isRequired,
     );
   }
 
@@ -91,7 +94,7 @@ function report({ binding, value, isRequired }: Traced, message: string, isUnkno
 }
 
 /**
- * Records a schema's issues under the client's keys. `failedKeys` did not convert, and are missing from `input`, so
+ * Records a schema's issues under the client's keys. `failedKeys` did not convert, so
  * what the schema says of them, or of what holds them, is no news.
  */
 export function reportIssues(

@@ -79,7 +79,7 @@ class Translation {
   }
 
   private union({ anyOf, oneOf }: Schema): Schema | undefined {
-    const all = nodesOf(anyOf ?? oneOf);
+    const all = nodesOf(anyOf ?? oneOf).filter((branch) => !branch[MARK.nothing]);
     const branches = all.filter(({ type }) => type !== 'null').map((branch) => this.of(branch));
     if (branches.length === 0) return all.length > 0 ? ONLY_NULL : undefined;
     const union = branches.length === 1 ? branches[0] : { [anyOf ? 'anyOf' : 'oneOf']: branches };

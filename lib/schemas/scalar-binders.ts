@@ -72,13 +72,15 @@ export function scalarUnionOf(nodes: readonly Schema[]): Scalar {
   });
   const forms = branches.map(({ form }) => form);
   const takesAnyString = nodes.some((node) => isString(node) && !node.pattern && !node.format);
+  // A branch that coerces would make its own guess at any text that it is left.
+  const tried = takesAnyString ? branches.filter(({ form }) => form.refusesNull) : branches;
   const takesStrings = branches.some((branch) => branch.isString);
 
   const convert =
     (inJson: boolean): ScalarForm<unknown>['fromText'] =>
     (text, context, limits) => {
       let refusal: Refusal | undefined;
-      for (const { form, pattern, isString } of takesAnyString ? [] : branches) {
+      for (const { form, pattern, isString } of tried) {
         if (isString ? !pattern : inJson && !form.takesJsonStrings) continue;
         if (form.numeric && text.length > limits.maxNumberLength) continue;
         const value = ((inJson && form.fromJsonText) || form.fromText)(

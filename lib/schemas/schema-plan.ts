@@ -67,6 +67,7 @@ class SchemaRun implements SchemaStep {
       if (!facts.isOptional) input = {};
     }
     if (state.count === errorsBefore) return this.runOn(input, () => binding);
+    if (state.hasError(({ code }) => code === 'limit_exceeded')) return void (binding.failed = true);
     const failedKeys = state.errors.map(({ key }) => key);
     return andThen(this.validate(input), ({ issues = [] }) => {
       reportIssues(issues, { binding, input, vendor, failedKeys });

@@ -5,6 +5,7 @@ import { Refusal } from '../errors/refusal.js';
 import type { Limits } from '../limits.js';
 import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
 import type { ItemRules, ValueNode } from '../sources/nodes/value-node.js';
+import { reportMissing } from '../validation/required.js';
 
 /** A list whose items each have a binder of their own, and keep their positions even when blank. */
 export class TupleBinder implements PlannedBinder, ItemRules {
@@ -22,6 +23,7 @@ export class TupleBinder implements PlannedBinder, ItemRules {
     readonly leading: readonly ValuePlan[],
     readonly item: ValuePlan,
     private readonly separator: string | undefined,
+    private readonly minItems: number,
   ) {
     this.parts = [...leading, item];
   }
@@ -51,9 +53,14 @@ export class TupleBinder implements PlannedBinder, ItemRules {
     const items = mapAll(nodes, (own, at) =>
       binding.readPart(binding.child(this.leading[at] ?? this.item, at, own)),
     );
-    return andThen(items, (values) =>
-      binding.failed ? undefined : values.slice(0, values.findLastIndex((value) => value !== undefined) + 1),
-    );
+    return andThen(items, (values) => {
+      if (binding.failed) return undefined;
+      // `z.coerce` would make a value of a missing one, so that is told here.
+      const missing = this.leading.slice(0, this.minItems).findIndex((_plan, at) => values[at] === undefined);
+      if (missing === -1) return values.slice(0, values.findLastIndex((value) => value !== undefined) + 1);
+      reportMissing(binding.beneath(String(missing), 'item', missing), {});
+      return void (binding.failed = true);
+    });
   }
 
   describe(): Schema {

@@ -1,11 +1,13 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Schema } from '../engine/value-plan.js';
-import type { Properties } from '../values.js';
+import { bigIntAsText, type Properties } from '../values.js';
 
 /** What JSON Schema cannot say of a value. The vendors' hooks write these into their output. */
 export const MARK = {
   /** `date`, `bigint`, or the name of a type that no request can hold. */
   type: 'x-binding-type',
+  /** It only takes `undefined`, or nothing at all. */
+  nothing: 'x-binding-nothing',
   /** The schema converts whatever it is given, however loosely. */
   coerces: 'x-binding-coerces',
   /** Code of the app's sees the value before the described type does. */
@@ -30,6 +32,7 @@ export interface Vendor {
 }
 
 const SPECIAL_TYPES = ['date', 'bigint', 'set', 'map', 'file', 'blob'];
+const EMPTY_TYPES = ['undefined', 'void', 'never'];
 
 interface ZodNode {
   readonly _zod: {
@@ -42,10 +45,15 @@ function markZod({ zodSchema, jsonSchema }: { zodSchema: ZodNode; jsonSchema: Sc
   const { def, optin } = zodSchema._zod;
   if (SPECIAL_TYPES.includes(def.type)) jsonSchema[MARK.type] = def.type;
   if (def.type === 'literal' && typeof def.values?.[0] === 'bigint') jsonSchema[MARK.type] = 'bigint';
+  if (EMPTY_TYPES.includes(def.type)) jsonSchema[MARK.nothing] = true;
   if (def.coerce) jsonSchema[MARK.coerces] = true;
   if (def.in?._zod.def.type === 'transform') jsonSchema[MARK.asSent] = true;
   if (def.type === 'catch') jsonSchema[MARK.fallsBack] = true;
   if (optin !== undefined && !jsonSchema[MARK.asSent]) jsonSchema[MARK.optional] = true;
+}
+
+function unwrapped(schema: Properties): Properties {
+  return schema.wrapped ? unwrapped(schema.wrapped as Properties) : schema;
 }
 
 function markValibot({
@@ -55,14 +63,21 @@ function markValibot({
   valibotSchema: Properties;
   jsonSchema: Schema;
 }): Schema {
-  const { type } = valibotSchema;
+  const type = String(valibotSchema.type);
+  // Its converter passes over what `v.required()` and `v.nonNullable()` wrap, so at least a single value is told here.
+  const inner = type.startsWith('non_') ? String(unwrapped(valibotSchema).type) : undefined;
+  const special = [inner ?? type].find((name) => SPECIAL_TYPES.includes(name));
   return {
     ...jsonSchema,
-    ...(SPECIAL_TYPES.includes(type as string) && { [MARK.type]: type }),
+    ...(inner && ['string', 'number', 'boolean'].includes(inner) && { type: inner }),
+    ...(special && { [MARK.type]: special }),
+    ...(EMPTY_TYPES.includes(type) && { [MARK.nothing]: true }),
     ...('fallback' in valibotSchema && { [MARK.fallsBack]: true }),
-    ...(['optional', 'nullish', 'undefinedable'].includes(type as string) && { [MARK.optional]: true }),
+    ...(['optional', 'nullish', 'undefinedable'].includes(type) && { [MARK.optional]: true }),
     ...(type === 'loose_object' && { additionalProperties: {} }),
-    ...(typeof jsonSchema.default === 'bigint' && { default: String(jsonSchema.default) }),
+    ...(jsonSchema.default !== undefined && {
+      default: JSON.parse(JSON.stringify(jsonSchema.default, bigIntAsText)) as unknown,
+    }),
   };
 }
 

@@ -60,30 +60,37 @@ function guard({ _zod: part }: ZodPart): void {
       return result;
     };
   }
-  const hasUserCode =
-    def.transform ?? def.fn ?? zodPartsIn(def.checks).find(({ _zod }) => _zod.def.check === 'custom');
+  const hasUserCode = def.transform ?? def.fn ?? def.checks ?? def.catchValue ?? 'defaultValue' in def;
   if (run && hasUserCode) {
     part.run = (payload, context) =>
       context.async ? orRejection(() => run(payload, context)) : run(payload, context);
   }
 }
 
-/** Guards every part of a zod schema, and tells whether any of them may give a promise. */
-function guardRefinements(schema: object): boolean {
+function partsOf(schema: object): ZodPart[] {
   const parts = new Set(zodPartsIn(schema));
-  // zod 3 has no parts to look at.
-  let mayWait = parts.size === 0;
-  for (const part of parts) {
-    if (parts.size > MAX_PARTS) return true;
-    if (!guarded.has(part)) guard(part);
-    guarded.add(part);
-    const { def, innerType } = part._zod;
-    mayWait ||= def.transform !== undefined || def.check === 'custom' || def.type === 'promise';
+  for (const { _zod } of parts) {
+    if (parts.size > MAX_PARTS) break;
+    const { def, innerType } = _zod;
     // Reading a default would call the app's function.
     const fields = Object.keys(def).flatMap((key) => (key === 'defaultValue' ? [] : [def[key]]));
     for (const inner of [innerType, ...fields].flatMap(zodPartsIn)) parts.add(inner);
   }
-  return mayWait;
+  return [...parts];
+}
+
+/** Tells whether any part of a zod schema may give a promise, and if so guards them all. */
+function guardRefinements(schema: object): boolean {
+  const parts = partsOf(schema);
+  const mayWait = ({ _zod: { def } }: ZodPart): boolean =>
+    def.transform !== undefined || def.check === 'custom' || def.type === 'promise';
+  // zod 3 has no parts to look at.
+  if (parts.length > 0 && parts.length <= MAX_PARTS && !parts.some(mayWait)) return false;
+  for (const part of parts.filter((own) => !guarded.has(own))) {
+    guarded.add(part);
+    guard(part);
+  }
+  return true;
 }
 
 function toResult({ data, error }: ZodResult): Result {

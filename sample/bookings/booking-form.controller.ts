@@ -16,19 +16,19 @@ export class BookingFormController {
   ) {}
 
   @Get()
-  show(): string {
-    return formPage(this.events.all(), new ModelState(), false);
+  async show(): Promise<string> {
+    return formPage(await this.events.all(), new ModelState(), false);
   }
 
   @Post()
-  submit(
+  async submit(
     @FromBody() booking: Booking,
     @BindModelState() modelState: ModelState,
     @Res({ passthrough: true }) response: Response,
-  ): string {
-    const confirmation = this.bookings.book(booking, modelState);
+  ): Promise<string> {
+    const confirmation = await this.bookings.book(booking, modelState);
     if (confirmation) return confirmationPage(confirmation);
     response.status(400);
-    return formPage(this.events.all(), modelState, booking.newsletter);
+    return formPage(await this.events.all(), modelState, booking.newsletter);
   }
 }

@@ -1,18 +1,25 @@
 import { Controller, Post, UseInterceptors } from '@nestjs/common';
 import { FileInterceptor } from '@nestjs/platform-express';
+import { ApiCreatedResponse, ApiOperation } from '@nestjs/swagger';
 import { BindModelState, FromBody, ModelState } from 'nestjs-param-binding';
 import { PartnerBooking } from './booking.model.js';
 import { BookingsService } from './bookings.service.js';
+import { PartnerConfirmation } from './confirmation.js';
 
 @Controller('bookings')
 export class BookingsController {
   constructor(private readonly bookings: BookingsService) {}
 
   @Post()
+  @ApiOperation({ summary: 'Book seats for a group, with a poster if it has one' })
+  @ApiCreatedResponse({ type: PartnerConfirmation })
   @UseInterceptors(FileInterceptor('poster', { limits: { fileSize: 5_000_000 } }))
-  create(@FromBody() booking: PartnerBooking, @BindModelState() modelState: ModelState): object {
-    const confirmation = this.bookings.book(booking, modelState);
+  async create(
+    @FromBody() booking: PartnerBooking,
+    @BindModelState() modelState: ModelState,
+  ): Promise<PartnerConfirmation> {
+    const confirmation = await this.bookings.book(booking, modelState);
     modelState.throwIfInvalid();
-    return { ...confirmation, tenant: booking.tenant, poster: booking.poster?.originalname };
+    return { ...confirmation!, tenant: booking.tenant, poster: booking.poster?.originalname };
   }
 }

@@ -2,12 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { ModelState } from 'nestjs-param-binding';
 import { EventsService } from '../events/events.service.js';
 import type { Booking, BookingLine } from './booking.model.js';
-
-export interface Confirmation {
-  id: number;
-  name: string;
-  lines: BookingLine[];
-}
+import type { Confirmation } from './confirmation.js';
 
 @Injectable()
 export class BookingsService {
@@ -16,21 +11,20 @@ export class BookingsService {
   constructor(private readonly events: EventsService) {}
 
   /** Takes the seats, or adds to `modelState` why it cannot. */
-  book({ name, lines }: Booking, modelState: ModelState): Confirmation | undefined {
+  async book({ name, lines }: Booking, modelState: ModelState): Promise<Confirmation | undefined> {
     if (!modelState.isValid) return undefined;
-    for (const { eventId } of lines) {
-      const event = this.events.find(eventId);
-      const wanted = lines
-        .filter((line) => line.eventId === eventId)
-        .reduce((sum, line) => sum + line.seats, 0);
-      if (!event) modelState.addError('lines', `There is no event ${eventId}`, 'unknown_event');
-      else if (wanted > event.seatsLeft) {
-        modelState.addError('lines', `${event.title} has only ${event.seatsLeft} seats left`, 'sold_out');
-      }
+    const taken: BookingLine[] = [];
+    for (const line of lines) {
+      const event = await this.events.find(line.eventId);
+      if (!event) modelState.addError('lines', `There is no event ${line.eventId}`, 'unknown_event');
+      else if (await this.events.takeSeats(event.id, line.seats)) taken.push(line);
+      else modelState.addError('lines', `${event.title} has only ${event.seatsLeft} seats left`, 'sold_out');
     }
-    if (!modelState.isValid) return undefined;
+    if (!modelState.isValid) {
+      for (const { eventId, seats } of taken) await this.events.returnSeats(eventId, seats);
+      return undefined;
+    }
 
-    for (const { eventId, seats } of lines) this.events.find(eventId)!.seatsLeft -= seats;
     const confirmation = { id: this.confirmed.length + 1, name, lines };
     this.confirmed.push(confirmation);
     return confirmation;

@@ -1,18 +1,40 @@
-import { IsInt, IsOptional, Max, MaxLength, Min } from 'class-validator';
+import { ApiPropertyOptional } from '@nestjs/swagger';
+import { IsOptional, MaxLength } from 'class-validator';
 import {
   BindAlias,
   BindWith,
-  colonSuffixed,
   commaSeparated,
   date,
   int,
-  type Filter,
+  listQuery,
+  nullable,
+  string,
+  type Bound,
 } from 'nestjs-param-binding';
+import { MAX_INT } from '../database.js';
+import { NoNul } from './new-event.model.js';
 
+export const eventList = listQuery({
+  filters: {
+    title: string(),
+    description: nullable(string()),
+    seatsLeft: int(),
+    startsAt: date(),
+    created: date(),
+  },
+  sort: { by: ['title', 'seatsLeft', 'startsAt', 'created'], default: 'created', tieBreak: 'id' },
+});
+
+export type EventList = Bound<typeof eventList>;
+
+/** What the site's search box sends, beside the list's own filters. */
 export class EventSearch {
-  @BindAlias('q') @IsOptional() @MaxLength(80) text?: string;
-  @BindWith(colonSuffixed(date())) created?: Filter<Date>;
-  @BindWith(commaSeparated(int())) categoryIds: number[] = [];
-  @IsInt() @Min(1) page: number = 1;
-  @IsInt() @Min(1) @Max(100) pageSize: number = 20;
+  @ApiPropertyOptional({ description: 'A part of the title.' })
+  @BindAlias('q')
+  @IsOptional()
+  @MaxLength(80)
+  @NoNul()
+  text?: string;
+
+  @BindWith(commaSeparated(int({ min: 1, max: MAX_INT }))) categoryIds?: number[];
 }

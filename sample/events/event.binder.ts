@@ -1,7 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { createBinderDecorator, int, type Binder, type BindingContext } from 'nestjs-param-binding';
-import type { Event } from './event.model.js';
+import { MAX_INT } from '../database.js';
+import type { Event } from './event.entity.js';
 import { EventsService } from './events.service.js';
+
+const ID = int({ min: 1, max: MAX_INT });
 
 @Injectable()
 class EventBinder implements Binder<Event> {
@@ -10,7 +13,7 @@ class EventBinder implements Binder<Event> {
   constructor(private readonly events: EventsService) {}
 
   async bind(context: BindingContext): Promise<Event | undefined> {
-    const id = await context.bind(int());
+    const id = await context.bind(ID);
     return id === undefined ? undefined : this.events.find(id);
   }
 }

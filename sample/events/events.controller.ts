@@ -1,36 +1,51 @@
 import { Controller, Get, Patch, Post } from '@nestjs/common';
-import { BindWith, FromBody, patchOf, RequiredParam, type Patch as Changes } from 'nestjs-param-binding';
-import { EventSearch } from './event-search.model.js';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
+import {
+  BindWith,
+  FromBody,
+  FromQuery,
+  patchOf,
+  RequiredParam,
+  type Patch as Changes,
+} from 'nestjs-param-binding';
+import { eventList, EventSearch, type EventList } from './event-search.model.js';
 import { EventById } from './event.binder.js';
-import { Event, NewEvent } from './event.model.js';
+import { Event } from './event.entity.js';
 import { EventsService } from './events.service.js';
+import { NewEvent } from './new-event.model.js';
 
 @Controller('events')
 export class EventsController {
   constructor(private readonly events: EventsService) {}
 
   @Get()
-  search(@BindWith(EventSearch) search: EventSearch): Event[] {
-    return this.events.search(search);
+  @ApiOperation({ summary: 'Search, filter, sort and page events' })
+  @ApiOkResponse({ type: [Event] })
+  search(@FromQuery() search: EventSearch, @BindWith(eventList) query: EventList): Promise<Event[]> {
+    return this.events.search(query, search);
   }
 
   @Get(':id')
+  @ApiOperation({ summary: 'Get an event' })
+  @ApiOkResponse({ type: Event })
   find(@EventById('id') event: Event): Event {
     return event;
   }
 
   @Post()
-  create(@FromBody(RequiredParam) details: NewEvent): Event {
+  @ApiOperation({ summary: 'Create an event' })
+  @ApiCreatedResponse({ type: Event })
+  create(@FromBody(RequiredParam) details: NewEvent): Promise<Event> {
     return this.events.create(details);
   }
 
-  // #region update
   @Patch(':id')
+  @ApiOperation({ summary: "Change some of an event's details" })
+  @ApiOkResponse({ type: Event })
   update(
     @EventById('id') event: Event,
     @FromBody() @BindWith(patchOf(NewEvent)) changes: Changes<NewEvent>,
-  ): Event {
-    return Object.assign(event, changes);
+  ): Promise<Event> {
+    return this.events.update(event, changes);
   }
-  // #endregion
 }

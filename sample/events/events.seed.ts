@@ -1,4 +1,4 @@
-import type { Event } from './event.model.js';
+import type { Event } from './event.entity.js';
 
 type Row = [title: string, categoryId: number, created: string, startsAt: string, seatsLeft: number];
 
@@ -11,9 +11,8 @@ const ROWS: Row[] = [
   ['Sourdough workshop', 2, '2021-06-07T16:05:00Z', '2021-09-04T09:00:00Z', 12],
 ];
 
-export const SEED: readonly Event[] = ROWS.map(
-  ([title, categoryId, created, startsAt, seatsLeft], index) => ({
-    id: index + 1,
+export const SEED: readonly Omit<Event, 'id' | 'description'>[] = ROWS.map(
+  ([title, categoryId, created, startsAt, seatsLeft]) => ({
     title,
     categoryId,
     created: new Date(created),

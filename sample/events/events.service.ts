@@ -1,42 +1,54 @@
-import { Injectable } from '@nestjs/common';
-import type { Filter } from 'nestjs-param-binding';
-import type { EventSearch } from './event-search.model.js';
-import { Event, type NewEvent } from './event.model.js';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import type { Patch } from 'nestjs-param-binding';
+import { toTypeOrm } from 'nestjs-param-binding/typeorm';
+import { MoreThanOrEqual, Repository } from 'typeorm';
+import type { EventList, EventSearch } from './event-search.model.js';
+import { Event } from './event.entity.js';
 import { SEED } from './events.seed.js';
-
-function isWithin(date: Date, { eq, gt, gte, lt, lte }: Filter<Date> = {}): boolean {
-  return (
-    (!eq || date.getTime() === eq.getTime()) &&
-    (!gt || date > gt) &&
-    (!gte || date >= gte) &&
-    (!lt || date < lt) &&
-    (!lte || date <= lte)
-  );
-}
+import type { NewEvent } from './new-event.model.js';
 
 @Injectable()
-export class EventsService {
-  private readonly events: Event[] = SEED.map((row) => Object.assign(new Event(), row));
+export class EventsService implements OnModuleInit {
+  constructor(@InjectRepository(Event) private readonly events: Repository<Event>) {}
 
-  all(): readonly Event[] {
-    return this.events;
+  async onModuleInit(): Promise<void> {
+    if (!(await this.events.exists())) await this.events.insert(SEED.map((row) => ({ ...row })));
   }
 
-  search({ text = '', created, categoryIds, page, pageSize }: EventSearch): Event[] {
-    return this.events
-      .filter(({ title }) => title.toLowerCase().includes(text.toLowerCase()))
-      .filter((event) => isWithin(event.created, created))
-      .filter(({ categoryId }) => categoryIds.length === 0 || categoryIds.includes(categoryId))
-      .slice((page - 1) * pageSize, page * pageSize);
+  all(): Promise<Event[]> {
+    return this.events.find({ order: { id: 'ASC' } });
   }
 
-  find(id: number): Event | undefined {
-    return this.events.find((event) => event.id === id);
+  search(query: EventList, { text, categoryIds }: EventSearch): Promise<Event[]> {
+    const filters = { ...query.filters, text: { contains: text }, categoryId: { in: categoryIds } };
+    return this.events.find(toTypeOrm({ ...query, filters }, { columns: { text: 'title' } }));
   }
 
-  create(details: NewEvent): Event {
-    const event = Object.assign(new Event(), details, { id: this.events.length + 1, created: new Date() });
-    this.events.push(event);
-    return event;
+  async find(id: number): Promise<Event | undefined> {
+    return (await this.events.findOneBy({ id })) ?? undefined;
+  }
+
+  create(details: NewEvent): Promise<Event> {
+    return this.events.save({ ...details, created: new Date() });
+  }
+
+  async update(event: Event, changes: Patch<NewEvent>): Promise<Event> {
+    await this.events.save({ ...changes, id: event.id });
+    return Object.assign(event, changes);
+  }
+
+  /** False if there are not that many. */
+  async takeSeats(id: number, seats: number): Promise<boolean> {
+    const { affected } = await this.events.decrement(
+      { id, seatsLeft: MoreThanOrEqual(seats) },
+      'seatsLeft',
+      seats,
+    );
+    return affected === 1;
+  }
+
+  async returnSeats(id: number, seats: number): Promise<void> {
+    await this.events.increment({ id }, 'seatsLeft', seats);
   }
 }

@@ -1,4 +1,5 @@
 import { Controller, Get, Post } from '@nestjs/common';
+import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { FromBody, FromQuery, RequiredParam } from 'nestjs-param-binding';
 import { OrderSearch } from './order-search.schema.js';
 import { Order } from './order.model.js';
@@ -8,6 +9,8 @@ export class OrdersController {
   private readonly orders: Order[] = [];
 
   @Get()
+  @ApiOperation({ summary: 'Find orders, by a zod schema' })
+  @ApiOkResponse({ type: [Order] })
   list(@FromQuery(OrderSearch) { sku, placed, giftWrap }: OrderSearch): Order[] {
     return this.orders
       .filter(({ lines }) => !sku || lines.some((line) => sku.includes(line.sku)))
@@ -18,6 +21,8 @@ export class OrdersController {
   }
 
   @Post()
+  @ApiOperation({ summary: 'Place an order, as JSON or XML' })
+  @ApiCreatedResponse({ type: Order })
   place(@FromBody(RequiredParam) order: Order): Order {
     this.orders.push(order);
     return order;

@@ -1,7 +1,10 @@
 import { readFileSync } from 'node:fs';
+import { toTypeOrm } from 'nestjs-param-binding/typeorm';
+import { DataSource, EntitySchema } from 'typeorm';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { answered, asForm, asJson, asXml, onBothAdapters, rejected, TestApp } from '../support/app.js';
 import { bind, messages, query, refused } from '../support/bind.js';
+import { forTenant, ShowsController } from './list-query.js';
 import { createApp } from './main.js';
 import * as recipes from './recipes.js';
 import * as reference from './reference.js';
@@ -34,6 +37,48 @@ onBothAdapters(
         { text: 'jazz', page: 2, created: { gte: '2021-04-01T00:00:00.000Z' }, tags: ['live', 'late'] },
       ],
     ]),
+);
+
+const shows = new EntitySchema({
+  name: 'show',
+  columns: {
+    id: { type: 'int', primary: true },
+    tenantId: { type: 'int' },
+    title: { type: 'text' },
+    created: { type: 'datetime' },
+  },
+});
+async function showDatabase() {
+  const database = await new DataSource({ type: 'sqljs', entities: [shows], synchronize: true }).initialize();
+  const created = new Date('2021-04-30T12:00Z');
+  await database
+    .getRepository('show')
+    .insert([1, 2].map((id) => ({ id, tenantId: id, title: 'Jazz', created })));
+  return database;
+}
+
+onBothAdapters(
+  'the page on list queries',
+  { controllers: [ShowsController], providers: [{ provide: DataSource, useFactory: showDatabase }] },
+  (app) => {
+    app.answers([
+      [
+        'finds a page',
+        'GET /shows?title:contains=jazz&created:lte=2021-04-30&size=1&page=2',
+        { rows: [expect.objectContaining({ id: 2 })], total: 2, page: 2 },
+      ],
+    ]);
+
+    it('keeps to a tenant', async () => {
+      const sent: any = { filters: { tenantId: { ne: 2 } }, sort: [], offset: 0, limit: 9 };
+      expect(
+        await app.nest
+          .get(DataSource)
+          .getRepository('show')
+          .find(toTypeOrm(forTenant(sent, 2))),
+      ).toMatchObject([{ id: 2 }]);
+    });
+  },
 );
 
 describe('the README', () => {
@@ -162,6 +207,7 @@ onBothAdapters(
         'GET /events/1/sales?sold:gte=2021-04-01&limit=5&currency=NOK',
         { id: 1, sold: { gte: '2021-04-01T00:00:00.000Z' }, size: 5, currency: 'NOK' },
       ],
+      ['a patch', 'PATCH /products/1', { note: null }, asJson({ note: null })],
       ['validate', 'GET /users?age=200&name=ADMIN', rejected('age max', 'name reserved')],
       ['a custom source', 'GET /reports', { level: 2 }, signedIn],
       ['XML', 'POST /lines', { sku: '007', quantity: 1 }, asXml('<line sku="007"/>')],

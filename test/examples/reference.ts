@@ -1,4 +1,13 @@
-import { Controller, Get, Injectable, Post, Query, UseInterceptors, ValidationPipe } from '@nestjs/common';
+import {
+  Controller,
+  Get,
+  Injectable,
+  Patch,
+  Post,
+  Query,
+  UseInterceptors,
+  ValidationPipe,
+} from '@nestjs/common';
 import { Type } from 'class-transformer';
 import { ArrayNotEmpty, IsInt, IsOptional, IsString, Max, Min } from 'class-validator';
 import {
@@ -14,6 +23,7 @@ import {
   FromRequest,
   FromRoute,
   int,
+  patchOf,
   record,
   RequiredParam,
   RespondWithModelErrors,
@@ -21,6 +31,7 @@ import {
   type Filter,
   type ParamBindingOptions,
   type ParamValidator,
+  type Patch as Changes,
 } from 'nestjs-param-binding';
 import { xmlBody, XmlSchema } from 'nestjs-param-binding/xml';
 import { z } from 'zod';
@@ -157,4 +168,20 @@ export const asBefore: ParamBindingOptions = {
   unknownKeys: 'keep',
   exceptionFactory: new ValidationPipe().createExceptionFactory(),
 };
+// #endregion
+
+class Product {
+  @IsString() title!: string;
+  @IsInt() @Min(0) stock: number = 0;
+  @IsOptional() @IsString() note?: string;
+}
+
+// #region patch
+@Controller('products')
+export class ProductsController {
+  @Patch(':id') // {"note":null} gives { note: null }, and no stock
+  update(@FromBody() @BindWith(patchOf(Product)) changes: Changes<Product>) {
+    return changes;
+  }
+}
 // #endregion

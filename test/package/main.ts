@@ -1,10 +1,12 @@
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { checkWithOrms } from './with-orms.js';
 import { checkWithPeers } from './with-peers.js';
 
 async function main(): Promise<void> {
   await checkWithPeers(new ExpressAdapter());
   await checkWithPeers(new FastifyAdapter());
+  await checkWithOrms();
   console.log('finished');
 }
 

@@ -16,13 +16,16 @@ it('the sample starts with no warning', async () =>
 
 describe('the sample', () => {
   const app = new TestApp('express');
-  beforeAll(() => app.start({ imports: [AppModule], ownModule: true }));
+  beforeAll(() => app.start({ imports: [AppModule], ownModule: true, withoutInterceptor: true }));
   afterAll(() => app.nest.close());
 
   it.each([
     ['', [1, 2, 3, 4, 5, 6]],
     ['q=jazz&created:gte=2021-04-01T14:12:56+01:00&categoryIds=1,2', [2, 3]],
     ['created:lt=2021-04-02&page=2&page_size=1', [2]],
+    ['title:contains=JAZZ&q=night&created:lte=2021-04-20', [3]],
+    ['title:contains=jazz&sort=-created&size=2', [4, 3]],
+    ['q=%25', []],
   ])('finds events by "%s"', async (search, ids) => {
     expect((await app.outcome(`GET /events?${search}`)).map(({ id }: any) => id)).toEqual(ids);
   });
@@ -44,6 +47,8 @@ describe('the sample', () => {
     { 'x-tenant': 'choir' },
   );
   app.answers([
+    ['leads to its pages', 'GET /', expect.stringMatching(/href="\/docs".*href="\/bookings\/new"/s)],
+    ['refuses a mistyped filter', 'GET /events?titel=jazz', rejected('titel unknown_key')],
     ['answers 404 for an unknown event', 'GET /events/99', answered(404, 'id required')],
     [
       'creates an event, but not with its id',

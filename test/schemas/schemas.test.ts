@@ -147,6 +147,49 @@ describe('text for the key v', () => {
     [z.preprocess((text) => (text as string).length, z.number()), 'v=abc', 3],
     [z.string().transform(Number), 'v=0x10', 16],
     [z.int().catch(1), 'v=x', 1],
+    [z.coerce.number().catch(1).meta({ id: 'Page' }), 'v=0x10', 1],
+    [z.coerce.boolean().or(z.undefined()), 'v=false', false],
+    [z.union([z.coerce.boolean(), z.string()]), 'v=false', false],
+    [z.tuple([z.coerce.string(), z.int()]), 'v=&v=1', refused('v[0] required')],
+    [
+      z.looseObject({ a: z.int() }),
+      'v.a=1&v.constructor=Ferrari&v.__proto__.b=1',
+      { a: 1, constructor: 'Ferrari' },
+    ],
+    [
+      z.object({ a: z.int() }).and(z.preprocess((sent) => sent, z.object({ b: z.string() }))),
+      'v.a=1&v.b=2',
+      { a: 1, b: '2' },
+    ],
+    [
+      z.object({ from: z.date().optional() }).refine(({ from }) => from!.getTime()),
+      'v.from=x',
+      refused('v.from invalid_value'),
+    ],
+    [
+      z
+        .string()
+        .transform((text) => text.split(','))
+        .pipe(z.array(z.email())),
+      'v=a@b.co,no',
+      refused('v[1] schema_violation'),
+    ],
+    [
+      z.object({ a: z.int() }).refine(() => false, { path: ['pair'] }),
+      'v.a=1',
+      refused('v.pair schema_violation'),
+    ],
+    [
+      z.discriminatedUnion('k', [
+        z.object({ k: z.literal('a').default('a'), t: z.boolean() }),
+        z.object({ k: z.literal('b'), t: z.string() }),
+      ]),
+      'v.k=a&v.t=no',
+      { k: 'a', t: false },
+    ],
+    [Contact, 'v.id=1&v.email=&v.phone=2', { id: '1', phone: '2' }],
+    [toStandardJsonSchema(v.required(v.object({ page: v.optional(v.number()) }))), 'v.page=1', { page: 1 }],
+    [toStandardJsonSchema(v.optional(v.array(v.bigint()), [1n])), 'v=2', [2n]],
     [z.int().nullable(), 'v=', null],
     [z.bigint(), 'v=9007199254740993', 9007199254740993n],
     [z.enum(['open', 'full']), 'v=OPEN', 'open'],
@@ -244,6 +287,14 @@ it('refuses deep and long input before the schema sees it', async () => {
       refused: [expect.stringContaining('limit_exceeded')],
     });
   }
+});
+
+it('leaves no rejection unhandled when a neighbour of a refinement throws', async () => {
+  const schema = z.object({
+    a: z.string().refine(() => Promise.reject(new Error('down'))),
+    b: z.string().overwrite(decodeURIComponent),
+  });
+  await expect(bind(jsonBody({ a: '', b: '%' }), schema)).rejects.toThrow();
 });
 
 it("keeps the schema's own message", async () => {

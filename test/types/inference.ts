@@ -102,3 +102,24 @@ gives<Record<string, Date>>()(binding.record(z.date()));
 binding.FromQuery(Paged, binding.RequiredParam);
 binding.FromQuery('page', { schema: z.int() });
 binding.FromQuery('page', binding.RequiredParam, ParseIntPipe);
+
+const showList = binding.listQuery({
+  filters: {
+    status: binding.enumOf(['open', 'full']),
+    seats: { binder: binding.int(), aliases: ['n'] },
+    ended: binding.nullable(binding.date()),
+  },
+  sort: { by: ['seats', 'ended'], default: '-seats', tieBreak: 'id' },
+});
+export function readList({ filters, sort }: Bound<typeof showList>) {
+  const status: ('open' | 'full')[] | undefined = filters.status?.in;
+  const ended: [Date?, boolean?] = [filters.ended?.lt, filters.ended?.null];
+  const field: 'seats' | 'ended' | 'id' = sort[0].field;
+  // @ts-expect-error a number has no text operators
+  void filters.seats?.contains;
+  // @ts-expect-error only a nullable field has this one
+  void filters.seats?.null;
+  // @ts-expect-error a field that was not declared
+  void filters.title;
+  return [status, ended, field];
+}

@@ -1,0 +1,36 @@
+// #region list
+import { Controller, Get } from '@nestjs/common';
+import { BindWith, date, enumOf, int, listQuery, nullable, string, type Bound } from 'nestjs-param-binding';
+import { toTypeOrm } from 'nestjs-param-binding/typeorm';
+import { DataSource } from 'typeorm';
+
+const showList = listQuery({
+  filters: {
+    title: string(),
+    status: enumOf(['open', 'full']),
+    seats: int(),
+    created: date(),
+    ended: nullable(date()),
+  },
+  sort: { by: ['title', 'created', 'ended'], default: '-created', tieBreak: 'id', nullsLast: ['ended'] },
+  page: { size: 20, maxSize: 100 },
+});
+
+@Controller('shows')
+export class ShowsController {
+  constructor(private readonly database: DataSource) {}
+
+  @Get() // ?title:contains=jazz&created:lte=2021-04-30&status:in=open,full&sort=-created&page=2
+  async find(@BindWith(showList) query: Bound<typeof showList>) {
+    const [rows, total] = await this.database.getRepository('show').findAndCount(toTypeOrm(query));
+    return { rows, total, page: query.page };
+  }
+}
+// #endregion
+
+// #region tenant
+export function forTenant(query: Bound<typeof showList>, tenantId: number) {
+  // Written last, so that no filter replaces it. It goes through any of the three translators.
+  return { ...query, filters: { ...query.filters, tenantId: { eq: tenantId } } };
+}
+// #endregion

@@ -1,0 +1,57 @@
+import assert from 'node:assert';
+import { integer, PgDialect, pgTable, text } from 'drizzle-orm/pg-core';
+import { int, listQuery, ModelBinder, nullable, string } from 'nestjs-param-binding';
+import { toDrizzle } from 'nestjs-param-binding/drizzle';
+import { toPrisma } from 'nestjs-param-binding/prisma';
+import { toTypeOrm } from 'nestjs-param-binding/typeorm';
+import { DataSource, EntitySchema } from 'typeorm';
+
+interface Show {
+  id: number;
+  name: string;
+  rating: number | null;
+}
+
+const showList = listQuery({
+  filters: { title: string(), rating: nullable(int()) },
+  sort: { by: ['rating'], tieBreak: 'id', nullsLast: ['rating'] },
+});
+
+export async function checkWithOrms(): Promise<void> {
+  const url = '/?title:contains=50%25&title:startsWith=a&rating:ne=3&sort=rating';
+  const query = (await new ModelBinder().bind({ url }, showList)).value!;
+
+  const schema = new EntitySchema<Show>({
+    name: 'show',
+    columns: {
+      id: { type: 'int', primary: true },
+      name: { type: 'text' },
+      rating: { type: 'int', nullable: true },
+    },
+  });
+  const source = await new DataSource({ type: 'sqljs', entities: [schema], synchronize: true }).initialize();
+  const shows = source.getRepository(schema);
+  await shows.insert([
+    { id: 1, name: 'A 50%', rating: null },
+    { id: 2, name: 'A 500', rating: 1 },
+    { id: 3, name: 'A 50%', rating: 3 },
+    { id: 4, name: 'A 50%', rating: 5 },
+  ]);
+  const rows = await shows.find(toTypeOrm(query, { columns: { title: 'name' } }));
+  assert.deepStrictEqual(
+    rows.map(({ id }) => id),
+    [4, 1],
+  );
+  await source.destroy();
+
+  const table = pgTable('show', { id: integer(), title: text(), rating: integer() });
+  assert.deepStrictEqual(new PgDialect().sqlToQuery(toDrizzle(query, table).where!).params, [
+    '%50!%%',
+    'a%',
+    3,
+  ]);
+  assert.deepStrictEqual(toPrisma(query).orderBy, [
+    { rating: { sort: 'asc', nulls: 'last' } },
+    { id: 'asc' },
+  ]);
+}
