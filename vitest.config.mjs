@@ -12,6 +12,8 @@ export default defineConfig({
     alias: [{ find: /^nestjs-param-binding(\/\w+)?$/, replacement: `${path('./lib')}$1/index.ts` }],
   },
   test: {
+    // The guide's tests are written for Jest too.
+    globals: true,
     setupFiles: ['reflect-metadata'],
     // A zone far from UTC shows any date that is read in the server's zone.
     env: { TZ: 'Pacific/Chatham' },
@@ -20,7 +22,10 @@ export default defineConfig({
     testTimeout: 30_000,
     hookTimeout: 30_000,
     projects: [
-      { extends: true, test: { name: 'compiled', include: ['test/**/*.test.ts'] } },
+      {
+        extends: true,
+        test: { name: 'compiled', include: ['test/**/*.test.ts', 'test/guide/**/*.spec.ts'] },
+      },
       {
         extends: true,
         resolve: { alias: [withoutCompiler] },

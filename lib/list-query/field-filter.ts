@@ -37,7 +37,7 @@ export class FieldFilter implements PlannedBinder {
 
   constructor(
     declared: ValuePlan,
-    private readonly operators: readonly Operator[],
+    readonly operators: readonly Operator[],
   ) {
     const { binder, isNullable } = declared;
     this.one = storable(declared);
@@ -84,23 +84,12 @@ export class FieldFilter implements PlannedBinder {
 
   describe(schemas: SchemaWriter): Schema {
     const schemaOf = (operator: Operator): Schema => {
-      // Clients write an array inside an object as JSON, so lists are shown as text.
-      if (operator === 'between') {
-        return { type: 'string', description: 'Two values, with a comma between them.' };
-      }
-      if (this.planFor(operator) !== this.many) return schemas.of(this.planFor(operator));
-      return { type: 'string', description: `Up to ${MAX_CHOICES} values, separated by commas.` };
+      if (operator === 'between') return { ...schemas.of(this.many), minItems: 2, maxItems: 2 };
+      const plan = this.planFor(operator);
+      return { ...schemas.of(plan), ...(plan === this.many && { maxItems: MAX_CHOICES }) };
     };
     const properties = Object.fromEntries(this.operators.map((operator) => [operator, schemaOf(operator)]));
-    // Swagger UI would otherwise fill in every operator, and send them all.
-    return { type: 'object', properties, additionalProperties: false, example: {} };
-  }
-
-  /** One line for the document. */
-  summary(): string {
-    const { enum: choices } = this.form?.schema ?? {};
-    const values = Array.isArray(choices) ? listChoices(choices) : (this.form?.typeName ?? 'value');
-    return `Filter (${values}): ${this.operators.map((operator) => `\`${operator}\``).join(', ')}.`;
+    return { type: 'object', properties, additionalProperties: false };
   }
 
   private planFor(operator: Operator): ValuePlan {

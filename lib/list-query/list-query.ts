@@ -1,7 +1,6 @@
 import { acceptShape } from '../binders/models/model-presence.js';
 import { type Binder, isSchema } from '../engine/binder.js';
 import { CompositeBinder, type PartPlanner } from '../engine/composite-binder.js';
-import { withAliasNote } from '../engine/openapi-schema.js';
 import { keepNamesApart } from '../engine/sibling-names.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
@@ -27,10 +26,11 @@ function planField(field: string, declaration: FilterDeclaration, planner: PartP
   } = (isLong ? declaration : { binder: declaration }) as Extract<FilterDeclaration, { binder: unknown }>;
   const names = [field, ...aliases];
   const reserved = names.find((name) => RESERVED.includes(foldName(name)));
-  if (reserved)
+  if (reserved) {
     planner.mistake(
       `a filter is called "${reserved}", which a list query reads itself. Rename it, and map it with the translator's columns`,
     );
+  }
 
   const operand = planner.item(binder);
   const { takes, gives, inner } = operand.binder;
@@ -46,15 +46,10 @@ function planField(field: string, declaration: FilterDeclaration, planner: PartP
     );
   }
   const filter = new FieldFilter(operand, operators ?? available);
-  const plan = planner.optionalKey(
+  return planner.optionalKey(
     [...names, ...names.map((name) => `${FILTER_PREFIX}.${name}`)],
     new CompositeBinder(() => filter),
   );
-  const description = filter.summary();
-  return {
-    ...plan,
-    describe: (schemas) => withAliasNote({ ...filter.describe(schemas), description }, aliases),
-  };
 }
 
 export class ListQueryBinder implements PlannedBinder {
@@ -64,11 +59,11 @@ export class ListQueryBinder implements PlannedBinder {
   readonly judgesUnreadKeys = true;
   readonly gives = Object;
   readonly parts: readonly ValuePlan[];
-  private readonly fields: readonly ValuePlan[];
+  readonly fields: readonly ValuePlan[];
   private readonly sorting: Sorting;
   private readonly paging: Paging;
-  /** Its parts, less a `sort` that has no choices. */
-  readonly documented: readonly ValuePlan[];
+  /** The keys for paging, and for sorting if there is a choice. */
+  readonly controls: readonly ValuePlan[];
 
   constructor(
     {
@@ -85,7 +80,7 @@ export class ListQueryBinder implements PlannedBinder {
     this.paging = new Paging(page, planner);
     const sortPlan = planner.optionalKey(['sort'], new CompositeBinder(() => this.sorting));
     this.parts = [...this.fields, sortPlan, ...this.paging.plans];
-    this.documented = this.parts.filter((plan) => plan !== sortPlan || sort.by?.length);
+    this.controls = [...(sort.by?.length ? [sortPlan] : []), ...this.paging.plans];
     const names = this.fields.flatMap(({ names }) => names!.all);
     const repeated = names.find((name, at) => names.indexOf(name) < at);
     if (repeated) planner.mistake(`two filters have the name "${repeated}". Rename one, or remove the alias`);
@@ -118,7 +113,9 @@ export class ListQueryBinder implements PlannedBinder {
   describe(schemas: SchemaWriter): Schema {
     return {
       type: 'object',
-      properties: Object.fromEntries(this.documented.map((plan) => [plan.names!.name, schemas.of(plan)])),
+      properties: Object.fromEntries(
+        [...this.fields, ...this.controls].map((plan) => [plan.names!.name, schemas.of(plan)]),
+      ),
     };
   }
 }

@@ -2,24 +2,14 @@ import { FilterBinder } from '../binders/collections/filter.js';
 import { ListBinder } from '../binders/collections/list.js';
 import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
 import { UnionBinder } from '../binders/models/one-of.js';
-import type { PlannedBinder, Schema } from '../engine/value-plan.js';
+import type { PlannedBinder } from '../engine/value-plan.js';
 import { ListQueryBinder } from '../list-query/list-query.js';
 import { ChoiceBinder } from '../schemas/choice.js';
-import { joinKey } from '../sources/keys/key-syntax.js';
 import { isFlat, takesPrefix } from '../sources/source.js';
 import { isHidden } from './api-metadata.js';
+import type { Key } from './key.js';
+import { listQueryKeys } from './list-query-keys.js';
 import { type Described, isRequired, type Schemas, visibleBinder } from './schemas.js';
-
-/** One key that a client may send. */
-export interface Key {
-  readonly source: string;
-  readonly name: string;
-  readonly required: boolean;
-  readonly schema: Schema;
-  readonly binder: PlannedBinder;
-  /** The key that this one is an alias of. */
-  readonly aliasOf?: string;
-}
 
 /** Where the keys of the values in a model go. */
 export interface KeyScope {
@@ -102,16 +92,8 @@ export class Keys {
     if (binder instanceof ModelPlan) {
       return binder.properties.flatMap((member: PropertyPlan) => this.of(member, scope));
     }
-    if (binder instanceof ListQueryBinder) {
-      // One parameter for each field, and none for its other spellings, keeps a long list readable.
-      return binder.documented.map((plan) => ({
-        source: scope.source,
-        name: joinKey(scope.prefix, plan.names!.name),
-        required: false,
-        schema: this.schemas.of({ plan }),
-        binder: plan.binder,
-      }));
-    }
+    if (binder instanceof ListQueryBinder)
+      return listQueryKeys(binder, scope.source, scope.prefix, this.schemas);
     if (binder instanceof ChoiceBinder) return binder.all().flatMap((own) => this.inside(own, scope));
     if (!(binder instanceof UnionBinder)) return [];
 

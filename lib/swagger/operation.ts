@@ -17,7 +17,8 @@ import { impliedSchemas } from '../validation/rule-schemas.js';
 import { decoratorRulesIn } from '../validation/validate-option.js';
 import type { Properties } from '../values.js';
 import type { ApiParameter } from './api-metadata.js';
-import { type Key, Keys } from './keys.js';
+import type { Key } from './key.js';
+import { Keys } from './keys.js';
 import { type Described, isRequired, type Schemas, visibleBinder } from './schemas.js';
 import { formEncoding, serialisation } from './styles.js';
 

@@ -5,7 +5,7 @@ import { Sorting } from '../list-query/sorting.js';
 import { JSON_TYPE } from '../sources/bodies/media-types.js';
 import type { Properties } from '../values.js';
 import type { ApiParameter } from './api-metadata.js';
-import type { Key } from './keys.js';
+import type { Key } from './key.js';
 
 /* How a client is told to write a value, so that it writes what we read. */
 
@@ -19,8 +19,9 @@ const LIST_STYLES: Record<string, string | undefined> = {
 export function serialisation({ binder, schema, source }: Key): Partial<ApiParameter> {
   if (binder instanceof JsonBinder) return { content: { [JSON_TYPE]: { schema } } };
   if (binder instanceof Sorting) return { schema, style: 'form', explode: false };
-  if (['entries', 'operators'].includes(binder.takes) && source === 'query')
+  if (['entries', 'operators'].includes(binder.takes) && source === 'query') {
     return { schema, style: 'deepObject', explode: true };
+  }
   if (!(binder instanceof ListBinder)) return { schema };
 
   const { separator } = binder;

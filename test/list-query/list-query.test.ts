@@ -234,14 +234,20 @@ onBothAdapters('a list query', { controllers: [Shows] }, (app) => {
     const byName = Object.fromEntries(
       spec.paths['/strict'].get.parameters.map((own: any) => [own.name, own]),
     );
-    expect(Object.keys(byName)).toEqual(['status', 'seats', 'sort', 'page', 'offset', 'size']);
-    expect(Object.keys(byName.status.schema.properties)).toEqual(['eq', 'ne', 'in', 'nin']);
+    expect(Object.keys(byName)).toEqual(['status', 'seats', 'filter', 'sort', 'page', 'offset', 'size']);
+    expect(byName.status).toMatchObject({
+      description: expect.stringContaining('`eq`, `ne`, `in`, `nin`.'),
+      schema: { enum: ['open', 'full'] },
+    });
+    expect(byName.filter.schema.properties['seats:gte']).toMatchObject({
+      type: 'integer',
+      maximum: 2 ** 31 - 1,
+    });
     expect(byName.sort.schema).toMatchObject({ items: { enum: ['seats', '-seats'] }, default: ['seats'] });
     expect(byName.size.schema).toEqual({ type: 'integer', minimum: 1, maximum: 100, default: 20 });
 
     const parameters = {
-      status: { in: 'open,full' },
-      seats: { between: '1,9', ne: 5 },
+      filter: { 'status:in': 'open,full', 'seats:between': '1,9', 'seats:ne': 5 },
       sort: ['-seats'],
       page: 2,
     };

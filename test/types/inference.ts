@@ -103,7 +103,7 @@ binding.FromQuery(Paged, binding.RequiredParam);
 binding.FromQuery('page', { schema: z.int() });
 binding.FromQuery('page', binding.RequiredParam, ParseIntPipe);
 
-const showList = binding.listQuery({
+export const showList = binding.listQuery({
   filters: {
     status: binding.enumOf(['open', 'full']),
     seats: { binder: binding.int(), aliases: ['n'] },
