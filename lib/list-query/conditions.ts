@@ -1,4 +1,4 @@
-import type { Properties } from '../values.js';
+import { isPlainObject, type Properties } from '../values.js';
 import { OPERATORS } from './operators.js';
 import type { ListQuery, Operator } from './types.js';
 
@@ -25,19 +25,24 @@ export function withFacts(filter: Properties, facts: FieldFacts): Properties {
   return Object.defineProperty(filter, FACTS, { value: facts });
 }
 
+/** The app may have added filters of its own. To pass over a faulty one would return rows that it meant to keep out. */
+function conditionsOn(field: string, filter: unknown): Condition[] {
+  if (!isPlainObject(filter))
+    throw new TypeError(`The filter "${field}" must be an object such as { eq: value }`);
+  const facts = (filter as { [FACTS]?: FieldFacts })[FACTS] ?? NO_FACTS;
+  return Object.entries(filter).map(([operator, value]) => {
+    if (operator === 'between' || !OPERATORS.includes(operator as Operator) || value == null) {
+      throw new TypeError(
+        `The filter "${field}" has ${operator}: ${String(value)}, which cannot be translated`,
+      );
+    }
+    return { ...facts, field, operator: operator as Condition['operator'], value };
+  });
+}
+
 export function conditionsOf({ filters }: ListQuery): Condition[] {
-  return Object.entries(
-    filters as Record<string, (Properties & { [FACTS]?: FieldFacts }) | undefined>,
-  ).flatMap(([field, filter = {}]) =>
-    Object.entries(filter).flatMap(([operator, value]) => {
-      // To pass over a condition that the app wrote would return rows that it meant to keep out.
-      if (operator === 'between' || !OPERATORS.includes(operator as Operator)) {
-        throw new TypeError(`The filter "${field}" has "${operator}", which cannot be translated`);
-      }
-      return value === undefined
-        ? []
-        : { ...(filter[FACTS] ?? NO_FACTS), field, operator: operator as Condition['operator'], value };
-    }),
+  return Object.entries(filters).flatMap(([field, filter]) =>
+    filter === undefined ? [] : conditionsOn(field, filter),
   );
 }
 

@@ -32,6 +32,12 @@ function planField(field: string, declaration: FilterDeclaration, planner: PartP
     );
   }
 
+  if (names.some((name) => /[.:[\]]/.test(name))) {
+    planner.mistake(
+      `the filter "${field}" has a name with key syntax in it. Give it a plain one, and map that with the translator's columns`,
+    );
+  }
+
   const operand = planner.item(binder);
   const { takes, gives, inner } = operand.binder;
   if ((takes !== 'value' && takes !== 'custom') || inner || gives === Object) {

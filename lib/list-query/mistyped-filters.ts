@@ -29,6 +29,12 @@ function isDeclaredElsewhere(
   );
 }
 
+function hasOperator(node: ValueNode, depthLeft: number): boolean {
+  const isOperand = (child: ValueNode): boolean =>
+    operatorNamed(String(child.name)) !== undefined || hasOperator(child, depthLeft - 1);
+  return String(node.name).includes(':') || (depthLeft > 0 && node.children('name').some(isOperand));
+}
+
 /** Refuses the keys that were meant as filters and name no field, since to ignore one would return every row. */
 export function refuseMistypedFilters(
   binding: ValueBinding,
@@ -48,14 +54,9 @@ export function refuseMistypedFilters(
       { position: binding.location.path() },
     );
   };
-  const isMeantAsFilter = (node: ValueNode): boolean => {
-    const name = String(node.name);
-    return (
-      name.includes(':') ||
-      node.keys().some((key) => operatorNamed(key.split(':')[0])) ||
-      nearest(name, names, 1) !== undefined
-    );
-  };
+  const isMeantAsFilter = (node: ValueNode): boolean =>
+    hasOperator(node, binding.limits.maxDepth) ||
+    nearest(String(node.name), node.hasKeys() ? [...names, FILTER_PREFIX] : names, 1) !== undefined;
 
   for (const holder of binding.location.scope()) {
     const prefixed = holder.child(PREFIX);

@@ -39,14 +39,26 @@ function like(condition: Condition, position: number): FindOperator<unknown> {
   });
 }
 
+/** TypeORM hands a column's transformer the `undefined` of `IsNull`, and in 0.3 the operators inside `And` and `Or`. */
+function transformedAs(
+  whole: FindOperator<unknown>,
+  parts: readonly FindOperator<unknown>[],
+): FindOperator<unknown> {
+  whole.transformValue = (transformer) => parts.forEach((part) => part.transformValue(transformer));
+  return whole;
+}
+
+const orIsNull = (test: FindOperator<unknown>): FindOperator<unknown> =>
+  transformedAs(Or(test, IsNull()), [test]);
+
 const TRANSLATIONS: Record<
   Condition['operator'],
   (condition: Condition, position: number) => FindOperator<unknown>
 > = {
   eq: ({ value }) => Equal(value),
-  ne: ({ value }) => Or(Not(Equal(value)), IsNull()),
+  ne: ({ value }) => orIsNull(Not(Equal(value))),
   in: ({ value }) => In(value as unknown[]),
-  nin: ({ value }) => Or(Not(In(value as unknown[])), IsNull()),
+  nin: ({ value }) => orIsNull(Not(In(value as unknown[]))),
   gt: ({ value }) => MoreThan(value),
   gte: ({ value }) => MoreThanOrEqual(value),
   lt: ({ value }) => LessThan(value),
@@ -54,7 +66,7 @@ const TRANSLATIONS: Record<
   contains: like,
   startsWith: like,
   endsWith: like,
-  null: ({ value }) => (value ? IsNull() : Not(IsNull())),
+  null: ({ value }) => transformedAs(value ? IsNull() : Not(IsNull()), []),
 };
 
 function update<T>(
@@ -81,7 +93,7 @@ export function toTypeOrm<Entity = object, Query extends ListQuery = ListQuery>(
   conditionsOf(query).forEach((condition, position) => {
     const own = TRANSLATIONS[condition.operator](condition, position);
     update<FindOperator<unknown>>(where, columnPath(condition.field, columns), (earlier) =>
-      earlier ? And(earlier, own) : own,
+      earlier ? transformedAs(And(earlier, own), [earlier, own]) : own,
     );
   });
   for (const { field, direction, nulls } of query.sort) {

@@ -21,7 +21,11 @@ export class EventsService implements OnModuleInit {
   }
 
   search(query: EventList, { text, categoryIds }: EventSearch): Promise<Event[]> {
-    const filters = { ...query.filters, text: { contains: text }, categoryId: { in: categoryIds } };
+    const filters = {
+      ...query.filters,
+      text: text ? { contains: text } : undefined,
+      categoryId: categoryIds && { in: categoryIds },
+    };
     return this.events.find(toTypeOrm({ ...query, filters }, { columns: { text: 'title' } }));
   }
 

@@ -2,10 +2,21 @@ import { readFileSync } from 'node:fs';
 import { toTypeOrm } from 'nestjs-param-binding/typeorm';
 import { DataSource, EntitySchema } from 'typeorm';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { answered, asForm, asJson, asXml, onBothAdapters, rejected, TestApp } from '../support/app.js';
+import {
+  answered,
+  asForm,
+  asJson,
+  asMultipart,
+  asXml,
+  onBothAdapters,
+  rejected,
+  TestApp,
+  typed,
+} from '../support/app.js';
 import { bind, messages, query, refused } from '../support/bind.js';
 import { forTenant, ShowsController } from './list-query.js';
 import { createApp } from './main.js';
+import * as pages from './pages.js';
 import * as recipes from './recipes.js';
 import * as reference from './reference.js';
 import { ConcertsController } from './schemas.js';
@@ -81,6 +92,66 @@ onBothAdapters(
   },
 );
 
+describe('the code that pages open with', () => {
+  const app = new TestApp('express');
+  beforeAll(() =>
+    app.start({ controllers: controllersIn(pages), options: { ...pages.smallerLimits, warnings: 'throw' } }),
+  );
+  afterAll(() => app.nest.close());
+
+  app.answers([
+    [
+      'binders',
+      'GET /offers?stars=4&price=19.90&state=NEW&since=17.05.2021&shops=1,2&tags=red,wool&stock[S]=2',
+      {
+        stars: 4,
+        price: '19.90',
+        state: 'new',
+        since: '2021-05-17T00:00:00.000Z',
+        shops: [1, 2],
+        tags: ['red', 'wool'],
+        stock: { S: 2 },
+      },
+    ],
+    [
+      'sources',
+      'GET /carts/7',
+      { id: 7, page: 1, tenant: 't', currency: 'NOK' },
+      { headers: { 'x-tenant': 't', cookie: 'currency=NOK' } },
+    ],
+    [
+      'keys',
+      'GET /trips?max_price=90&stops[0].city=Oslo&stops[1][city]=Bergen',
+      { maxPrice: 90, stops: [{ city: 'Oslo' }, { city: 'Bergen' }] },
+    ],
+    ['a form', 'POST /comments', { text: 'a' }, asForm('text=a')],
+    [
+      'a listed type',
+      'POST /comments/import',
+      { text: 'a' },
+      typed('application/vnd.api+json', '{"data":{"text":"a"}}'),
+    ],
+    [
+      'uploads',
+      'POST /photos',
+      { caption: 'Harbour', name: 'h.png', bytes: 1 },
+      asMultipart([
+        ['caption', 'Harbour'],
+        ['image', 'x', { name: 'h.png', type: 'image/png' }],
+      ]),
+    ],
+    [
+      'validation',
+      'POST /invitations',
+      rejected('email isEmail', 'guests max', 'x-sender required'),
+      asJson({ email: 'x', guests: 5 }),
+    ],
+    ['a model state', 'POST /sign-up', rejected('email taken'), asForm('email=taken@example.com')],
+    ['a custom binder', 'GET /paints?colour=ff8800', { rgb: 0xff8800 }],
+    ['limits', `GET /offers?shops=${Array(1001).fill(1)}`, rejected('shops limit_exceeded')],
+  ]);
+});
+
 describe('the README', () => {
   const app = new TestApp('express');
   beforeAll(async () => (app.nest = await createApp()).listen(0, '127.0.0.1'));
@@ -97,7 +168,7 @@ describe('the README', () => {
   });
 
   it('and its app can be documented', async () => {
-    expect((await app.outcome('GET /docs-json')).paths['/events'].get.parameters).toHaveLength(4);
+    expect((await app.outcome('GET /docs-json')).paths['/events'].get.parameters).toHaveLength(9);
   });
 });
 

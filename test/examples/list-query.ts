@@ -1,9 +1,19 @@
-// #region list
 import { Controller, Get } from '@nestjs/common';
-import { BindWith, date, enumOf, int, listQuery, nullable, string, type Bound } from 'nestjs-param-binding';
+import {
+  BindWith,
+  date,
+  enumOf,
+  int,
+  listQuery,
+  nullable,
+  string,
+  type Bound,
+  type ListQuery,
+} from 'nestjs-param-binding';
 import { toTypeOrm } from 'nestjs-param-binding/typeorm';
 import { DataSource } from 'typeorm';
 
+// #region list
 const showList = listQuery({
   filters: {
     title: string(),
@@ -29,7 +39,7 @@ export class ShowsController {
 // #endregion
 
 // #region tenant
-export function forTenant(query: Bound<typeof showList>, tenantId: number) {
+export function forTenant<Query extends ListQuery>(query: Query, tenantId: number) {
   // Written last, so that no filter replaces it. It goes through any of the three translators.
   return { ...query, filters: { ...query.filters, tenantId: { eq: tenantId } } };
 }

@@ -1,19 +1,37 @@
 import { Controller, Get, Module } from '@nestjs/common';
-import { IsInt, IsOptional, MaxLength, Min } from 'class-validator';
-import { BindAlias, BindWith, commaSeparated, int, ParamBindingModule } from 'nestjs-param-binding';
+import { APP_INTERCEPTOR } from '@nestjs/core';
+import { IsOptional, MaxLength } from 'class-validator';
+import {
+  BindAlias,
+  BindWith,
+  colonSuffixed,
+  commaSeparated,
+  date,
+  FromQuery,
+  int,
+  ParamBindingModule,
+  RequiredParam,
+  RespondWithModelErrors,
+  type Filter,
+} from 'nestjs-param-binding';
 
 class Search {
   @BindAlias('q') @IsOptional() @MaxLength(80) text?: string;
-  @IsInt() @Min(1) page: number = 1;
+  @BindWith(colonSuffixed(date())) created?: Filter<Date>;
+  @BindWith(commaSeparated(int())) ids?: number[];
 }
 
 @Controller('events')
 class EventsController {
   @Get()
-  find(@BindWith(Search) search: Search, @BindWith(commaSeparated(int()), 'ids') ids: number[]) {
-    return { search, ids };
+  find(@FromQuery() search: Search, @FromQuery('city', RequiredParam) city: string) {
+    return { ...search, city };
   }
 }
 
-@Module({ imports: [ParamBindingModule.forRoot()], controllers: [EventsController] })
+@Module({
+  imports: [ParamBindingModule.forRoot()],
+  controllers: [EventsController],
+  providers: [{ provide: APP_INTERCEPTOR, useClass: RespondWithModelErrors }],
+})
 export class AppModule {}

@@ -134,7 +134,7 @@ export class ReportsController {
 // #endregion
 
 // #region xml
-export const withXml: ParamBindingOptions = { bodyFormats: [xmlBody()] }; // from 'nestjs-param-binding/xml'
+export const withXml: ParamBindingOptions = { bodyFormats: [xmlBody()] };
 
 const LINE_XSD = `
 <xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">

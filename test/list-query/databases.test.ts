@@ -161,8 +161,9 @@ describe('embedded databases', () => {
 
   it('find nothing in an empty list, and everything outside one', async () => {
     for (const find of Object.values(databases.finders)) {
-      for (const text of ['seats:in[]=', 'live:in[]='])
+      for (const text of ['seats:in[]=', 'live:in[]=']) {
         expect(await find((await bind(query(text), shows)) as any)).toHaveLength(0);
+      }
       expect(await find((await bind(query('rating:nin[]=&size=99'), shows)) as any)).toHaveLength(30);
     }
   });
@@ -175,3 +176,11 @@ it('gives Prisma no mode where it has none, and refuses wildcards that SQLite co
   expect(await where('title:contains=a\\', 'sqlite')).toEqual({ AND: [{ title: { contains: 'a\\' } }] });
   await expect(where('title:contains=5%25', 'sqlite')).rejects.toMatchObject({ status: 400 });
 });
+
+it.each([{ eq: undefined }, { eq: null }, { equals: 7 }, 7])(
+  "never passes over a faulty condition of the app's: %j",
+  (tenantId) =>
+    expect(() => toPrisma({ filters: { tenantId }, sort: [], page: 1, offset: 0, limit: 1 })).toThrow(
+      /The filter "tenantId"/,
+    ),
+);

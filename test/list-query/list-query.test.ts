@@ -118,6 +118,11 @@ describe('filters', () => {
       'craeted:gte=1&other[lt]=1&staus=open&filter[nope]=1',
       refused('filter.nope unknown_key', 'craeted:gte unknown_key', 'other unknown_key', 'staus unknown_key'),
     ],
+    ['seats=1,2&seats:in=2,3', { seats: { in: [2] } }],
+    [
+      'where[seats][gte]=5&filters[seats]=5&venue.city:eq=a',
+      refused('where unknown_key', 'filters unknown_key', 'venue unknown_key'),
+    ],
     ['filter=seats', refused('filter unknown_key')],
   ])('%#', async (text, expected) => expect(await part(text, ({ filters }) => filters)).toEqual(expected));
 
@@ -169,6 +174,7 @@ it.each([
   [{ filters: { a: { binder: int(), aliases: ['per_page'] } } }, /called "per_page"/],
   [{ filters: { a: int(), b: { binder: int(), aliases: ['a'] } } }, /two filters/],
   [{ filters: { a: { binder: boolean(), operators: ['gt'] } } }, /Use some of eq, ne, in or nin/],
+  [{ filters: { 'venue.city': string() } }, /key syntax/],
   [{ filters: { a: list(int()) } }, /no column holds/],
   [{ sort: { by: ['a'], default: '-b' } }, /default sort "-b"/],
   [{ sort: { by: ['a'], nullsLast: ['b'] } }, /nullsLast has "b"/],

@@ -26,7 +26,11 @@ export async function checkWithOrms(): Promise<void> {
     columns: {
       id: { type: 'int', primary: true },
       name: { type: 'text' },
-      rating: { type: 'int', nullable: true },
+      rating: {
+        type: 'int',
+        nullable: true,
+        transformer: { to: (n: number | null) => n && n * 10, from: (n: number | null) => n && n / 10 },
+      },
     },
   });
   const source = await new DataSource({ type: 'sqljs', entities: [schema], synchronize: true }).initialize();
