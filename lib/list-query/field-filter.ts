@@ -41,12 +41,7 @@ export class FieldFilter implements PlannedBinder {
   ) {
     const { binder, isNullable } = declared;
     this.one = storable(declared);
-    this.many = {
-      ...this.one,
-      binder: new ListBinder(this.one, { splits: 'text' }),
-      schema: undefined,
-      describe: undefined,
-    };
+    this.many = this.withBinder(new ListBinder(this.one, { splits: 'text' }));
     this.bareList = new ListBinder(this.one, { splits: 'safe', takesSingle: true });
     this.parts = [this.one];
     this.form = binder instanceof ScalarBinder ? binder.form : undefined;
@@ -62,24 +57,16 @@ export class FieldFilter implements PlannedBinder {
     if (!node || node.isNull()) return undefined;
     const isList = node.hasKeys() && node.keys().every(isItemName);
     const bare = isList ? node : node.withoutKeys();
-    const reading = [
-      ...(bare ? [() => this.readBare(binding, bare)] : []),
-      ...(isList ? [] : node.children('name')).map((operand) => () => this.readNamed(binding, operand)),
-    ];
-    return andThen(
-      mapAll(reading, (read) => read()),
-      (operands) => {
-        const conditions = new FieldConditions(this.form?.compare);
-        for (const operand of operands.flat()) {
-          if (!conditions.add(operand)) binding.refuse(CONFLICT, operand.node);
-        }
-        const { filter } = conditions;
-        if ([filter.in, filter.nin].some((values) => Array.isArray(values) && values.length > MAX_CHOICES)) {
-          binding.refuse(TOO_MANY);
-        }
-        return binding.failed || Object.keys(filter).length === 0 ? undefined : withFacts(filter, this.facts);
-      },
+    const nodes = [...(bare ? [bare] : []), ...(isList ? [] : node.children('name'))];
+    const operands = mapAll(nodes, (own) =>
+      own === bare ? this.readBare(binding, own) : this.readNamed(binding, own),
     );
+    return andThen(operands, (all) => {
+      const conditions = new FieldConditions(this.form?.compare);
+      for (const operand of all.flat()) if (!conditions.add(operand)) binding.refuse(CONFLICT, operand.node);
+      const { filter } = conditions;
+      return binding.failed || Object.keys(filter).length === 0 ? undefined : withFacts(filter, this.facts);
+    });
   }
 
   describe(schemas: SchemaWriter): Schema {
@@ -94,18 +81,14 @@ export class FieldFilter implements PlannedBinder {
 
   private planFor(operator: Operator): ValuePlan {
     if (operator === 'in' || operator === 'nin') return this.many;
-    if (operator === 'null') {
-      return {
-        ...this.one,
-        binder: BOOLEAN.with({ refusesNull: true }),
-        schema: undefined,
-        describe: undefined,
-      };
-    }
+    if (operator === 'null') return this.withBinder(BOOLEAN.with({ refusesNull: true }));
     // A part of a text need not be what a schema asks of the whole.
-    return TEXT_OPERATORS.includes(operator)
-      ? { ...this.one, schema: undefined, describe: undefined }
-      : this.one;
+    return TEXT_OPERATORS.includes(operator) ? this.withBinder(this.one.binder) : this.one;
+  }
+
+  /** An operand's plan with this binder, and no schema. */
+  private withBinder(binder: PlannedBinder): ValuePlan {
+    return { ...this.one, binder, schema: undefined, describe: undefined };
   }
 
   /** The bare key is `eq`, or with several values `in`. */
@@ -119,7 +102,7 @@ export class FieldFilter implements PlannedBinder {
       items instanceof Refusal ||
       new Set(items.flatMap((item) => item.values())).size > 1;
     if (hasIn && (isSeveral || !hasEq)) {
-      return this.readOperand(binding, 'in', node, { ...this.many, binder: this.bareList });
+      return this.readOperand(binding, 'in', node, this.withBinder(this.bareList));
     }
     return hasEq
       ? this.readOperand(binding, 'eq', node)
@@ -163,17 +146,16 @@ export class FieldFilter implements PlannedBinder {
       if (value === undefined && !part.failed && !node.isEmpty() && plan.binder.takes === 'custom') {
         binding.refuse(UNMATCHED, node);
       }
-      if (value == null) return [];
-      const text =
-        value instanceof Date
-          ? node.values().find((sent) => typeof sent === 'string' && !isBlankText(sent))
-          : undefined;
-      const nextMidnight =
-        text === undefined
-          ? undefined
-          : this.form?.nextMidnight?.(String(text).trim(), new ValueContext(part));
-      return [{ operator, value, node, nextMidnight }];
+      if (Array.isArray(value) && value.length > MAX_CHOICES) return binding.refuse(TOO_MANY, node) ?? [];
+      return value == null ? [] : [{ operator, value, node, nextMidnight: this.nextMidnightOf(node, part) }];
     });
+  }
+
+  private nextMidnightOf(node: ValueNode, part: ValueBinding): Date | undefined {
+    const text = node.values().find((sent) => typeof sent === 'string' && !isBlankText(sent));
+    return typeof text === 'string'
+      ? this.form?.nextMidnight?.(text.trim(), new ValueContext(part))
+      : undefined;
   }
 
   private refuseOperator(binding: ValueBinding, node: ValueNode, problem: string): Operand[] {

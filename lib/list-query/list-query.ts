@@ -7,6 +7,8 @@ import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/v
 import { listChoices } from '../errors/messages.js';
 import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
 import { foldName } from '../sources/keys/key-names.js';
+import type { ReadLog } from '../sources/nodes/read-log.js';
+import type { ValueNode } from '../sources/nodes/value-node.js';
 import { isPlainObject } from '../values.js';
 import { FieldFilter } from './field-filter.js';
 import { FILTER_PREFIX, refuseMistypedFilters } from './mistyped-filters.js';
@@ -66,6 +68,7 @@ export class ListQueryBinder implements PlannedBinder {
   readonly gives = Object;
   readonly parts: readonly ValuePlan[];
   readonly fields: readonly ValuePlan[];
+  private readonly sortPlan: ValuePlan;
   private readonly sorting: Sorting;
   private readonly paging: Paging;
   /** The keys for paging, and for sorting if there is a choice. */
@@ -84,9 +87,9 @@ export class ListQueryBinder implements PlannedBinder {
     );
     this.sorting = new Sorting(sort, planner);
     this.paging = new Paging(page, planner);
-    const sortPlan = planner.optionalKey(['sort'], new CompositeBinder(() => this.sorting));
-    this.parts = [...this.fields, sortPlan, ...this.paging.plans];
-    this.controls = [...(sort.by?.length ? [sortPlan] : []), ...this.paging.plans];
+    this.sortPlan = planner.optionalKey(['sort'], new CompositeBinder(() => this.sorting));
+    this.controls = [...(sort.by?.length ? [this.sortPlan] : []), ...this.paging.plans];
+    this.parts = [...this.fields, ...this.controls];
     const names = this.fields.flatMap(({ names }) => names!.all);
     const repeated = names.find((name, at) => names.indexOf(name) < at);
     if (repeated) planner.mistake(`two filters have the name "${repeated}". Rename one, or remove the alias`);
@@ -96,33 +99,34 @@ export class ListQueryBinder implements PlannedBinder {
   read(binding: ValueBinding): MaybePromise<unknown> {
     if (!acceptShape(binding)) return undefined;
     const { keyUsage } = binding.requestBinding;
-    keyUsage?.lastChecks.push((stockNames) =>
-      refuseMistypedFilters(binding, this.fields, keyUsage.reads, stockNames),
-    );
+    keyUsage?.lastChecks.push((stockNames) => this.checkUnread(binding, keyUsage.reads, stockNames));
 
     const parts = this.parts.map((plan, position) => binding.child(plan, position));
-    return andThen(
-      mapAll(parts, (part) => part.read()),
-      (values): ListQuery | undefined => {
-        const count = this.fields.length;
-        const sent = this.fields.flatMap(({ names }, at) =>
-          values[at] ? [[names!.name, values[at]] as const] : [],
-        );
-        const page = this.paging.pageOf(parts.slice(count + 1), values.slice(count + 1));
-        binding.failed ||= parts.some((part) => part.failed);
-        const sort = this.sorting.complete(values[count] as Sort[] | undefined);
-        return binding.failed ? undefined : { filters: Object.fromEntries(sent), sort, ...page };
-      },
-    );
+    const values = mapAll(parts, (part) => part.read());
+    return andThen(values, (all): ListQuery | undefined => {
+      const sent = this.fields.flatMap(({ names }, at) => (all[at] ? [[names!.name, all[at]] as const] : []));
+      const sort = this.sorting.complete(all[this.parts.indexOf(this.sortPlan)] as Sort[] | undefined);
+      const pagingFrom = -this.paging.plans.length;
+      const page = this.paging.pageOf(parts.slice(pagingFrom), all.slice(pagingFrom));
+      binding.failed ||= parts.some((part) => part.failed);
+      return binding.failed ? undefined : { filters: Object.fromEntries(sent), sort, ...page };
+    });
   }
 
   describe(schemas: SchemaWriter): Schema {
     return {
       type: 'object',
-      properties: Object.fromEntries(
-        [...this.fields, ...this.controls].map((plan) => [plan.names!.name, schemas.of(plan)]),
-      ),
+      properties: Object.fromEntries(this.parts.map((plan) => [plan.names!.name, schemas.of(plan)])),
     };
+  }
+
+  private checkUnread(binding: ValueBinding, reads: ReadLog, stockNames: readonly string[]): void {
+    // With nothing to sort by, `sort` is left to any other parameter that wants it, and is otherwise an error.
+    const isSort = ({ name, source }: ValueNode): boolean =>
+      this.sortPlan.names!.matches(String(name), source.matching);
+    if (binding.location.scope().some((holder) => holder.unread(reads).some(isSort)))
+      void binding.child(this.sortPlan, this.fields.length).read();
+    refuseMistypedFilters(binding, this.fields, reads, stockNames);
   }
 }
 

@@ -15,7 +15,7 @@ import {
   type TypeMetadata,
 } from '../transformer-storage.js';
 import { type DeclaredRule, isCondition, isOptionalRule, rulesOf } from '../validation/rule-metadata.js';
-import type { Class, Properties } from '../values.js';
+import { attempt, type Class, type Properties } from '../values.js';
 import type { Findings } from './findings.js';
 import { inherit, stack } from './merge-declarations.js';
 import { documentedProperties } from './swagger-metadata.js';
@@ -184,4 +184,9 @@ export function inPatch(facts: PropertyFacts): PropertyFacts {
     .filter((rule) => !isCondition(rule) || isOptionalRule(rule))
     .map((rule) => ({ ...rule, metadata: { ...rule.metadata, validateIf: undefined } }));
   return { ...facts, rules, isExposed: false, isInPatch: true };
+}
+
+/** A new instance, unless the constructor needs arguments. */
+export function construct(type: Class): Properties | undefined {
+  return attempt(() => new (type as new () => Properties)());
 }

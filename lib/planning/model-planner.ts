@@ -1,58 +1,27 @@
 import type { ResultValidator } from '../binders/custom.js';
-import type { KeptKeys } from '../binders/models/kept-keys.js';
 import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
 import { DeclarationError, describeMember } from '../declaration-error.js';
-import type { BindOptions } from '../engine/binder.js';
 import { keepNamesApart, shareSources } from '../engine/sibling-names.js';
-import { foldName } from '../sources/keys/key-names.js';
-import { PLAIN_TO_CLASS, transformerStorage } from '../transformer-storage.js';
 import { InstanceValidator, type PropertyChecks } from '../validation/instance-validator.js';
 import { PatchValidator } from '../validation/patch-validator.js';
 import { resultValidator } from '../validation/result-validator.js';
-import { attempt, cached, type Class, type Properties } from '../values.js';
+import { cached, type Class, type Properties } from '../values.js';
 import { type DeclaredValue, mistake } from './declared-value.js';
 import type { Findings } from './findings.js';
 import {
-  decoratedProperties,
+  construct,
   describeProperties,
   inFieldOrder,
   inPatch,
   propertiesWithoutRules,
   type PropertyFacts,
 } from './model-facts.js';
-import { planChecks, planProperty, type ValuePlanner } from './property-planner.js';
-
-type Selection = Pick<BindOptions, 'include' | 'exclude' | 'groups' | 'unknownKeys'> & { isPatch?: boolean };
-
-function construct(type: Class): Properties | undefined {
-  return attempt(() => new (type as new () => Properties)());
-}
+import { planChecks, planProperty } from './property-planner.js';
+import { isSelected, keptKeysOf, selected, type Selection, selectionKey } from './selection.js';
+import type { ValuePlanner } from './value-planner.js';
 
 function variantsOf<V>(cache: Map<Class, Map<string, V>>, type: Class): Map<string, V> {
   return cached(cache, type, () => new Map<string, V>());
-}
-
-function keyOf({ include, exclude, groups, unknownKeys, isPatch = false }: Selection): string {
-  return include || exclude || groups || unknownKeys || isPatch
-    ? JSON.stringify([include, exclude, groups, unknownKeys, isPatch])
-    : '';
-}
-
-/** Every name in `include` and `exclude` must be a property of one of `types`; a misspelt one would stay open. */
-export function checkSelection(declared: DeclaredValue, types: readonly Class[]): void {
-  const { include = [], exclude = [] } = declared.options;
-  const known = types.flatMap((type) => [
-    ...decoratedProperties(type),
-    ...Object.keys(construct(type) ?? {}),
-    ...propertiesWithoutRules(type, {}),
-  ]);
-  const unknown = [...include, ...exclude].find((property) => !known.includes(property));
-  if (unknown === undefined) return;
-  const names = types.map(({ name }) => name).join(' or ');
-  mistake(
-    declared,
-    `include or exclude names "${unknown}", which is not a bindable property of ${names}. Use property names, not keys or aliases`,
-  );
 }
 
 function checkNamesDiffer(properties: readonly PropertyPlan[], type: Class, findings: Findings): void {
@@ -67,31 +36,6 @@ function checkNamesDiffer(properties: readonly PropertyPlan[], type: Class, find
       owners.set(name, [...(owners.get(name) ?? []), own]);
     }
   }
-}
-
-function isSelected(property: string, { include, exclude }: Selection): boolean {
-  return (include?.includes(property) ?? true) && !exclude?.includes(property);
-}
-
-function selected(all: readonly PropertyFacts[], selection: Selection): PropertyFacts[] {
-  return all.filter(({ property }) => isSelected(property, selection));
-}
-
-/** Where only the included or the exposed properties may bind, no other key is kept. */
-function keptKeysOf(
-  { type, properties }: ModelPlan,
-  { include, exclude = [] }: Selection,
-  sample: Properties,
-): KeptKeys | undefined {
-  if (include || transformerStorage.getStrategy(type) === 'excludeAll') return undefined;
-  const bound = new Set(properties.map(({ property }) => property));
-  const excluded = transformerStorage.getExcludedProperties(type, PLAIN_TO_CLASS);
-  const exposed = transformerStorage.getExposedProperties(type, PLAIN_TO_CLASS);
-  const methods = Object.keys(sample).filter((key) => typeof sample[key] === 'function');
-  const closed = [...decoratedProperties(type), ...methods, ...excluded, ...exposed, ...exclude].filter(
-    (property) => !bound.has(property),
-  );
-  return { prototype: type.prototype as object, bound, closed: new Set(closed.map(foldName)) };
 }
 
 const NEVER_BINDS =
@@ -118,11 +62,11 @@ export class ModelPlanner {
       isPatch: declared.isInPatch ?? false,
     };
     const plans = variantsOf(this.plans, type);
-    const known = plans.get(keyOf(selection));
+    const known = plans.get(selectionKey(selection));
     if (known) return known;
 
     const sample = this.sampleOf(type, { ...declared, options: selection }, hasInstance);
-    const plan = new ModelPlan(type, keyOf(selection), selection.unknownKeys, selection.isPatch);
+    const plan = new ModelPlan(type, selectionKey(selection), selection.unknownKeys, selection.isPatch);
     plans.set(plan.variant, plan);
     this.define(plan, selection, sample, hasInstance);
     return plan;
@@ -147,7 +91,9 @@ export class ModelPlanner {
       );
       return new InstanceValidator(checks, this.resultValidator({ groups }));
     };
-    return cached(variantsOf(this.validators, owner), keyOf(selection), () => this.planner.alone(plan));
+    return cached(variantsOf(this.validators, owner), selectionKey(selection), () =>
+      this.planner.alone(plan),
+    );
   }
 
   private define(plan: ModelPlan, selection: Selection, sample: Properties, hasInstance: boolean): void {
@@ -207,7 +153,7 @@ export class ModelPlanner {
   }
 
   private factsOf(type: Class, groups: Selection['groups']): PropertyFacts[] {
-    return cached(variantsOf(this.facts, type), keyOf({ groups }), () =>
+    return cached(variantsOf(this.facts, type), selectionKey({ groups }), () =>
       describeProperties(type, groups, this.planner.findings),
     );
   }

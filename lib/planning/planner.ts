@@ -1,31 +1,25 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { AS_SENT } from '../binders/as-sent.js';
 import { CustomBinder, type ResultValidator } from '../binders/custom.js';
-import { ModelPlan } from '../binders/models/model.js';
-import { UnionBinder } from '../binders/models/one-of.js';
 import { NullableBinder } from '../binders/nullable.js';
 import { ScalarBinder } from '../binders/scalars/scalar.js';
 import { classBinderOf } from '../decorators/property-declarations.js';
-import { type Binder, type BinderLike, type BindOptions, isSchema } from '../engine/binder.js';
-import { CompositeBinder, type PartPlanner } from '../engine/composite-binder.js';
-import { type ContextPlanner, innermost, type PlannedBinder, type ValuePlan } from '../engine/value-plan.js';
+import { type Binder, isSchema } from '../engine/binder.js';
+import { CompositeBinder } from '../engine/composite-binder.js';
+import type { PlannedBinder, ValuePlan } from '../engine/value-plan.js';
 import { planSchema, type SchemaPlan } from '../schemas/schema-plan.js';
 import { OptionChecks } from '../validation/validate-option.js';
 import { type Class, isObject, offers } from '../values.js';
 import { type DeclaredValue, type Injector, instanceFor, mistake } from './declared-value.js';
 import { Findings } from './findings.js';
 import { forType, Inferred } from './inference.js';
-import { stack } from './merge-declarations.js';
-import { checkSelection, ModelPlanner } from './model-planner.js';
-import { PlanCache } from './plan-cache.js';
-import type { ValuePlanner } from './property-planner.js';
+import { LazyPlanner } from './lazy-planner.js';
+import { ModelPlanner } from './model-planner.js';
+import { partPlanner } from './part-planner.js';
+import { checkModelOptions } from './selection.js';
 import type { Settings } from './settings.js';
 import { checkUnknownKeys, defaultOf, namesOf, requiredOf, sourcesOf } from './value-options.js';
-
-const NO_ITEM_TYPE = forType(
-  undefined,
-  'the type of its items is not known, so they have no default binder. Use context.bind(binder)',
-);
+import type { ValuePlanner } from './value-planner.js';
 
 /** A binder, and the declaration as it stands once module rules and class binders have had their say. */
 interface Resolved {
@@ -34,24 +28,6 @@ interface Resolved {
   readonly isNullable?: boolean;
   /** A schema picks its own binders, in place of `binder`. */
   readonly schema?: StandardSchemaV1;
-}
-
-/** `include`, `exclude` and `flatten` must not be ignored without a word. */
-function checkModelOptions(declared: DeclaredValue, binder: PlannedBinder, isOfSchema: boolean): void {
-  if (isOfSchema && (declared.options.include || declared.options.exclude)) {
-    mistake(declared, "include and exclude do not work on a schema. Use the schema's own pick or omit");
-  }
-  const inner = innermost(binder);
-  const option = (['include', 'exclude', 'flatten'] as const).find((name) => declared.options[name]);
-  const models = inner instanceof UnionBinder ? [...inner.variants.values()] : [inner];
-  if (models.every((model) => model instanceof ModelPlan)) {
-    checkSelection(
-      declared,
-      models.map(({ type }) => type),
-    );
-  } else if (inner.takes !== 'custom' && inner.takes !== 'anything') {
-    mistake(declared, `"${option}" only works on a model. Remove it`);
-  }
 }
 
 /** Turns declarations into plans, for the controllers of one Nest module. */
@@ -163,7 +139,7 @@ export class Planner implements ValuePlanner {
       return { ...this.resolve(wanted.inner, declared), isNullable: true };
     }
     if (wanted instanceof CompositeBinder) {
-      return { binder: wanted.prepare(this.partPlanner(declared)), declared };
+      return { binder: wanted.prepare(partPlanner(this, this.models, declared)), declared };
     }
     if (wanted instanceof ScalarBinder) {
       if (wanted.form.warning) this.findings.warn(declared, wanted.form.warning);
@@ -213,77 +189,5 @@ export class Planner implements ValuePlanner {
     const { type } = declared.target;
     const typeName = typeof type === 'function' && type !== Object ? type.name : 'value';
     return new CustomBinder(instance, this.resultValidator(declared), typeName);
-  }
-
-  private partPlanner(declared: DeclaredValue): PartPlanner {
-    const { include, exclude, groups, unknownKeys, message, label } = declared.options;
-    const { isInPatch = false } = declared;
-    const item = (binder: BinderLike, isMerged: boolean): ValuePlan =>
-      this.plan({
-        ...declared,
-        role: 'item',
-        target: { ...declared.target, type: undefined },
-        inferred: NO_ITEM_TYPE,
-        isInPatch: isMerged,
-        isOptional: false,
-        options: { binder: binder ?? (null as never), include, exclude, groups, unknownKeys, message, label },
-      });
-    return {
-      isInPatch,
-      item: (binder) => item(binder, false),
-      merged: (binder) => item(binder, isInPatch),
-      key: (name, binder) =>
-        this.checkedPlan({ ...declared, role: 'property', options: { name, binder, required: true } }),
-      optionalKey: ([name, ...aliases], binder) =>
-        this.plan({
-          ...declared,
-          role: 'property',
-          target: { ...declared.target, owner: undefined, property: name },
-          options: { name, aliases, binder },
-        }),
-      model: (type, isPatch = false) =>
-        typeof type === 'function'
-          ? this.models.plan(type, { ...declared, isInPatch: isPatch })
-          : mistake(declared, 'one of its models is undefined. Check for a circular import'),
-      mistake: (problem) => mistake(declared, problem),
-    };
-  }
-}
-
-/** Plans, on first use, what a custom binder binds through its context. */
-class LazyPlanner implements ContextPlanner {
-  private parts: PlanCache<ValuePlan> | undefined;
-  private fallback: ValuePlan | undefined;
-
-  constructor(
-    private readonly planner: Planner,
-    private readonly declared: DeclaredValue,
-  ) {}
-
-  plan(binder: BinderLike, options: BindOptions | undefined): ValuePlan {
-    if (!binder) mistake(this.declared, 'context.bind() was given no binder. Check for a circular import');
-    this.parts ??= new PlanCache((part: BinderLike, own) =>
-      this.part({ ...stack([own], this.declared.where), binder: part }),
-    );
-    return this.parts.get(binder, options);
-  }
-
-  planDefault(): ValuePlan {
-    return (this.fallback ??= this.part({}));
-  }
-
-  private part(own: BindOptions): ValuePlan {
-    const { declared } = this;
-    const { name, aliases, message, label, from, groups, unknownKeys, include, exclude, flatten } =
-      declared.options;
-    const mayBeModel = own.binder === undefined || typeof own.binder === 'function';
-    const ofThisKey = { name, aliases, message, label, ...(mayBeModel && { include, exclude, flatten }) };
-    const inherited = own.name ? { from, groups, unknownKeys } : { from, groups, unknownKeys, ...ofThisKey };
-    const role = own.name && declared.role === 'item' ? 'property' : declared.role;
-    const { passesThrough, isInPatch } = own.binder === undefined ? declared : ({} as Partial<DeclaredValue>);
-    const options = { ...inherited, ...own };
-    return this.planner.alone(() =>
-      this.planner.checkedPlan({ ...declared, role, options, passesThrough, isInPatch }),
-    );
   }
 }

@@ -1,31 +1,19 @@
 import { AS_SENT } from '../binders/as-sent.js';
-import type { ResultValidator } from '../binders/custom.js';
 import type { PropertyPlan } from '../binders/models/model.js';
 import type { BindOptions } from '../engine/binder.js';
-import type { PlannedBinder, ValuePlan } from '../engine/value-plan.js';
+import type { ValuePlan } from '../engine/value-plan.js';
 import type { PropertyChecks } from '../validation/instance-validator.js';
 import { PropertyRules } from '../validation/property-rules.js';
 import { isOptionalRule, nameOf } from '../validation/rule-metadata.js';
 import { impliedSchemas } from '../validation/rule-schemas.js';
-import { decoratorRulesIn, type OptionChecks } from '../validation/validate-option.js';
+import { decoratorRulesIn } from '../validation/validate-option.js';
 import type { Class } from '../values.js';
 import { checkDeclaredType } from './declared-type.js';
 import { type DeclaredValue, mistake } from './declared-value.js';
-import type { Findings } from './findings.js';
 import { conversionMessage, infer, type Inferred, isUntold } from './inference.js';
 import { hasClosedProperties, type PropertyFacts } from './model-facts.js';
-import type { Settings } from './settings.js';
 import { transformedBinder } from './transforms.js';
-
-/** What planning a property needs of the planner around it. */
-export interface ValuePlanner {
-  readonly settings: Settings;
-  alone<T>(work: () => T): T;
-  readonly findings: Findings;
-  plan(declared: DeclaredValue, binder?: PlannedBinder): ValuePlan;
-  checks(declared: DeclaredValue): OptionChecks | undefined;
-  resultValidator(declared: DeclaredValue): ResultValidator;
-}
+import type { ValuePlanner } from './value-planner.js';
 
 /** One property of one model, as it is being planned. */
 export interface PropertyAt {

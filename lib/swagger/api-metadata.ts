@@ -30,16 +30,9 @@ export function userMetadata<T>(key: string, handler: object): T | undefined {
   return cached(originals, key, (): unknown => Reflect.getMetadata(key, handler)) as T | undefined;
 }
 
-const SCHEMA_KEYWORDS = [
-  'title',
-  'description',
-  'example',
-  'deprecated',
+/** Under `isArray`, these are said of each item. */
+const ITEM_KEYWORDS = [
   'format',
-  'default',
-  'nullable',
-  'readOnly',
-  'writeOnly',
   'minimum',
   'maximum',
   'exclusiveMinimum',
@@ -48,6 +41,18 @@ const SCHEMA_KEYWORDS = [
   'minLength',
   'maxLength',
   'pattern',
+];
+
+const SCHEMA_KEYWORDS = [
+  ...ITEM_KEYWORDS,
+  'title',
+  'description',
+  'example',
+  'deprecated',
+  'default',
+  'nullable',
+  'readOnly',
+  'writeOnly',
   'minItems',
   'maxItems',
   'uniqueItems',
@@ -63,19 +68,6 @@ const SCHEMA_KEYWORDS = [
   'examples',
   'externalDocs',
   'xml',
-];
-
-/** Under `isArray`, these are said of each item. */
-const ITEM_KEYWORDS = [
-  'format',
-  'minimum',
-  'maximum',
-  'exclusiveMinimum',
-  'exclusiveMaximum',
-  'multipleOf',
-  'minLength',
-  'maxLength',
-  'pattern',
 ];
 
 /** What `@ApiProperty` and the CLI plugin say of a property. */

@@ -11,7 +11,7 @@ import {
 } from '../engine/value-plan.js';
 import { isClearable } from '../validation/patch-validator.js';
 import { attempt, type Class, isObject, isPlainObject, type Properties } from '../values.js';
-import { apiProperty, apiSchema, extraModelsOf, isHidden } from './api-metadata.js';
+import { apiProperty, type ApiProperty, apiSchema, extraModelsOf, isHidden } from './api-metadata.js';
 import type { Components } from './components.js';
 
 /** A parameter or a property, with what its rules and initial value add to its plan. */
@@ -56,6 +56,12 @@ export function isRequired({ plan, initial, isInPatch, describe }: Described): b
   );
 }
 
+/** A `null` must also pass the rules, and never stands for a file. */
+function takesNull({ plan, isInPatch, describe }: Described): boolean {
+  if (innermost(plan.binder).takes === 'file') return false;
+  return isInPatch ? isClearable(plan) : plan.isNullable && !plan.required && !describe?.().required;
+}
+
 const API_TYPES = new Map<unknown, Schema>([
   [String, { type: 'string' }],
   [Number, { type: 'number' }],
@@ -79,31 +85,25 @@ export class Schemas {
 
   of(value: Described): Schema {
     const { plan, initial, isInPatch } = value;
-    const { schema = {}, itemSchema: byRules = {} } = value.describe?.() ?? {};
-    const { schema: own, itemSchema: ownOfItems, options } = apiProperty(plan);
-    const tellsType = own.type ?? own.oneOf ?? own.anyOf ?? own.allOf;
-    const isUntyped = visibleBinder(plan).takes === 'anything' && !tellsType && !plan.describe;
-    const base = isUntyped
-      ? this.ofApiType(options.type, options.isArray === true)
-      : this.ofBinder(plan.describe ? { describe: plan.describe } : visibleBinder(plan));
+    const { schema: byRules = {}, itemSchema: itemsByRules = {} } = value.describe?.() ?? {};
+    const own = apiProperty(plan);
+    const base = this.ofType(plan, own);
+    const withItemKeywords = (item: Schema): Schema =>
+      extended(item, { ...fitting(item, itemsByRules), ...own.itemSchema });
     const withItems = isPlainObject(base.items)
-      ? { ...base, items: extended(base.items, { ...fitting(base.items, byRules), ...ownOfItems }) }
-      : extended(base, { ...fitting(base, byRules), ...ownOfItems });
+      ? { ...base, items: withItemKeywords(base.items) }
+      : withItemKeywords(base);
     const whole = extended(withItems, {
-      ...fitting(base, schema),
+      ...fitting(base, byRules),
       default: documented(plan.defaultValue ?? initial),
-      ...own,
+      ...own.schema,
       ...(isInPatch && { default: undefined }),
     });
-    const named = options.enumName ? this.withNamedEnum(whole, options) : whole;
-    // A `null` must also pass the rules.
-    const takesNull = isInPatch
-      ? isClearable(plan)
-      : plan.isNullable && !plan.required && !value.describe?.().required;
-    return takesNull && innermost(plan.binder).takes !== 'file' ? orNull(named) : named;
+    const named = own.options.enumName ? this.withNamedEnum(whole, own.options) : whole;
+    return takesNull(value) ? orNull(named) : named;
   }
 
-  /** An object with a property for each of `values`, and for each of their aliases. */
+  /** An object with a property for each value. */
   object(all: readonly Described[]): Schema {
     const values = all.filter(({ plan }) => !isHidden(plan));
     const properties: Record<string, Schema> = {};
@@ -124,6 +124,14 @@ export class Schemas {
       for (const type of extraModelsOf(model.type)) this.components.stockReference(type);
       return { ...this.object(members), ...own };
     });
+  }
+
+  private ofType(plan: ValuePlan, { schema, options }: ApiProperty): Schema {
+    if (plan.describe) return this.ofBinder({ describe: plan.describe });
+    const binder = visibleBinder(plan);
+    const isUntyped =
+      binder.takes === 'anything' && !(schema.type ?? schema.oneOf ?? schema.anyOf ?? schema.allOf);
+    return isUntyped ? this.ofApiType(options.type, options.isArray === true) : this.ofBinder(binder);
   }
 
   private withNamedEnum(

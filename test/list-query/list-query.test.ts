@@ -111,7 +111,7 @@ describe('filters', () => {
       'seats:between=,9&price:between=1,2,3&email=x',
       refused('seats:between invalid_value', 'price:between invalid_value', 'email schema_violation'),
     ],
-    [`seats:in=${Array.from({ length: 1001 }, (_, n) => n)}`, refused('seats invalid_value')],
+    [`seats:in=${Array.from({ length: 1001 }, (_, n) => n)}`, refused('seats:in invalid_value')],
     ['seats=1&seats:eq=2', refused('seats:eq conflicting_values')],
     ['created=2021-04-01&created=2021-04-02', refused('created conflicting_values')],
     [
@@ -160,6 +160,9 @@ it.each([
   expect(await part(text, ({ page, offset, limit }) => [page, offset, limit])).toEqual(expected),
 );
 
+it('refuses a sort where it has no choices', async () =>
+  expect(await bind(query('sort=a'), listQuery())).toEqual(refused('sort invalid_value')));
+
 it('needs no declaration', async () =>
   expect(await bind(query(''), listQuery())).toEqual({
     filters: {},
@@ -200,6 +203,9 @@ class Shows {
   }
   @Get('strict') @RejectUnknownKeys() strict(@BindWith(small) query: object) {
     return query;
+  }
+  @Get('own') own(@BindWith(listQuery()) _query: object, @FromQuery('sort') sort: string) {
+    return { sort };
   }
   @Post('search') search(@FromBody() @BindWith(small) query: any) {
     return query.filters;

@@ -1,11 +1,27 @@
 import { uploadsAt } from '../../engine/uploads.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
-import type { Refusal } from '../../errors/refusal.js';
+import type { ValuePlan } from '../../engine/value-plan.js';
+import { Refusal } from '../../errors/refusal.js';
 import { NOT_NUMBERED } from '../../sources/keys/entry-items.js';
 import { KeyNames } from '../../sources/keys/key-names.js';
 import { compareIndices, isIndex } from '../../sources/keys/key-syntax.js';
-import { DataNode } from '../../sources/nodes/data-node.js';
+import { DataNode, UnreadableNode } from '../../sources/nodes/data-node.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
+
+const TEXT_AND_FILES = new Refusal(
+  'must be sent as text parts or as file parts, not as both',
+  'conflicting_values',
+);
+
+/** The file parts of a list whose items, such as `json()`'s, may come as files. */
+export function itemsAsFiles(
+  { location, node }: ValueBinding,
+  item: ValuePlan,
+): ValueNode | Refusal | undefined {
+  const uploads = item.binder.readsUploads && !location.isBare ? uploadsAt(location) : undefined;
+  if (!uploads || uploads instanceof UnreadableNode) return undefined;
+  return node?.isBlank() === false ? TEXT_AND_FILES : uploads;
+}
 
 /** A node for each row of a list or a dictionary that has a file. It stands in where the body has nothing of that row. */
 export function rowsWithFiles({ location, requestBinding }: ValueBinding): ValueNode[] {
@@ -21,10 +37,11 @@ export function rowsWithFiles({ location, requestBinding }: ValueBinding): Value
 
 /** The items that `list` has, and those that only have files, in the order of their labels. */
 export function inRowOrder(
-  items: readonly ValueNode[],
+  items: ValueNode[] | Refusal,
   withFiles: readonly ValueNode[],
   list: ValueNode | undefined,
 ): ValueNode[] | Refusal {
+  if (items instanceof Refusal || withFiles.length === 0) return items;
   const rows = new Map([...withFiles, ...items].map((row) => [row.name, row]));
   const listed = list?.child(KeyNames.literal('index'))?.values();
   if (listed) return [...new Set(listed)].flatMap((label) => rows.get(label as string) ?? []);

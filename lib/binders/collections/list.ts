@@ -1,6 +1,5 @@
 import type { Binder, BinderLike, Bound } from '../../engine/binder.js';
 import { CompositeBinder } from '../../engine/composite-binder.js';
-import { uploadsAt } from '../../engine/uploads.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
 import {
   type PlannedBinder,
@@ -12,12 +11,11 @@ import {
 import { Refusal, UNMATCHED } from '../../errors/refusal.js';
 import type { Limits } from '../../limits.js';
 import { andThen, mapAll, type MaybePromise } from '../../maybe-async.js';
-import { UnreadableNode } from '../../sources/nodes/data-node.js';
 import type { ItemRules, ValueNode } from '../../sources/nodes/value-node.js';
 import type { Source } from '../../sources/source.js';
 import { isPlainObject } from '../../values.js';
 import { ScalarBinder, type ScalarForm } from '../scalars/scalar.js';
-import { inRowOrder, rowsWithFiles } from './file-rows.js';
+import { inRowOrder, itemsAsFiles, rowsWithFiles } from './file-rows.js';
 import { splitOutsideQuotes } from './splitting.js';
 
 export interface CommaSeparatedOptions {
@@ -45,10 +43,6 @@ interface ListOptions extends CommaSeparatedOptions {
 }
 
 const NULL_ITEM = new Refusal('must not be null');
-const TEXT_AND_FILES = new Refusal(
-  'must be sent as text parts or as file parts, not as both',
-  'conflicting_values',
-);
 
 /** Nothing but blank text is absent. */
 function saysEmptyList(node: ValueNode): boolean {
@@ -117,23 +111,14 @@ export class ListBinder implements PlannedBinder, ItemRules {
   }
 
   read(binding: ValueBinding): MaybePromise<unknown> {
-    const uploads =
-      this.item.binder.readsUploads && !binding.location.isBare ? uploadsAt(binding.location) : undefined;
-    if (uploads && !(uploads instanceof UnreadableNode)) {
-      if (binding.node?.isBlank() === false) return binding.refuse(TEXT_AND_FILES);
-      binding.location.node = uploads;
-    }
-    const { node } = binding;
-    const withFiles = rowsWithFiles(binding);
-    // A form sends `a=` for a list with nothing in it, not for one blank item.
-    const isUnsent =
-      !node || (this.item.isNullable && !node.isList() && node.isEmpty() && node.source.syntax !== 'xml');
-    if (isUnsent && withFiles.length === 0) return undefined;
+    const asFiles = itemsAsFiles(binding, this.item);
+    if (asFiles instanceof Refusal) return binding.refuse(asFiles);
+    const node = asFiles ?? binding.node;
+    const withFiles = asFiles ? [] : rowsWithFiles(binding);
+    if (withFiles.length === 0 && (!node || this.isUnsent(node))) return undefined;
     if (node?.isNull()) return null;
     if (binding.refuseIfTooDeep()) return undefined;
-    const sent = node ? this.itemsIn(node, binding.limits) : [];
-    const nodes =
-      sent instanceof Refusal || withFiles.length === 0 ? sent : inRowOrder(sent, withFiles, node);
+    const nodes = inRowOrder(node ? this.itemsIn(node, binding.limits) : [], withFiles, node);
     if (nodes instanceof Refusal) return binding.refuseShape(nodes);
     const items = mapAll(nodes, (itemNode, position) => this.readItem(binding, itemNode, position));
     return andThen(items, (values) => this.collect(binding, values));
@@ -151,6 +136,11 @@ export class ListBinder implements PlannedBinder, ItemRules {
 
   describe(schemas: SchemaWriter): Schema {
     return { type: 'array', items: schemas.of(this.item) };
+  }
+
+  /** A form sends `a=` for a list with nothing in it, not for one `null`. */
+  private isUnsent(node: ValueNode): boolean {
+    return this.item.isNullable && node.isEmpty() && !node.isList() && node.source.syntax !== 'xml';
   }
 
   private isInnerList(node: ValueNode): boolean {

@@ -4,6 +4,7 @@ import { type PlannedBinder, takesProperties, type ValuePlan } from '../../engin
 import { CONFLICT, Refusal } from '../../errors/refusal.js';
 import { isIndex } from '../../sources/keys/key-syntax.js';
 import { DataNode } from '../../sources/nodes/data-node.js';
+import type { ValueNode } from '../../sources/nodes/value-node.js';
 
 const NOT_AN_OBJECT = new Refusal('must be an object');
 
@@ -52,19 +53,14 @@ function hasStrayKeys({ node, plan, location }: ValueBinding): boolean {
   return node !== undefined && node.keys().length > 0 && (plan.role === 'parameter' || !node.isBlank());
 }
 
+const hasClientKeys = (node: ValueNode): boolean => node.source.name !== 'route' && node.keys().length > 0;
+
 /** Whether to make an instance at all. One that `isMerged` into stored values also takes keys that were sent blank. */
 export function isWanted(model: PlannedBinder, binding: ValueBinding, isMerged: boolean): boolean {
   const { node, plan, location } = binding;
   if (!location.isBare && uploadsAt(location)?.hasKeys()) return true;
-  if (isMerged) {
-    if (plan.role !== 'parameter') return node?.hasKeys() ?? hasSentKey(model, binding);
-    if (
-      binding.existing ||
-      location.scope().some((own) => own.keys().length > 0 && own.source.name !== 'route')
-    ) {
-      return true;
-    }
-  }
+  if (isMerged && plan.role !== 'parameter') return node?.hasKeys() ?? hasSentKey(model, binding);
+  if (isMerged && (binding.existing || location.scope().some(hasClientKeys))) return true;
   if (plan.role === 'item' && node instanceof DataNode && node.record) return true;
   if (plan.schema?.isOptional) {
     const isJson = location.scope().some((own) => own.source.syntax === 'json' && own.hasKeys());
