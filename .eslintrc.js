@@ -42,6 +42,6 @@ module.exports = {
       files: ['lib/**/*.ts', 'sample/**/*.ts'],
       rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
     },
-    { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
+    { files: ['test/**/*.ts'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   ],
 };

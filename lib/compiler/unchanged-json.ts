@@ -36,8 +36,9 @@ function unchangedCode(
     }`
     );
   }
-  if (!(binder instanceof ModelPlan) || binder.unknownKeys || !binder.parts.every(hasOneName))
+  if (!(binder instanceof ModelPlan) || binder.unknownKeys || !binder.parts.every(hasOneName)) {
     return undefined;
+  }
   const properties = binder.parts.map((plan) => {
     const own = unchangedCode(plan, settings, [...within, binder]);
     return own && js`sent = object[${literal(plan.names!.name)}]; if (sent != null) { ${own} }`;

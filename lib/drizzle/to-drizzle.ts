@@ -76,8 +76,9 @@ export function toDrizzle<Query extends ListQuery>(
   const all = new Map<string, Column | undefined>(Object.entries({ ...getTableColumns(table), ...columns }));
   const columnOf = (field: string): Column => {
     const column = all.get(field);
-    if (!column)
+    if (!column) {
       throw new TypeError(`toDrizzle(): the table has no column "${field}". Map it with the option columns`);
+    }
     return column;
   };
   return {

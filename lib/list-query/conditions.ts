@@ -27,8 +27,9 @@ export function withFacts(filter: Properties, facts: FieldFacts): Properties {
 
 /** The app may have added filters of its own. To pass over a faulty one would return rows that it meant to keep out. */
 function conditionsOn(field: string, filter: unknown): Condition[] {
-  if (!isPlainObject(filter))
+  if (!isPlainObject(filter)) {
     throw new TypeError(`The filter "${field}" must be an object such as { eq: value }`);
+  }
   const facts = (filter as { [FACTS]?: FieldFacts })[FACTS] ?? NO_FACTS;
   return Object.entries(filter).map(([operator, value]) => {
     if (operator === 'between' || !OPERATORS.includes(operator as Operator) || value == null) {

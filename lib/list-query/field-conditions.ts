@@ -37,11 +37,11 @@ export class FieldConditions {
     const { filter } = this;
     if (nextMidnight) this.addDay(operator, value as Date, nextMidnight);
     else if (isBound(operator)) this.addBound(operator, value);
-    else if (operator === 'in')
+    else if (operator === 'in') {
       filter.in = filter.in
         ? (filter.in as unknown[]).filter((one) => (value as unknown[]).includes(one))
         : value;
-    else if (operator === 'nin') filter.nin = [filter.nin ?? [], value].flat();
+    } else if (operator === 'nin') filter.nin = [filter.nin ?? [], value].flat();
     else return sameValue((filter[operator] ??= value), value);
     return true;
   }

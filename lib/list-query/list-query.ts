@@ -124,8 +124,9 @@ export class ListQueryBinder implements PlannedBinder {
     // With nothing to sort by, `sort` is left to any other parameter that wants it, and is otherwise an error.
     const isSort = ({ name, source }: ValueNode): boolean =>
       this.sortPlan.names!.matches(String(name), source.matching);
-    if (binding.location.scope().some((holder) => holder.unread(reads).some(isSort)))
+    if (binding.location.scope().some((holder) => holder.unread(reads).some(isSort))) {
       void binding.child(this.sortPlan, this.fields.length).read();
+    }
     refuseMistypedFilters(binding, this.fields, reads, stockNames);
   }
 }

@@ -27,12 +27,14 @@ export class Sorting implements PlannedBinder {
     this.by = by;
     this.terms = planner.item(commaSeparated(STRING)).binder;
     const fallback = this.parse(declared.default?.split(',').map((term) => term.trim()) ?? []);
-    if (fallback instanceof Refusal)
+    if (fallback instanceof Refusal) {
       planner.mistake(`the default sort "${declared.default}" ${fallback.reason}. Add its fields to sort.by`);
+    }
     this.fallback = fallback;
     const stray = nullsLast.find((field) => !by.includes(field) && field !== tieBreak);
-    if (stray !== undefined)
+    if (stray !== undefined) {
       planner.mistake(`sort.nullsLast has "${stray}", which is not in sort.by. Add it there, or remove it`);
+    }
   }
 
   read(binding: ValueBinding): MaybePromise<unknown> {
@@ -76,8 +78,9 @@ export class Sorting implements PlannedBinder {
       }
       const direction =
         (suffix?.toLowerCase() as Direction | undefined) ?? (term.startsWith('-') ? 'desc' : 'asc');
-      if (cached(directions, field, () => direction) !== direction)
+      if (cached(directions, field, () => direction) !== direction) {
         return new Refusal(`has ${field} in both directions`, 'conflicting_values');
+      }
     }
     return [...directions].map(([field, direction]) => ({ field, direction }));
   }

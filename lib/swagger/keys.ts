@@ -92,8 +92,9 @@ export class Keys {
     if (binder instanceof ModelPlan) {
       return binder.properties.flatMap((member: PropertyPlan) => this.of(member, scope));
     }
-    if (binder instanceof ListQueryBinder)
+    if (binder instanceof ListQueryBinder) {
       return listQueryKeys(binder, scope.source, scope.prefix, this.schemas);
+    }
     if (binder instanceof ChoiceBinder) return binder.all().flatMap((own) => this.inside(own, scope));
     if (!(binder instanceof UnionBinder)) return [];
 

@@ -35,8 +35,9 @@ export function listQueryKeys(
   const bareKeys = list.fields.flatMap((plan) => {
     const [name, ...aliases] = plan.names!.all.filter((own) => !own.startsWith(`${FILTER_PREFIX}.`));
     const byOperator = schemas.of({ plan }).properties as Record<string, Schema>;
-    for (const [operator, schema] of Object.entries(byOperator))
+    for (const [operator, schema] of Object.entries(byOperator)) {
       operands[`${name}:${operator}`] = asCommaList(schema);
+    }
     const bare = byOperator.eq ?? (byOperator.in && asCommaList(byOperator.in));
     const operators = Object.keys(byOperator).map((operator) => `\`${operator}\``);
     const description = `Its operators in \`${FILTER_PREFIX}\`: ${operators.join(', ')}.`;

@@ -224,6 +224,7 @@ onBothAdapters('a list query', { controllers: [Shows] }, (app) => {
       'GET /strict?staus=open&filter[x]=1&utm=1',
       rejected('filter.x unknown_key', 'staus unknown_key', 'utm unknown_key'),
     ],
+    ['and `sort`, where it has none', 'GET /own?sort=best', { sort: 'best' }],
     [
       'may come as JSON',
       'POST /search',
