@@ -47,7 +47,7 @@ export { ModelBindingException } from './errors/model-binding.exception.js';
 export type { ModelError } from './errors/model-error.js';
 export { ModelState } from './errors/model-state.js';
 export { listQuery } from './list-query/list-query.js';
-export type { ListQuery } from './list-query/types.js';
+export type { ListFilters, ListQuery } from './list-query/types.js';
 export { Consumes } from './nest/consumes.decorator.js';
 export { MatchRoute, MatchRouteGuard } from './nest/match-route.guard.js';
 export { ModelBinder, type BindingResult } from './nest/model-binder.service.js';

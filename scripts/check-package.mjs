@@ -90,6 +90,8 @@ function buildWithTsc(app, type, module) {
     module,
     target: 'es2022',
     strict: true,
+    // As in a new Nest app, where an inferred type must have a name that can be imported.
+    declaration: true,
     esModuleInterop: true,
     skipLibCheck: true,
     types: ['node'],

@@ -23,13 +23,14 @@ import { type Condition, conditionsOf, LIKE_ESCAPE, likePattern } from '../list-
 import type { FieldOf, ListQuery } from '../list-query/types.js';
 import { toArray } from '../values.js';
 
-export interface DrizzleQuery {
+// An alias that is not exported is written out in an app's declaration files, which could not name it.
+type DrizzleQuery = {
   /** `undefined` if nothing is filtered. */
   where: SQL | undefined;
   orderBy: SQL[];
   offset: number;
   limit: number;
-}
+};
 
 const COMPARISONS = { eq, gt, gte, lt, lte };
 

@@ -15,7 +15,7 @@ import { FILTER_PREFIX, refuseMistypedFilters } from './mistyped-filters.js';
 import { operatorsFor } from './operators.js';
 import { PAGE_NAMES, Paging } from './paging.js';
 import { Sorting } from './sorting.js';
-import type { FilterDeclaration, FiltersOf, ListDeclaration, ListQuery, Sort } from './types.js';
+import type { FilterDeclaration, ListDeclaration, ListFilters, ListQuery } from './types.js';
 
 const RESERVED = [FILTER_PREFIX, 'sort', ...Object.values(PAGE_NAMES).flat()].map(foldName);
 
@@ -105,7 +105,9 @@ export class ListQueryBinder implements PlannedBinder {
     const values = mapAll(parts, (part) => part.read());
     return andThen(values, (all): ListQuery | undefined => {
       const sent = this.fields.flatMap(({ names }, at) => (all[at] ? [[names!.name, all[at]] as const] : []));
-      const sort = this.sorting.complete(all[this.parts.indexOf(this.sortPlan)] as Sort[] | undefined);
+      const sort = this.sorting.complete(
+        all[this.parts.indexOf(this.sortPlan)] as ListQuery['sort'] | undefined,
+      );
       const pagingFrom = -this.paging.plans.length;
       const page = this.paging.pageOf(parts.slice(pagingFrom), all.slice(pagingFrom));
       binding.failed ||= parts.some((part) => part.failed);
@@ -144,6 +146,6 @@ export function listQuery<
   TieBreak extends string = never,
 >(
   declaration: ListDeclaration<Filters, By, TieBreak> = {},
-): Binder<ListQuery<FiltersOf<Filters>, By | TieBreak>> {
+): Binder<ListQuery<ListFilters<Filters>, By | TieBreak>> {
   return new CompositeBinder((planner) => new ListQueryBinder(declaration, planner));
 }

@@ -8,7 +8,10 @@ import { Refusal } from '../errors/refusal.js';
 import { andThen, type MaybePromise } from '../maybe-async.js';
 import { foldName } from '../sources/keys/key-names.js';
 import { cached } from '../values.js';
-import type { Direction, Sort, SortDeclaration } from './types.js';
+import type { ListQuery, SortDeclaration } from './types.js';
+
+type Sort = ListQuery['sort'][number];
+type Direction = Sort['direction'];
 
 /** Reads `sort=-created,title` or `sort=created:desc`, and completes it. */
 export class Sorting implements PlannedBinder {

@@ -1,7 +1,5 @@
 import type { BinderLike, Bound } from '../engine/binder.js';
 
-export type Direction = 'asc' | 'desc';
-
 export type Operator =
   | 'eq'
   | 'ne'
@@ -64,21 +62,16 @@ type ValueOf<Declaration> = Declaration extends { binder: infer B } ? Bound<B> :
 
 type Conditions<T> = ConditionsOn<NonNullable<T>> & (null extends T ? { null?: boolean } : unknown);
 
-export type FiltersOf<Declarations> = {
+/** The `filters` of a `listQuery`, by its declaration. */
+export type ListFilters<Declarations> = {
   -readonly [Field in keyof Declarations]?: Conditions<ValueOf<Declarations[Field]>>;
 };
-
-export interface Sort<Field extends string = string> {
-  field: Field;
-  direction: Direction;
-  nulls?: 'last';
-}
 
 /** What `listQuery` gives, and what `toTypeOrm`, `toPrisma` and `toDrizzle` take. */
 export interface ListQuery<Filters extends object = object, SortField extends string = string> {
   /** For each field that was sent, a value for each operator. All of them must hold. */
   filters: Filters;
-  sort: Sort<SortField>[];
+  sort: { field: SortField; direction: 'asc' | 'desc'; nulls?: 'last' }[];
   /** From 1. With `offset`, the page that the first row is on. */
   page: number;
   offset: number;

@@ -3,12 +3,13 @@ import { columnPath, type Condition, conditionsOf } from '../list-query/conditio
 import { TEXT_OPERATORS } from '../list-query/operators.js';
 import type { FieldOf, ListQuery } from '../list-query/types.js';
 
-export interface PrismaQuery {
+// An alias that is not exported is written out in an app's declaration files, which could not name it.
+type PrismaQuery = {
   where: object;
   orderBy: object[];
   skip: number;
   take: number;
-}
+};
 
 export interface PrismaOptions<Field extends string> {
   /** Maps a field to another of the model's, or to a to-one relation's: `venue.city`. */

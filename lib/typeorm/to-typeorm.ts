@@ -24,12 +24,13 @@ import {
 import type { FieldOf, ListQuery } from '../list-query/types.js';
 import type { Properties } from '../values.js';
 
-export interface TypeOrmQuery<Entity> {
+// An alias that is not exported is written out in an app's declaration files, which could not name it.
+type TypeOrmQuery<Entity> = {
   where: FindOptionsWhere<Entity>;
   order: FindOptionsOrder<Entity>;
   skip: number;
   take: number;
-}
+};
 
 /** `ILike` cannot name an escape character, and SQLite has none of its own. */
 function like(condition: Condition, position: number): FindOperator<unknown> {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { toTypeOrm } from 'nestjs-param-binding/typeorm';
-import { DataSource, EntitySchema } from 'typeorm';
+import { DataSource } from 'typeorm';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import {
   answered,
@@ -14,7 +14,7 @@ import {
   typed,
 } from '../support/app.js';
 import { bind, messages, query, refused } from '../support/bind.js';
-import { forTenant, ShowsController } from './list-query.js';
+import { forTenant, Show, ShowsController } from './list-query.js';
 import { createApp } from './main.js';
 import * as pages from './pages.js';
 import * as recipes from './recipes.js';
@@ -50,21 +50,12 @@ onBothAdapters(
     ]),
 );
 
-const shows = new EntitySchema({
-  name: 'show',
-  columns: {
-    id: { type: 'int', primary: true },
-    tenantId: { type: 'int' },
-    title: { type: 'text' },
-    created: { type: 'datetime' },
-  },
-});
 async function showDatabase() {
-  const database = await new DataSource({ type: 'sqljs', entities: [shows], synchronize: true }).initialize();
+  const database = await new DataSource({ type: 'sqljs', entities: [Show], synchronize: true }).initialize();
   const created = new Date('2021-04-30T12:00Z');
   await database
     .getRepository('show')
-    .insert([1, 2].map((id) => ({ id, tenantId: id, title: 'Jazz', created })));
+    .insert([1, 2].map((id) => ({ title: 'Jazz', status: 'open', seats: id, created })));
   return database;
 }
 
@@ -86,7 +77,7 @@ onBothAdapters(
         await app.nest
           .get(DataSource)
           .getRepository('show')
-          .find(toTypeOrm(forTenant(sent, 2))),
+          .find(toTypeOrm(forTenant(sent, 2), { columns: { tenantId: 'id' } })),
       ).toMatchObject([{ id: 2 }]);
     });
   },

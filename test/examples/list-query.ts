@@ -11,9 +11,19 @@ import {
   type ListQuery,
 } from 'nestjs-param-binding';
 import { toTypeOrm } from 'nestjs-param-binding/typeorm';
-import { DataSource } from 'typeorm';
+import { Column, DataSource, Entity, PrimaryGeneratedColumn } from 'typeorm';
 
 // #region list
+@Entity()
+export class Show {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column('text') title!: string;
+  @Column('text') status!: string;
+  @Column('int') seats!: number;
+  @Column('datetime') created!: Date;
+  @Column('datetime', { nullable: true }) ended!: Date | null;
+}
+
 const showList = listQuery({
   filters: {
     title: string(),
@@ -32,7 +42,7 @@ export class ShowsController {
 
   @Get() // ?title:contains=jazz&created:lte=2021-04-30&status:in=open,full&sort=-created&page=2
   async find(@BindWith(showList) query: Bound<typeof showList>) {
-    const [rows, total] = await this.database.getRepository('show').findAndCount(toTypeOrm(query));
+    const [rows, total] = await this.database.getRepository(Show).findAndCount(toTypeOrm(query));
     return { rows, total, page: query.page };
   }
 }

@@ -117,6 +117,7 @@ export class ProjectsController {
 }
 // #endregion
 
+// #region entity
 interface Venue {
   id: number;
   name: string;
@@ -129,7 +130,6 @@ export class VenuesService {
   }
 }
 
-// #region entity
 @Injectable()
 class VenueBinder implements Binder<Venue> {
   readonly schema = { type: 'integer' };

@@ -143,11 +143,16 @@ const LINE_XSD = `
   </xs:element>
 </xs:schema>`;
 
+class Item {
+  @IsString() sku!: string;
+  @IsInt() quantity: number = 1;
+}
+
 @Controller('lines')
 export class LinesController {
   @Post() // <line sku="007"/>
   @XmlSchema(LINE_XSD)
-  add(@FromBody() line: Line) {
+  add(@FromBody() line: Item) {
     return line;
   }
 }
@@ -170,13 +175,13 @@ export const asBefore: ParamBindingOptions = {
 };
 // #endregion
 
+// #region patch
 class Product {
   @IsString() title!: string;
   @IsInt() @Min(0) stock: number = 0;
   @IsOptional() @IsString() note?: string;
 }
 
-// #region patch
 @Controller('products')
 export class ProductsController {
   @Patch(':id') // {"note":null} gives { note: null }, and no stock

@@ -22,6 +22,7 @@ import {
   string,
 } from 'nestjs-param-binding';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { z } from 'zod';
 import { asForm, TestApp } from '../support/app.js';
 import { bind, bindText, formBody, FUZZ, jsonBody, query } from '../support/bind.js';
 
@@ -45,6 +46,31 @@ class Everything {
   @FromRequest({ flatten: true, name: 'l' }) l?: Leaf;
 }
 
+/** The same keys, read in other ways. */
+class Nullables {
+  @BindWith(binding.nullable(int())) a?: number | null;
+  @BindWith(list(binding.nullable(Leaf))) b?: unknown[];
+  @BindWith(record(binding.nullable(String))) c?: object;
+  @BindWith(binding.patchOf(Everything)) e?: object;
+  @FromRequest('a.b') d?: string;
+}
+const Tree: z.ZodType = z.looseObject({
+  a: z.union([z.int(), z.array(z.date()), z.object({ a: z.boolean() })]).optional(),
+  b: z.array(z.strictObject({ a: z.coerce.number().nullable() })).optional(),
+  c: z.record(z.string(), z.tuple([z.int(), z.string()])).optional(),
+  d: z.union([z.object({ a: z.int() }), z.object({ b: z.string().min(2) })]).optional(),
+  e: z.lazy(() => Tree).optional(),
+  f: z
+    .discriminatedUnion('a', [z.object({ a: z.literal(1), b: z.int() }), z.object({ a: z.literal('a') })])
+    .optional(),
+  g: z.int().catch(0),
+});
+const Listed = binding.listQuery({
+  filters: { a: string(), b: binding.nullable(int()), d: decimal(), e: date(), f: z.int().min(1) },
+  sort: { by: ['a'] },
+});
+const MODELS = [Everything, Nullables, binding.patchOf(Everything), Tree, Listed];
+
 const NAMES = [
   ...'abcdefghijkl',
   'A',
@@ -52,6 +78,9 @@ const NAMES = [
   'key',
   'value',
   'in',
+  'gte',
+  'between',
+  'filter',
   '0',
   '1',
   '__proto__',
@@ -112,9 +141,13 @@ const { data } = fc.letrec((self) => ({
 describe('any input gives a value or errors', () => {
   const binders = [new ModelBinder(), new ModelBinder({ unknownKeys: 'reject', looseKeys: ['json'] })];
   const survives = async (request: object) => {
-    for (const binder of binders) {
-      const { value, modelState } = await binder.bind(request, Everything);
-      expect(value instanceof Everything || !modelState.isValid).toBe(true);
+    for (const [binder, model] of binders.flatMap((own) => MODELS.map((model) => [own, model] as const))) {
+      const { value, modelState } = await binder.bind(
+        request,
+        model,
+        model === Listed ? { from: ['body', 'query'] } : {},
+      );
+      expect(typeof value === 'object' || !modelState.isValid).toBe(true);
       for (const error of modelState.errors) {
         expect(modelState.errorsFor(error.key)).toContain(error);
         modelState.attemptedValue(error.key);
@@ -146,6 +179,9 @@ describe('any input gives a value or errors', () => {
       binding.bigint(),
       decimal(),
       binding.timeOfDay(),
+      binding.duration(),
+      binding.calendarDate(),
+      date({ unix: 'seconds' }),
       number({ locale: 'fr' }),
       decimal({ locale: 'en-IN' }),
     ],
@@ -176,7 +212,8 @@ describe('any input gives a value or errors', () => {
       fc.asyncProperty(nearly, async (text) => {
         for (const binder of scalars) {
           const bound: any = await bindText(binder, text);
-          if (bound?.refused) expect(bound.refused).toEqual(['v invalid_value']);
+          if (bound?.refused)
+            expect(bound.refused).toEqual([expect.stringMatching(/^v (invalid_value|limit_exceeded)$/)]);
           else if (text.trim() === '') expect(bound).toBeUndefined();
           else expect(String(bound)).not.toMatch(/NaN|Infinity|Invalid|undefined/);
         }

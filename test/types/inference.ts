@@ -2,6 +2,9 @@
 import { ParseIntPipe } from '@nestjs/common';
 import * as binding from 'nestjs-param-binding';
 import type { Binder, BindingContext, Bound, BoundFile, Filter, TimeOfDay } from 'nestjs-param-binding';
+import { toDrizzle } from 'nestjs-param-binding/drizzle';
+import { toPrisma } from 'nestjs-param-binding/prisma';
+import { toTypeOrm } from 'nestjs-param-binding/typeorm';
 import { z } from 'zod';
 
 type IsAny<T> = 0 extends 1 & T ? true : false;
@@ -123,3 +126,13 @@ export function readList({ filters, sort }: Bound<typeof showList>) {
   void filters.title;
   return [status, ended, field];
 }
+
+export const inferred = (query: Bound<typeof showList>) =>
+  [
+    query.filters.seats,
+    query.sort,
+    toTypeOrm(query),
+    toPrisma(query),
+    toDrizzle(query, null as never),
+    binding.patchOf(Shop),
+  ] as const;
