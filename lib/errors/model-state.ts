@@ -1,4 +1,5 @@
 import { isPromise, track } from '../maybe-async.js';
+import { cached } from '../values.js';
 import { ModelBindingException } from './model-binding.exception.js';
 import type { ErrorDetails, ModelError, RecordedError } from './model-error.js';
 
@@ -41,7 +42,9 @@ export class ModelState {
   count = 0;
   /** Hidden, so that logging or serialising a state does not reach the whole request. */
   readonly #origin: StateOrigin;
-  private recorded: Map<string, RecordedError> | undefined;
+  private recorded: RecordedError[] | undefined;
+  /** The errors before translation, by key. */
+  private seen: Map<string, ModelError[]> | undefined;
   private sorted: ModelError[] | undefined;
 
   /** An empty state, for tests of handlers. */
@@ -93,32 +96,41 @@ export class ModelState {
 
   /** @internal Two parameters that read one bad value give one error. */
   record(error: ModelError, details: ErrorDetails = {}): void {
-    const recorded = (this.recorded ??= new Map());
-    const identity = `${error.source}\0${error.key}\0${error.code}\0${error.message}`;
+    const recorded = (this.recorded ??= []);
     this.count++;
-    if (this.isFull || recorded.has(identity)) return;
+    if (this.isFull || this.isRepeat(error)) return;
 
     this.sorted = undefined;
-    this.isFull = recorded.size >= this.#origin.maxErrors;
+    this.isFull = recorded.length >= this.#origin.maxErrors;
     if (this.isFull) {
-      const message = `The request has more than ${recorded.size} errors, and the rest was not checked (limits.maxErrors)`;
+      const message = `The request has more than ${recorded.length} errors, and the rest was not checked (limits.maxErrors)`;
       const last = { key: '', source: error.source, code: 'limit_exceeded', message };
-      recorded.set(identity, { error: this.#origin.translate(last) });
+      recorded.push({ error: this.#origin.translate(last) });
     } else {
-      const translated = this.#origin.translate(error, details.constraints);
-      recorded.set(identity, { ...details, error: translated, isTranslated: translated !== error });
+      // Spreading objects of so many shapes would take longer than all the rest of an invalid request.
+      const { position, status, decisive, constraints, path, rules } = details;
+      const translated = this.#origin.translate(error, constraints);
+      recorded.push({
+        position,
+        status,
+        decisive,
+        constraints,
+        path,
+        rules,
+        error: translated,
+        isTranslated: translated !== error,
+      });
     }
   }
 
   /** @internal */
   hasError(test: (error: ModelError, details: ErrorDetails) => boolean): boolean {
-    for (const details of this.recorded?.values() ?? []) if (test(details.error, details)) return true;
-    return false;
+    return this.recorded?.some((details) => test(details.error, details)) ?? false;
   }
 
   /** @internal */
   toException(): ModelBindingException {
-    const all = [...(this.recorded?.values() ?? [])];
+    const all = this.recorded ?? [];
     const agreed = all.every(({ status }) => status === all[0].status) ? all[0]?.status : undefined;
     const status = all.find(({ decisive }) => decisive)?.status ?? agreed ?? this.#origin.errorStatus;
     const exception = new ModelBindingException(this.errors, status);
@@ -127,7 +139,17 @@ export class ModelState {
     return exception;
   }
 
+  private isRepeat(error: ModelError): boolean {
+    const { key, source, code, message } = error;
+    this.seen ??= new Map();
+    const ofKey = cached(this.seen, key, () => []);
+    if (ofKey.some((other) => other.code === code && other.source === source && other.message === message))
+      return true;
+    ofKey.push(error);
+    return false;
+  }
+
   private inOrder(): RecordedError[] {
-    return [...(this.recorded?.values() ?? [])].sort((a, b) => comparePositions(a.position, b.position));
+    return (this.recorded ?? []).toSorted((a, b) => comparePositions(a.position, b.position));
   }
 }
