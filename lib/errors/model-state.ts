@@ -143,8 +143,9 @@ export class ModelState {
     const { key, source, code, message } = error;
     this.seen ??= new Map();
     const ofKey = cached(this.seen, key, () => []);
-    if (ofKey.some((other) => other.code === code && other.source === source && other.message === message))
+    if (ofKey.some((other) => other.code === code && other.source === source && other.message === message)) {
       return true;
+    }
     ofKey.push(error);
     return false;
   }

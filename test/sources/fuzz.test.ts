@@ -212,9 +212,9 @@ describe('any input gives a value or errors', () => {
       fc.asyncProperty(nearly, async (text) => {
         for (const binder of scalars) {
           const bound: any = await bindText(binder, text);
-          if (bound?.refused)
+          if (bound?.refused) {
             expect(bound.refused).toEqual([expect.stringMatching(/^v (invalid_value|limit_exceeded)$/)]);
-          else if (text.trim() === '') expect(bound).toBeUndefined();
+          } else if (text.trim() === '') expect(bound).toBeUndefined();
           else expect(String(bound)).not.toMatch(/NaN|Infinity|Invalid|undefined/);
         }
       }),
