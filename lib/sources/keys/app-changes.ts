@@ -218,6 +218,26 @@ class Comparison {
   }
 }
 
+/** `node:querystring`, which Nest 10 gives Fastify for forms, stops after this many fields without a word. */
+const PARSER_MAX_FIELDS = 1000;
+
+/** For a field that the parser never came to, so that no sanitiser saw it. */
+function unparsedEntry({ entry, key }: SentField, maxDepth: number): Entry {
+  const { value } = lastOf(entry);
+  const hasMarkup = typeof value === 'string' && /[<>]/.test(value);
+  return hasMarkup ? (Entry.forKey(key, maxDepth, UNSEEN) ?? entry) : entry;
+}
+
+/** All the fields, if `parsed` is just the first of them because its parser stopped there. */
+function pastParserLimit(fields: readonly SentField[], parsed: object, limits: Limits): Entry[] | undefined {
+  if (fields.length <= PARSER_MAX_FIELDS) return undefined;
+  const { entries, isChanged } = changedEntries(fields.slice(0, PARSER_MAX_FIELDS), parsed, limits);
+  if (isChanged || entries instanceof Refusal) return undefined;
+  return entries.concat(
+    fields.slice(PARSER_MAX_FIELDS).map((field) => unparsedEntry(field, limits.maxDepth)),
+  );
+}
+
 /** The fields as they were sent if the app has left `parsed` alone, and otherwise the app's version. */
 export function changedEntries(
   fields: readonly SentField[],
@@ -229,7 +249,8 @@ export function changedEntries(
   if (walked instanceof Refusal) return { entries: walked, isChanged: true };
 
   const sent = fields.map((field) => comparison.addSent(field, limits.maxDepth));
-  if (!comparison.isChanged()) return { entries: sent, isChanged: false };
+  const unchanged = comparison.isChanged() ? pastParserLimit(fields, parsed, limits) : sent;
+  if (unchanged) return { entries: unchanged, isChanged: false };
   const entries = parsedEntries(parsed, limits, (segments, value) => comparison.original(segments, value));
   return {
     entries: entries instanceof Refusal ? entries : entries.concat(comparison.misread),
