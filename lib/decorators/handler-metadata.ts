@@ -1,4 +1,4 @@
-import type { Class } from '../values.js';
+import type { Class, Properties } from '../values.js';
 
 export const REJECT_UNKNOWN_KEYS: unique symbol = Symbol('RejectUnknownKeys');
 export const BODY_SCHEMA: unique symbol = Symbol('XmlSchema');
@@ -26,4 +26,9 @@ export function handlerMetadata<T>(key: symbol, controller: Class, handler: stri
       ? Reflect.getMetadata(key, controller.prototype as object, handler)
       : Reflect.getMetadata(key, handler);
   return [Reflect.getMetadata(key, controller), own].flatMap((values) => (values as T[] | undefined) ?? []);
+}
+
+/** The function of a controller's method, on which Nest keeps a route's metadata. */
+export function handlerOf(controller: Class, method: string): object {
+  return (controller.prototype as Properties)[method] as object;
 }

@@ -1,6 +1,6 @@
 import { CALENDAR_DATE } from '../binders/scalars/calendar-date.js';
 import { FIRST_INSTANT, LAST_INSTANT } from '../binders/scalars/date.js';
-import { ScalarBinder, type ScalarForm } from '../binders/scalars/scalar.js';
+import { expectedBy, ScalarBinder, type ScalarForm } from '../binders/scalars/scalar.js';
 import type { ValuePlan } from '../engine/value-plan.js';
 
 /* What binds, the database can take. Postgres throws on anything past these. */
@@ -30,7 +30,7 @@ function restricted(binder: Scalar): Scalar {
   const expected =
     (more: string): ScalarForm<unknown>['expected'] =>
     (context) =>
-      `${typeof form.expected === 'string' ? form.expected : form.expected(context)}${more}`;
+      `${expectedBy(form, context)}${more}`;
   if (schema.enum) return binder;
   if (gives === Number && schema.type === 'integer') return within32Bits(binder);
   if (gives === BigInt) {

@@ -1,13 +1,10 @@
-import { CONSUMES, handlerMetadata } from '../decorators/handler-metadata.js';
+import { CONSUMES, handlerMetadata, handlerOf } from '../decorators/handler-metadata.js';
 import type { HandlerPlan } from '../planning/handler-plan.js';
 import { isSuffixedJson } from '../sources/bodies/media-types.js';
 import { admitSuffixedJson, markRoute } from '../sources/fastify-json.js';
 import type { Adapter } from '../sources/platform.js';
-import type { Class, Properties } from '../values.js';
+import type { Class } from '../values.js';
 import { methodsOf } from './controller-bindings.js';
-
-const handlerOf = (controller: Class, method: string): object =>
-  (controller.prototype as Properties)[method] as object;
 
 function listedBy(controller: Class, method: string): readonly string[] | undefined {
   return handlerMetadata<string[]>(CONSUMES, controller, method).at(-1);

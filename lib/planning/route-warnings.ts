@@ -2,9 +2,10 @@ import { RequestMethod } from '@nestjs/common';
 import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
 import { ModelPlan } from '../binders/models/model.js';
 import { describeMember } from '../declaration-error.js';
+import { handlerOf } from '../decorators/handler-metadata.js';
 import { lineageOf } from '../decorators/property-declarations.js';
 import { takesProperties, type ValuePlan } from '../engine/value-plan.js';
-import { cached, type Class, type Properties } from '../values.js';
+import { cached, type Class } from '../values.js';
 import type { Findings } from './findings.js';
 import type { HandlerPlan } from './handler-plan.js';
 import type { Settings } from './settings.js';
@@ -58,7 +59,7 @@ export class RouteWarnings {
 
   /** `outerPaths` are the global prefix and the module's path. */
   check({ controller, method, parameters }: HandlerPlan, outerPaths: readonly string[]): void {
-    const handler = (controller.prototype as Properties)[method] as object;
+    const handler = handlerOf(controller, method);
     const verb = Reflect.getMetadata(METHOD_METADATA, handler) as RequestMethod | undefined;
     if (verb === undefined) return;
     this.checkRouteValues(parameters, [...outerPaths, ...pathsOf(controller, handler)]);

@@ -1,6 +1,6 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import type { Schema } from '../engine/value-plan.js';
-import { cached, isObject } from '../values.js';
+import { cached, isObject, toArray } from '../values.js';
 import { MARK, vendorOf } from './vendors.js';
 
 const ANYTHING: Schema = {};
@@ -75,6 +75,10 @@ export class InputDocument {
       }
     }
     return undefined;
+  }
+
+  aliasesOf(node: Schema): string[] {
+    return toArray(this.keyword(node, 'x-aliases') ?? []).map(String);
   }
 
   /** The forms that a value may have. Each has at most one `type`, and no `$ref`, `anyOf`, `oneOf` or `allOf`. */

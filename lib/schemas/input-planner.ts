@@ -10,7 +10,7 @@ import { namesFor, type PlannedBinder, type Schema, type ValuePlan } from '../en
 import { PropertyRules } from '../validation/property-rules.js';
 import { rulesOfDecorator } from '../validation/rule-metadata.js';
 import { OptionChecks } from '../validation/validate-option.js';
-import { cached, toArray } from '../values.js';
+import { cached } from '../values.js';
 import { byKeys, byShape, ChoiceBinder, withFallback } from './choice.js';
 import {
   choicesOf,
@@ -71,15 +71,11 @@ export class InputPlanner {
       .some((form) => form.type === 'null' || choicesOf(form)?.includes(null));
   }
 
-  aliasesOf(node: Schema): string[] {
-    return toArray(this.document.keyword(node, 'x-aliases') ?? []).map(String);
-  }
-
   private planOf(node: Schema, name?: string, binder: PlannedBinder = this.binderOf(node)): ValuePlan {
     return {
       ...this.base,
       role: name === undefined ? 'item' : 'property',
-      names: name === undefined ? undefined : namesFor(binder, [name, ...this.aliasesOf(node)]),
+      names: name === undefined ? undefined : namesFor(binder, [name, ...this.document.aliasesOf(node)]),
       binder,
       target: { type: undefined, owner: undefined, property: name, index: undefined },
       isNullable: this.takesNull(node),

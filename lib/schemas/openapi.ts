@@ -2,7 +2,6 @@ import { DATE } from '../binders/scalars/date.js';
 import { BIGINT } from '../binders/scalars/numbers.js';
 import { extended, ONLY_NULL, orNull, withAliasNote } from '../engine/openapi-schema.js';
 import type { Schema, SchemaWriter } from '../engine/value-plan.js';
-import { toArray } from '../values.js';
 import { type InputDocument, nodeOf, nodesOf, propertiesOf, requiredBy, restOf } from './input-document.js';
 import { MARK } from './vendors.js';
 
@@ -89,7 +88,7 @@ class Translation {
   private object(node: Schema): Schema {
     const members = propertiesOf(node);
     const properties = members.map(([name, member]) => {
-      const aliases = toArray(this.document.keyword(member, 'x-aliases') ?? []).map(String);
+      const aliases = this.document.aliasesOf(member);
       return [name, withAliasNote(this.of(member), aliases)] as const;
     });
     const optional = members

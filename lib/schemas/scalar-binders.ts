@@ -2,7 +2,7 @@ import { DATE } from '../binders/scalars/date.js';
 import { enumBinder } from '../binders/scalars/enum.js';
 import { repairOffset } from '../binders/scalars/iso-date.js';
 import { BIGINT, INT, NUMBER } from '../binders/scalars/numbers.js';
-import { ALWAYS, ScalarBinder, type ScalarForm } from '../binders/scalars/scalar.js';
+import { ALWAYS, expectedBy, ScalarBinder, type ScalarForm } from '../binders/scalars/scalar.js';
 import { BOOLEAN, STRING } from '../binders/scalars/text.js';
 import { scalarText } from '../engine/value-binding.js';
 import type { Schema } from '../engine/value-plan.js';
@@ -101,12 +101,7 @@ export function scalarUnionOf(nodes: readonly Schema[]): Scalar {
   return new ScalarBinder<unknown>({
     typeName: 'value',
     gives: undefined,
-    expected: (context) =>
-      [
-        ...new Set(
-          forms.map(({ expected }) => (typeof expected === 'string' ? expected : expected(context))),
-        ),
-      ].join(', or '),
+    expected: (context) => [...new Set(forms.map((form) => expectedBy(form, context)))].join(', or '),
     schema: {},
     fromText: convert(false),
     fromJsonText: convert(true),

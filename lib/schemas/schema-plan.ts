@@ -119,7 +119,7 @@ export function planSchema(schema: StandardSchemaV1, use: SchemaUse): SchemaPlan
   const isObject = binder.takes === 'properties' || binder.takes === 'entries' || (isBare && !described);
   return {
     binder,
-    aliases: isBare ? [] : planner.aliasesOf(root),
+    aliases: isBare ? [] : document.aliasesOf(root),
     isNullable: takesNull,
     schema: new SchemaRun(schema, { isOptional, takesNull, isObject, mayBeAbsent }),
     describe: (schemas) => toOpenApi(root, document, schemas),

@@ -2,6 +2,7 @@ import { RequestMethod, type INestApplication, type Type } from '@nestjs/common'
 import { HTTP_CODE_METADATA, INTERCEPTORS_METADATA, METHOD_METADATA } from '@nestjs/common/constants.js';
 import { ModulesContainer } from '@nestjs/core';
 import { BINDING_HOST, MISSING_MODULE } from '../decorators/binding-host.js';
+import { handlerOf } from '../decorators/handler-metadata.js';
 import type { AppBindings } from '../nest/app-bindings.js';
 import { RespondWithModelErrors } from '../nest/respond-with-model-errors.interceptor.js';
 import type { HandlerPlan } from '../planning/handler-plan.js';
@@ -115,7 +116,7 @@ function describeHandler(
   schemas: Schemas,
   components: Components,
 ): void {
-  const handler = (plan.controller.prototype as Properties)[plan.method] as object;
+  const handler = handlerOf(plan.controller, plan.method);
   const operation = new Operation(plan, handler, schemas, settings);
   const body = operation.body();
   const inherited =

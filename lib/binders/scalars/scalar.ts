@@ -48,6 +48,13 @@ export interface ScalarForm<T> {
   readonly warning?: string;
 }
 
+export function expectedBy(
+  { expected }: Pick<ScalarForm<unknown>, 'expected'>,
+  context: BindingContext,
+): string {
+  return typeof expected === 'string' ? expected : expected(context);
+}
+
 /** Stands in until the full message is needed. */
 const WRONG_FORM = new Refusal('');
 
@@ -154,8 +161,7 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
   }
 
   private refusal(binding: ValueBinding, before: string, after: string = ''): Refusal {
-    const { expected } = this.form;
-    const form = typeof expected === 'string' ? expected : expected(new ValueContext(binding));
+    const form = expectedBy(this.form, new ValueContext(binding));
     return new Refusal(`must be ${before}${form}${after}`);
   }
 

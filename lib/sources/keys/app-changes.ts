@@ -113,6 +113,13 @@ function lastOf(entry: Entry): Entry {
   return entry.children ? lastOf(entry.children[0]) : entry;
 }
 
+const hasMarkup = (value: unknown): boolean => typeof value === 'string' && /[<>]/.test(value);
+
+/** What binds in place of a field that the app's code has not seen as we read it. */
+function unseenEntry({ entry, key }: SentField, maxDepth: number): Entry {
+  return Entry.forKey(key, maxDepth, UNSEEN) ?? entry;
+}
+
 class Comparison {
   private readonly groups = new Map<string, Group>();
   private readonly heads = new Map<string, Head>();
@@ -170,11 +177,11 @@ class Comparison {
     }
 
     const { place, segments, text } = found;
-    const refused = (): Entry => Entry.forKey(field.key, maxDepth, UNSEEN) ?? field.entry;
+    const refused = (): Entry => unseenEntry(field, maxDepth);
     if (!match || (text === '' && ours !== '')) this.misread.push(refused());
     // A parser that meets a bad escape or a strange charset does not decode the text, so a sanitiser saw no markup.
-    const isHidden = !match || (text !== ours && (/%3[ce]/i.test(text) || !/[<>]/.test(text)));
-    const hidesMarkup = typeof ours === 'string' && /[<>]/.test(ours) && isHidden;
+    const isHidden = !match || (text !== ours && (/%3[ce]/i.test(text) || !hasMarkup(text)));
+    const hidesMarkup = hasMarkup(ours) && isHidden;
     if ('cut' in place) {
       place.cutTexts.push(text);
       place.cut.add(text);
@@ -222,10 +229,8 @@ class Comparison {
 const PARSER_MAX_FIELDS = 1000;
 
 /** For a field that the parser never came to, so that no sanitiser saw it. */
-function unparsedEntry({ entry, key }: SentField, maxDepth: number): Entry {
-  const { value } = lastOf(entry);
-  const hasMarkup = typeof value === 'string' && /[<>]/.test(value);
-  return hasMarkup ? (Entry.forKey(key, maxDepth, UNSEEN) ?? entry) : entry;
+function unparsedEntry(field: SentField, maxDepth: number): Entry {
+  return hasMarkup(lastOf(field.entry).value) ? unseenEntry(field, maxDepth) : field.entry;
 }
 
 /** All the fields, if `parsed` is just the first of them because its parser stopped there. */

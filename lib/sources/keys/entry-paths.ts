@@ -23,7 +23,5 @@ export function flattened(entry: Entry): Entry[] {
   if (!children?.length || children.some((child) => child.name === '' || child.kind === 'renumbered')) {
     return [entry];
   }
-  return children
-    .flatMap(flattened)
-    .map((end) => new Entry(`${name}.${end.name}`, end.value, end.children, end.kind, end.escaped));
+  return children.flatMap(flattened).map((end) => end.namedFrom(name));
 }

@@ -41,6 +41,11 @@ export class Entry {
     return new Entry(segments.pop()!, value, undefined, 'key', escaped).beneath(segments);
   }
 
+  /** This entry, named by the way to it from `outer`. */
+  namedFrom(outer: string): Entry {
+    return new Entry(`${outer}.${this.name}`, this.value, this.children, this.kind, this.escaped);
+  }
+
   /** This entry at the end of a chain with these names. */
   beneath(names: readonly string[]): Entry {
     return names.reduceRight<Entry>((inner, name) => new Entry(name, undefined, [inner]), this);

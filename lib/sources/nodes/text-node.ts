@@ -239,7 +239,7 @@ export class TextNode extends ValueNode {
     if (!mention || rest.length === 0) return mention ? [mention] : [];
     return (mention.children ?? [])
       .flatMap((child) => this.follow(rest, child))
-      .map((end) => new Entry(`${mention.name}.${end.name}`, end.value, end.children, end.kind, end.escaped));
+      .map((end) => end.namedFrom(mention.name));
   }
 
   private pairCandidates(): EntryItem[] {
