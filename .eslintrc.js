@@ -1,5 +1,6 @@
 // Imports point one way: a folder of lib/ may import only from those listed before it.
 const layers = [
+  'internals',
   'errors',
   'sources',
   'engine',

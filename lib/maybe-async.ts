@@ -44,3 +44,12 @@ export function mapAll<T, R>(
   }
   return pending ? Promise.all(pending).then(() => results) : results;
 }
+
+/** Returns a rejected promise if `work` throws. */
+export function orRejection<T>(work: () => T): T | Promise<never> {
+  try {
+    return work();
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}

@@ -1,4 +1,9 @@
-import type { BindingSettings, CompiledParameter, RequestBinding } from '../engine/request-binding.js';
+import {
+  type BindingSettings,
+  type CompiledParameter,
+  NOT_BOUND,
+  type RequestBinding,
+} from '../engine/request-binding.js';
 import type { ValuePlan } from '../engine/value-plan.js';
 import type { MaybePromise } from '../maybe-async.js';
 import type { BindingRequest } from '../request.js';
@@ -13,22 +18,25 @@ import { DataNode } from '../sources/nodes/data-node.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
 import type { CompiledModel } from './compiled-model.js';
 import { Handover } from './handover.js';
-import { compileJsonTest, type JsonTest } from './unchanged-json.js';
 
 const JSON_IN_UTF8 = `${JSON_TYPE}; charset=utf-8`;
 
-/** `undefined` for a JSON body that there is more to say about, and for any other. */
-function plainJsonOf(request: BindingRequest, { consumes }: BodyNeeds): object | undefined {
+/** The parsed body, if it is a JSON object or list that there is nothing more to say about. */
+export function plainJsonOf(request: BindingRequest, { consumes }: BodyNeeds): object | undefined {
   const { method, headers, body } = request;
   const type = headers['content-type'];
   if (type !== JSON_TYPE && type !== JSON_IN_UTF8) return undefined;
   if (method === 'GET' || method === 'HEAD' || (consumes && !consumes.includes(JSON_TYPE))) return undefined;
-  if (typeof body !== 'object' || body === null || Object.getPrototypeOf(body) !== Object.prototype) {
-    return undefined;
-  }
+  if (typeof body !== 'object' || body === null) return undefined;
+  if (Object.getPrototypeOf(body) !== Object.prototype && !Array.isArray(body)) return undefined;
   const raw = nodeRequestOf(request);
   const length: unknown = headers['content-length'];
   return length === '0' || length === 0 || (raw && (isUnread(raw) || hadBadUtf8(raw))) ? undefined : body;
+}
+
+/** Whether a JSON body can be read straight from `request.body`. */
+export function takesPlainJson({ sources, bodyFormats }: BindingSettings): boolean {
+  return sources.json.matching === 'exact' && !formatFor(bodyFormats, JSON_TYPE);
 }
 
 /** The object of a JSON node whose keys match exactly. */
@@ -44,7 +52,6 @@ export class CompiledModelParameter implements CompiledParameter {
   private readonly readsQuery: boolean;
   private readonly takesPlainJson: boolean;
   private model: CompiledModel | undefined;
-  private isUnchanged: JsonTest | undefined;
 
   private constructor(
     private readonly plan: ValuePlan,
@@ -56,8 +63,7 @@ export class CompiledModelParameter implements CompiledParameter {
     this.readsRoute = names.includes('route');
     this.readsBody = names.includes('body');
     this.readsQuery = names.includes('query');
-    this.takesPlainJson =
-      settings.sources.json.matching === 'exact' && !formatFor(settings.bodyFormats, JSON_TYPE);
+    this.takesPlainJson = takesPlainJson(settings);
   }
 
   static of(
@@ -73,40 +79,34 @@ export class CompiledModelParameter implements CompiledParameter {
     return isReadable && isPlain ? new CompiledModelParameter(plan, position, settings, compile) : undefined;
   }
 
-  bindAlone(requestBinding: RequestBinding): MaybePromise<object> | undefined {
+  bindAlone(requestBinding: RequestBinding): MaybePromise<unknown> {
     const { request, plan } = requestBinding;
     if (!plan.readsBody || !mayHaveBody(request)) return this.bindWith(requestBinding, undefined);
     const json = this.takesPlainJson ? plainJsonOf(request, plan) : undefined;
-    return json && this.bindWith(requestBinding, this.readsBody ? json : undefined);
+    if (!json || Array.isArray(json)) return NOT_BOUND;
+    return this.bindWith(requestBinding, this.readsBody ? json : undefined);
   }
 
-  bind(requestBinding: RequestBinding): MaybePromise<object> | undefined {
+  bind(requestBinding: RequestBinding): MaybePromise<unknown> {
     const body = this.readsBody ? requestBinding.sources.root('body') : undefined;
     const json = body && jsonObjectOf(body);
-    return (body && !json) || requestBinding.state.isFull ? undefined : this.bindWith(requestBinding, json);
+    return (body && !json) || requestBinding.state.isFull ? NOT_BOUND : this.bindWith(requestBinding, json);
   }
 
-  private prepare(settings: BindingSettings): CompiledModel {
-    this.isUnchanged = compileJsonTest(this.plan, settings);
-    return (this.model = this.compile());
-  }
-
-  private bindWith(
-    requestBinding: RequestBinding,
-    json: object | undefined,
-  ): MaybePromise<object> | undefined {
+  private bindWith(requestBinding: RequestBinding, json: object | undefined): MaybePromise<unknown> {
     const { request } = requestBinding;
-    const model = this.model ?? this.prepare(requestBinding.settings);
+    // A schema gets its JSON as it was sent.
+    if ((json && this.plan.schema) || requestBinding.keyUsage || requestBinding.drafts) return NOT_BOUND;
+    const model = (this.model ??= this.compile());
     const bind = json ? (model.json ?? model.compile('json')) : (model.text ?? model.compile('text'));
-    if (!bind || requestBinding.keyUsage || requestBinding.drafts) return undefined;
+    if (!bind) return NOT_BOUND;
 
     const texts = json ? undefined : model.keys.newTexts();
     let doubts = this.readsQuery ? model.keys.readUrl(request, texts) : 0;
-    if (doubts === undefined) return undefined;
+    if (doubts === undefined) return NOT_BOUND;
     if (this.readsRoute && request.params !== undefined) {
       for (const name in request.params as object) doubts |= model.keys.doubtsOf(name);
     }
-    if (json && doubts === 0 && this.isUnchanged?.(json)) return json;
     return bind(json ?? texts, new Handover(requestBinding, undefined, this.plan, this.position, 0), doubts);
   }
 }

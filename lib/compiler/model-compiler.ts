@@ -9,6 +9,7 @@ import { CompiledModel } from './compiled-model.js';
 import { CompiledModelParameter, jsonObjectOf } from './compiled-parameter.js';
 import { Handover } from './handover.js';
 import { isWholeModel } from './property-code.js';
+import { SchemaParameter } from './schema-parameter.js';
 
 /** The compiler, as planning and the engine know it. */
 export class ModelCompiler implements Compiler {
@@ -20,8 +21,10 @@ export class ModelCompiler implements Compiler {
     settings: BindingSettings,
   ): CompiledParameter | undefined {
     const { binder } = plan;
-    if (!isWholeModel(binder)) return undefined;
-    return CompiledModelParameter.of(plan, position, settings, () => this.compiledOf(binder, settings));
+    const model = isWholeModel(binder)
+      ? CompiledModelParameter.of(plan, position, settings, () => this.compiledOf(binder, settings))
+      : undefined;
+    return plan.schema ? new SchemaParameter(plan, position, settings, model) : model;
   }
 
   /** A model that the engine has come to, such as a dictionary's entry or a form's row. */

@@ -1,5 +1,5 @@
 import type { ExecutionContext } from '@nestjs/common';
-import type { ModelError } from '../errors/model-error.js';
+import type { ErrorDetails, ModelError } from '../errors/model-error.js';
 import { ModelState, type LocatedKey, type StateOrigin } from '../errors/model-state.js';
 import type { Limits } from '../limits.js';
 import type { MaybePromise } from '../maybe-async.js';
@@ -12,11 +12,17 @@ import type { SourceSettings } from '../sources/source-settings.js';
 import type { Drafts } from './drafts.js';
 import type { PlannedBinder, SourceList, ValuePlan } from './value-plan.js';
 
-/** Binds a parameter faster than the engine, to the same effect. `undefined` leaves it to the engine. */
+/** Stands for the value of a parameter that could not be bound. */
+export const FAILED: unique symbol = Symbol('failed');
+
+/** What a `CompiledParameter` returns for a request that it leaves to the engine. */
+export const NOT_BOUND: unique symbol = Symbol('not bound');
+
+/** Binds a parameter faster than the engine, to the same effect. It returns the value, `FAILED` or `NOT_BOUND`. */
 export interface CompiledParameter {
   /** Before any source is opened, if it is the request's only parameter. */
-  bindAlone(requestBinding: RequestBinding): MaybePromise<object> | undefined;
-  bind(requestBinding: RequestBinding): MaybePromise<object> | undefined;
+  bindAlone(requestBinding: RequestBinding): MaybePromise<unknown>;
+  bind(requestBinding: RequestBinding): MaybePromise<unknown>;
 }
 
 export interface Compiler<Binding = unknown> {
@@ -34,7 +40,7 @@ export interface BindingSettings extends SourceSettings {
   readonly defaultSources: SourceList;
   readonly errorStatus: number;
   readonly compiler: Compiler | undefined;
-  translate(error: ModelError, request: BindingRequest, constraints?: readonly unknown[]): ModelError;
+  translate(error: ModelError, request: BindingRequest, details: ErrorDetails): ModelError;
   readonly exceptionFactory: StateOrigin['exceptionFactory'];
   /** For a binding that has no handler. */
   contextFor(request: BindingRequest): ExecutionContext;
@@ -43,6 +49,8 @@ export interface BindingSettings extends SourceSettings {
 /** The parameters that are bound together. */
 export interface ParametersPlan extends BodyNeeds {
   readonly parameters: readonly ValuePlan[];
+  /** What the handler reads with Nest's own decorators. No name means all of the source. */
+  readonly stock: readonly { readonly source: string; readonly name: string | undefined }[];
   /** A query or body key that nothing reads is an error, unless a model says otherwise of its own keys. */
   readonly rejectsUnknownKeys: boolean;
   locate(requestBinding: RequestBinding, key: string): LocatedKey;
@@ -98,8 +106,8 @@ export class RequestBinding<Plan extends ParametersPlan = ParametersPlan> implem
     return this.settings.exceptionFactory;
   }
 
-  translate(error: ModelError, constraints?: readonly unknown[]): ModelError {
-    return this.settings.translate(error, this.request, constraints);
+  translate(error: ModelError, details: ErrorDetails): ModelError {
+    return this.settings.translate(error, this.request, details);
   }
 
   locate(key: string): LocatedKey {

@@ -1,5 +1,6 @@
 import { subjectOf } from '../errors/messages.js';
 import type { ModelError } from '../errors/model-error.js';
+import { KeyNames } from '../sources/keys/key-names.js';
 import { joinKey } from '../sources/keys/key-syntax.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
 import { nearest } from './nearest-name.js';
@@ -14,6 +15,22 @@ export function unknownKey(key: string, source: string, suggestion?: string): Mo
     code: 'unknown_key',
     message: suggestion === undefined ? problem : `${problem}; did you mean ${suggestion}?`,
   };
+}
+
+/** Marks the keys that Nest's own decorators read, since they are not unknown. */
+export function markStockReads({ plan, sources }: RequestBinding, { reads }: KeyUsage): void {
+  for (const { source, name } of plan.stock) {
+    if (name === undefined) sources.root(source)?.takeUnread(reads);
+    else sources.root(source)?.child(new KeyNames([name]), reads);
+  }
+}
+
+/** The names of all of the handler's parameters. */
+export function parameterNames({ plan }: RequestBinding): string[] {
+  return [
+    ...plan.parameters.flatMap(({ names }) => names?.all ?? []),
+    ...plan.stock.flatMap(({ name }) => name ?? []),
+  ];
 }
 
 /** Records each query or body key that nothing has read. `stockNames` are read by Nest's own decorators. */

@@ -107,6 +107,11 @@ export class ValueBinding {
 
   /** Runs the binder and any schema, unless the key is unreadable, contradicted or ambiguous. */
   read(): MaybePromise<unknown> {
+    const { plan } = this;
+    return plan.readInSchema ? plan.readInSchema(this, () => this.readKey()) : this.readKey();
+  }
+
+  private readKey(): MaybePromise<unknown> {
     const { location, plan } = this;
     if (this.state.isFull) return void (this.failed = true);
     const want = location.isBare ? WHOLE[plan.binder.takes] : undefined;
@@ -130,8 +135,7 @@ export class ValueBinding {
     if (!schema) return this.convert();
     // The schema must have its input whole, whatever custom binder is waiting above.
     this.deferred = undefined;
-    const errorsBefore = this.state.count;
-    return andThen(this.convert(), (converted) => schema.run(converted, this, errorsBefore));
+    return this.state.isFull ? void (this.failed = true) : schema.read(this, () => this.convert());
   }
 
   /** Runs the binder, then the default and the checks. */

@@ -16,7 +16,7 @@ const NO_VALUE_CODES = [
   'limit_exceeded',
 ];
 
-export interface ValueErrorDetails extends Pick<ErrorDetails, 'status' | 'constraints' | 'rules'> {
+export interface ValueErrorDetails extends Pick<ErrorDetails, 'status' | 'constraints' | 'issue' | 'rules'> {
   /** These two are for an error on something other than the value itself. */
   readonly key?: string;
   readonly source?: string;
@@ -40,12 +40,20 @@ export class ValueErrors {
   add(code: string, message: string, details: ValueErrorDetails = {}): void {
     const { location } = this;
     const { state, exceptionFactory } = location.requestBinding;
-    const { key = location.key, source = location.sourceName, status, constraints, rules, judged } = details;
+    const {
+      key = location.key,
+      source = location.sourceName,
+      status,
+      constraints,
+      issue,
+      rules,
+      judged,
+    } = details;
     const path = exceptionFactory && key === location.key ? declaredPath(location) : undefined;
     if (path?.length) path.push({ ...path.pop()!, ...judged });
     state.record(
       { key, source, code, message },
-      { position: location.path(), status, constraints, path, rules },
+      { position: location.path(), status, constraints, issue, path, rules },
     );
   }
 

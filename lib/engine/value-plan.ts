@@ -1,3 +1,5 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { RecordedError } from '../errors/model-error.js';
 import type { Refusal } from '../errors/refusal.js';
 import type { Limits } from '../limits.js';
 import type { MaybePromise } from '../maybe-async.js';
@@ -80,18 +82,25 @@ export interface ValueCheck<Binding = unknown> {
   run(value: unknown, binding: Binding, wasSent: boolean): MaybePromise<unknown>;
 }
 
-/** A Standard Schema, which is given what the value's binder has converted, and makes the value of it. */
-export interface SchemaStep<Binding = unknown> {
+/** Runs a Standard Schema, whose output becomes the value. Each method sets `failed` on the binding if it fails. */
+export interface SchemaStep<Binding = unknown, Request = unknown> {
+  readonly source: StandardSchemaV1;
   /** It takes `undefined`, so nothing is made for it when nothing was sent. */
   readonly isOptional: boolean;
   /** It is an error if nothing was sent. */
   readonly demandsValue: boolean;
-  /** It leaves its input alone, and builds its output from the declared keys. */
-  readonly copiesInput: boolean;
-  /** `errorsBefore` is the state's `count` from before the conversion. */
-  run(converted: unknown, binding: Binding, errorsBefore: number): MaybePromise<unknown>;
-  /** For an object that converted with no error, whose binding is only made if the schema has issues. */
-  runOn(converted: object, bindingOf: () => Binding): MaybePromise<unknown>;
+  /** It must know which keys the other parameters read. */
+  readonly judgesUnreadKeys: boolean;
+  /** `convert` runs the value's binder. It is not called for JSON. */
+  read(binding: Binding, convert: () => unknown): MaybePromise<unknown>;
+  /** For a whole JSON body. These two are for compiled code, and only make a binding if there is an error. */
+  readJson(sent: object, request: Request, bindingOf: () => Binding): MaybePromise<unknown>;
+  /** For an object that was converted from text, with the errors that were held back meanwhile. */
+  runOn(
+    input: object,
+    unconverted: readonly RecordedError[],
+    bindingOf: () => Binding,
+  ): MaybePromise<unknown>;
 }
 
 /** The plan for one value: where to look for it, and how to bind and check it. */
@@ -117,6 +126,8 @@ export interface ValuePlan {
   /** `required` and `validate`. A model's properties have none: their model checks them once it is whole. */
   readonly check: ValueCheck | undefined;
   readonly schema: SchemaStep | undefined;
+  /** Set inside a schema's input. It reads the value, for which it may call `read`, and replaces one that fails. */
+  readInSchema?(binding: unknown, read: () => unknown): unknown;
   /** Its OpenAPI schema, where a Standard Schema tells more than its binder does. */
   readonly describe: PlannedBinder['describe'] | undefined;
   readonly planner: ContextPlanner;

@@ -1,3 +1,5 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+
 /** One thing that is wrong with a request. */
 export interface ModelError {
   /** As the client spelled it (`pid`, `items[1].qty`); the declared name if it was not sent; `''` for a whole body. */
@@ -34,6 +36,8 @@ export interface ErrorDetails {
   readonly decisive?: boolean;
   /** The arguments of the rule. */
   readonly constraints?: readonly unknown[];
+  /** What a schema said about the value. */
+  readonly issue?: StandardSchemaV1.Issue;
   /** These two are only set for an `exceptionFactory`. */
   readonly path?: readonly PathStep[];
   readonly rules?: readonly BrokenRule[];

@@ -15,7 +15,7 @@ export interface LocatedKey {
 export interface StateOrigin {
   readonly errorStatus: number;
   readonly maxErrors: number;
-  translate(error: ModelError, constraints?: readonly unknown[]): ModelError;
+  translate(error: ModelError, details: ErrorDetails): ModelError;
   /** The app's `exceptionFactory`, if it has one. */
   readonly exceptionFactory?: (errors: readonly RecordedError[]) => unknown;
   locate(key: string): LocatedKey;
@@ -27,6 +27,7 @@ const NO_REQUEST: StateOrigin = {
   translate: (error) => error,
   locate: (key) => ({ identity: key.toLowerCase(), source: 'request', attemptedValue: () => undefined }),
 };
+const NONE: RecordedError[] = [];
 const LAST: readonly number[] = [Number.MAX_SAFE_INTEGER];
 
 function comparePositions(a: readonly number[] = LAST, b: readonly number[] = LAST): number {
@@ -46,6 +47,8 @@ export class ModelState {
   /** The errors before translation, by key. */
   private seen: Map<string, ModelError[]> | undefined;
   private sorted: ModelError[] | undefined;
+  /** The errors since `hold`. */
+  private held: RecordedError[] | undefined;
 
   /** An empty state, for tests of handlers. */
   constructor();
@@ -96,31 +99,54 @@ export class ModelState {
 
   /** @internal Two parameters that read one bad value give one error. */
   record(error: ModelError, details: ErrorDetails = {}): void {
-    const recorded = (this.recorded ??= []);
     this.count++;
-    if (this.isFull || this.isRepeat(error)) return;
-
-    this.sorted = undefined;
-    this.isFull = recorded.length >= this.#origin.maxErrors;
-    if (this.isFull) {
-      const message = `The request has more than ${recorded.length} errors, and the rest was not checked (limits.maxErrors)`;
-      const last = { key: '', source: error.source, code: 'limit_exceeded', message };
-      recorded.push({ error: this.#origin.translate(last) });
-    } else {
-      // Spreading objects of so many shapes would take longer than all the rest of an invalid request.
-      const { position, status, decisive, constraints, path, rules } = details;
-      const translated = this.#origin.translate(error, constraints);
-      recorded.push({
-        position,
-        status,
-        decisive,
-        constraints,
-        path,
-        rules,
-        error: translated,
-        isTranslated: translated !== error,
-      });
+    // Spreading objects of so many shapes would take longer than all the rest of an invalid request.
+    const { position, status, decisive, constraints, issue, path, rules } = details;
+    const recorded = {
+      position,
+      status,
+      decisive,
+      constraints,
+      issue,
+      path,
+      rules,
+      error,
+      isTranslated: false,
+    };
+    if (this.isFull) return;
+    if (this.held) {
+      (this.held === NONE ? (this.held = []) : this.held).push(recorded);
+      this.isFull = this.held.length > this.#origin.maxErrors;
+    } else if (!this.isRepeat(error)) {
+      if ((this.recorded ??= []).length >= this.#origin.maxErrors) return this.stop(error.source);
+      recorded.error = this.#origin.translate(error, details);
+      recorded.isTranslated = recorded.error !== error;
+      this.recorded.push(recorded);
+      this.sorted = undefined;
     }
+  }
+
+  /** @internal Records that there are more than `maxErrors` errors, and takes no more. */
+  stop(source: string): void {
+    if (this.isFull) return;
+    const message = `The request has more than ${this.#origin.maxErrors} errors, and the rest was not checked (limits.maxErrors)`;
+    const error = this.#origin.translate({ key: '', source, code: 'limit_exceeded', message }, {});
+    (this.recorded ??= []).push({ error });
+    this.sorted = undefined;
+    this.isFull = true;
+  }
+
+  /** @internal Sets new errors aside until `release`, so that a schema can reword them. The state must not be full. */
+  hold(): void {
+    this.held = NONE;
+  }
+
+  /** @internal Returns the errors since `hold`. They are not recorded unless the caller does that. */
+  release(): readonly RecordedError[] {
+    const { held = NONE } = this;
+    this.held = undefined;
+    this.isFull = false;
+    return held;
   }
 
   /** @internal */

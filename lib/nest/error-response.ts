@@ -2,7 +2,6 @@ import type { ExecutionContext } from '@nestjs/common';
 import type { BindingHost } from '../decorators/binding-host.js';
 import { BUILT_IN_FORMATS, rendererOf, type ErrorFormat } from '../errors/error-formats.js';
 import { ModelBindingException } from '../errors/model-binding.exception.js';
-import type { StockParameter } from '../planning/handler-plan.js';
 import type { RequestPlan } from '../planning/request-plan.js';
 import { toSettings } from '../planning/settings.js';
 import type { BindingRequest } from '../request.js';
@@ -32,7 +31,7 @@ export async function formatErrors(
   const exception = thrown.configured
     ? thrown
     : new ModelBindingException(
-        thrown.errors.map((error) => settings.translate(error, request)),
+        thrown.errors.map((error) => settings.translate(error, request, {})),
         thrown.requestedStatus ?? settings.errorStatus,
       );
 
@@ -53,11 +52,10 @@ export async function checkInGuard(
   requestBinder: RequestBinder,
   plan: RequestPlan,
   context: ExecutionContext,
-  stock?: readonly StockParameter[],
 ): Promise<true> {
   const requestBinding = requestBinder.start(plan, context.getArgByIndex<BindingRequest>(0), context);
   await requestBinder.bind(requestBinding);
-  requestBinder.checkUnknownKeys(requestBinding, stock);
+  requestBinder.checkUnknownKeys(requestBinding);
   if (requestBinding.state.isValid) return true;
   throw await formatErrors(requestBinder, requestBinding.state.toException(), context);
 }

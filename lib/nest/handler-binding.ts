@@ -1,9 +1,9 @@
 import type { ExecutionContext } from '@nestjs/common';
-import type { RequestBinding } from '../engine/request-binding.js';
+import { FAILED, type RequestBinding } from '../engine/request-binding.js';
 import { andThen, isPromise, track, type MaybePromise, type Pending } from '../maybe-async.js';
 import type { HandlerPlan } from '../planning/handler-plan.js';
 import type { BindingRequest } from '../request.js';
-import { FAILED, type RequestBinder } from './request-binder.js';
+import type { RequestBinder } from './request-binder.js';
 import { checkStockParameters } from './stock-parameters.js';
 
 /** Nest asks for each parameter apart, but all are bound at once; this waits on the request in between. */
@@ -40,7 +40,7 @@ function toArguments(
   values: unknown[],
 ): MaybePromise<unknown[]> {
   const lacksStockValue = checkStockParameters(requestBinding, plan.stock);
-  requestBinder.checkUnknownKeys(requestBinding, plan.stock);
+  requestBinder.checkUnknownKeys(requestBinding);
   if (!requestBinding.state.isValid && (lacksStockValue || !mayRunDespiteErrors(requestBinding, plan))) {
     const exception = requestBinding.state.toException();
     return andThen(requestBinding.exceptionFactory?.(exception.recorded), (made) => {

@@ -1,6 +1,7 @@
 import { DeclarationError } from '../declaration-error.js';
 import type { BinderLike, BindOptions, Bound } from '../engine/binder.js';
 import { Drafts } from '../engine/drafts.js';
+import { FAILED } from '../engine/request-binding.js';
 import type { ModelState } from '../errors/model-state.js';
 import { isPromise } from '../maybe-async.js';
 import type { DeclaredValue } from '../planning/declared-value.js';
@@ -12,7 +13,7 @@ import { toSettings } from '../planning/settings.js';
 import { asRequest } from '../request.js';
 import type { Class } from '../values.js';
 import { NO_CONTAINER } from './injectors.js';
-import { FAILED, RequestBinder } from './request-binder.js';
+import { RequestBinder } from './request-binder.js';
 
 /** What `ModelBinder.bind` gives. */
 export interface BindingResult<T> {

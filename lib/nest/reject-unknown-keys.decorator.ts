@@ -23,7 +23,7 @@ class UnknownKeysGuard implements CanActivate {
     if (!bindings) throw new Error(MISSING_MODULE);
     const plan = bindings.planOf(context);
     if (!plan || plan.bound.length + plan.stateIndices.length > 0) return true;
-    return checkInGuard(bindings.requestBinder, plan, context, plan.stock);
+    return checkInGuard(bindings.requestBinder, plan, context);
   }
 }
 

@@ -1,11 +1,10 @@
 import type { ExecutionContext } from '@nestjs/common';
 import type { Provided } from '../engine/provided.js';
-import { RequestBinding } from '../engine/request-binding.js';
-import { rejectUnknownKeys } from '../engine/unknown-keys.js';
+import { FAILED, NOT_BOUND, RequestBinding } from '../engine/request-binding.js';
+import { markStockReads, rejectUnknownKeys } from '../engine/unknown-keys.js';
 import { ValueBinding } from '../engine/value-binding.js';
 import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
 import { instanceFor, type Injector } from '../planning/declared-value.js';
-import type { StockParameter } from '../planning/handler-plan.js';
 import { Planner } from '../planning/planner.js';
 import type { Parameter, RequestPlan } from '../planning/request-plan.js';
 import type { Settings } from '../planning/settings.js';
@@ -13,28 +12,6 @@ import type { BindingRequest } from '../request.js';
 import { ReadLog } from '../sources/nodes/read-log.js';
 import type { ValueSource } from '../sources/source-settings.js';
 import { consumedBy } from './consumes.decorator.js';
-import { markStockReads } from './stock-parameters.js';
-
-/** What `bind` gives for a parameter that has no usable value. */
-export const FAILED: unique symbol = Symbol('failed');
-
-/** Compiled code only converts for a schema, which has yet to run. */
-function afterCompiled(
-  value: MaybePromise<object>,
-  requestBinding: RequestBinding,
-  { plan, position }: Parameter,
-  errorsBefore: number,
-): MaybePromise<unknown> {
-  if (!plan.schema) return value;
-  let binding: ValueBinding | undefined;
-  const bindingOf = (): ValueBinding =>
-    (binding = new ValueBinding(requestBinding, plan, undefined, position));
-  const isWhole = requestBinding.state.count === errorsBefore;
-  const output = isWhole
-    ? plan.schema.runOn(value, bindingOf)
-    : plan.schema.run(value, bindingOf(), errorsBefore);
-  return andThen(output, (bound) => (binding?.failed ? FAILED : bound));
-}
 
 function resolveParameter(
   requestBinding: RequestBinding,
@@ -42,9 +19,8 @@ function resolveParameter(
   existing: object | undefined,
 ): MaybePromise<unknown> {
   const { plan, position, compiled } = parameter;
-  const errorsBefore = requestBinding.state.count;
-  const value = compiled?.bind(requestBinding);
-  if (value) return afterCompiled(value, requestBinding, parameter, errorsBefore);
+  const value = compiled ? compiled.bind(requestBinding) : NOT_BOUND;
+  if (value !== NOT_BOUND) return value;
   const binding = new ValueBinding(requestBinding, plan, undefined, position);
   binding.existing = existing;
   return andThen(binding.resolve(), (bound) => (binding.failed ? FAILED : bound));
@@ -84,22 +60,19 @@ export class RequestBinder {
   bind(requestBinding: RequestBinding<RequestPlan>, existing?: object): MaybePromise<unknown[]> {
     const { bound } = requestBinding.plan;
     const isAlone = bound.length === 1 && this.customSources.length === 0;
-    const alone = isAlone ? bound[0].compiled?.bindAlone(requestBinding) : undefined;
-    if (alone) {
-      const value = afterCompiled(alone, requestBinding, bound[0], 0);
-      return value instanceof Promise ? value.then((own) => [own]) : [value];
-    }
+    const alone = isAlone && bound[0].compiled ? bound[0].compiled.bindAlone(requestBinding) : NOT_BOUND;
+    if (alone !== NOT_BOUND) return alone instanceof Promise ? alone.then((own) => [own]) : [alone];
     return andThen(this.open(requestBinding), () =>
       mapAll(bound, (parameter) => resolveParameter(requestBinding, parameter, existing)),
     );
   }
 
   /** To be called once all is bound. */
-  checkUnknownKeys(requestBinding: RequestBinding, stock: readonly StockParameter[] = []): void {
+  checkUnknownKeys(requestBinding: RequestBinding): void {
     const { keyUsage } = requestBinding;
     if (!keyUsage) return;
-    markStockReads(requestBinding, keyUsage, stock);
-    const stockNames = stock.flatMap(({ name }) => name ?? []);
+    markStockReads(requestBinding, keyUsage);
+    const stockNames = requestBinding.plan.stock.flatMap(({ name }) => name ?? []);
     for (const check of keyUsage.lastChecks) check(stockNames);
     rejectUnknownKeys(requestBinding, keyUsage, stockNames);
   }

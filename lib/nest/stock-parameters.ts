@@ -1,9 +1,8 @@
 import type { RequiredOptions } from '../engine/binder.js';
-import type { KeyUsage, RequestBinding } from '../engine/request-binding.js';
+import type { RequestBinding } from '../engine/request-binding.js';
 import { fillMessage, subjectOf } from '../errors/messages.js';
 import type { ModelError } from '../errors/model-error.js';
 import type { StockParameter } from '../planning/handler-plan.js';
-import { KeyNames } from '../sources/keys/key-names.js';
 import { isMissing, requiredMessage } from '../validation/required.js';
 import { isBlankText, isObject, type Properties } from '../values.js';
 
@@ -64,17 +63,4 @@ export function checkStockParameters(
     anyMissing ||= error !== undefined;
   }
   return anyMissing;
-}
-
-/** What a stock decorator reads is not unknown. */
-export function markStockReads(
-  requestBinding: RequestBinding,
-  { reads }: KeyUsage,
-  parameters: readonly StockParameter[],
-): void {
-  for (const { source, name } of parameters) {
-    const root = requestBinding.sources.root(source);
-    if (name === undefined) root?.takeUnread(reads);
-    else root?.child(new KeyNames([name]), reads);
-  }
 }

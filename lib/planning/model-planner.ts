@@ -1,6 +1,8 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { ResultValidator } from '../binders/custom.js';
 import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
 import { DeclarationError, describeMember } from '../declaration-error.js';
+import { isSchema } from '../engine/binder.js';
 import { keepNamesApart, shareSources } from '../engine/sibling-names.js';
 import { InstanceValidator, type PropertyChecks } from '../validation/instance-validator.js';
 import { PatchValidator } from '../validation/patch-validator.js';
@@ -51,6 +53,12 @@ export class ModelPlanner {
 
   hasRules(type: Class, { groups }: Selection): boolean {
     return this.factsOf(type, groups).some(({ isComputed }) => !isComputed);
+  }
+
+  /** A class with a static `schema` and no rules of its own stands for that schema, as nestjs-zod's DTOs do. */
+  schemaOf(type: Class | undefined, selection: Selection): StandardSchemaV1 | undefined {
+    const schema = (type as { schema?: unknown } | undefined)?.schema;
+    return isSchema(schema) && !this.hasRules(type!, selection) ? schema : undefined;
   }
 
   /** With `hasInstance`, the class need not be one that `new` can make without arguments. */

@@ -1,3 +1,4 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { ValidationError } from 'class-validator';
 import type { BinderLike, BindingTarget, UnknownKeys } from '../engine/binder.js';
 import type { ErrorFormat } from '../errors/error-formats.js';
@@ -44,11 +45,14 @@ export interface ParamBindingOptions {
   errorStatus?: number;
   /** As `ValidationPipe`'s: what it returns is thrown in place of a `ModelBindingException`. */
   exceptionFactory?(errors: ValidationError[]): unknown;
-  /** May return another message for an error. `constraints` are its rule's arguments: `[8]` for `@MinLength(8)`. */
+  /**
+   * May return another message for an error. `constraints` are the arguments of the rule that failed, such as `[8]`
+   * for `@MinLength(8)`. `issue` is what a schema said about the value.
+   */
   translate?(
     error: ModelError,
     request: BindingRequest,
-    rule: { constraints: readonly unknown[] },
+    cause: { constraints: readonly unknown[]; issue?: StandardSchemaV1.Issue },
   ): string | undefined;
   /** What to do about declarations that start, but may not do what was meant. Default `'log'`. */
   warnings?: WarningMode;

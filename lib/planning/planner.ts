@@ -1,12 +1,14 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { AS_SENT } from '../binders/as-sent.js';
 import { CustomBinder, type ResultValidator } from '../binders/custom.js';
+import { PatchBinder } from '../binders/models/patch.js';
 import { NullableBinder } from '../binders/nullable.js';
 import { ScalarBinder } from '../binders/scalars/scalar.js';
 import { classBinderOf } from '../decorators/property-declarations.js';
 import { type Binder, isSchema } from '../engine/binder.js';
 import { CompositeBinder } from '../engine/composite-binder.js';
 import type { PlannedBinder, ValuePlan } from '../engine/value-plan.js';
+import { patchSchemaOf } from '../schemas/patch-schema.js';
 import { planSchema, type SchemaPlan } from '../schemas/schema-plan.js';
 import { OptionChecks } from '../validation/validate-option.js';
 import { type Class, isObject, offers } from '../values.js';
@@ -90,6 +92,7 @@ export class Planner implements ValuePlanner {
     return OptionChecks.of(required, rules, {
       provide: (type) => this.injector.provide(type, declared.where),
       mistake: (problem) => mistake(declared, problem),
+      maxErrors: this.settings.limits.maxErrors,
     });
   }
 
@@ -115,6 +118,7 @@ export class Planner implements ValuePlanner {
       makeDefault: undefined,
       check: undefined,
       schema: undefined,
+      readInSchema: undefined,
       describe: undefined,
       planner: new LazyPlanner(this, declared),
     };
@@ -124,6 +128,7 @@ export class Planner implements ValuePlanner {
     const { options, role, isOptional, isInPatch, hasInitial } = declared;
     return planSchema(schema, {
       base,
+      limits: this.settings.limits,
       isBare: role === 'parameter' && !options.name,
       mayBeAbsent: Boolean(
         options.required || options.default !== undefined || isOptional || isInPatch || hasInitial,
@@ -137,6 +142,16 @@ export class Planner implements ValuePlanner {
     if (wanted instanceof Inferred) return this.resolveType(wanted, declared);
     if (wanted instanceof NullableBinder) {
       return { ...this.resolve(wanted.inner, declared), isNullable: true };
+    }
+    if (wanted instanceof PatchBinder) {
+      const whole = isSchema(wanted.model)
+        ? wanted.model
+        : this.models.schemaOf(wanted.model, declared.options);
+      if (whole)
+        return this.resolve(
+          patchSchemaOf(whole, (problem) => mistake(declared, problem)),
+          declared,
+        );
     }
     if (wanted instanceof CompositeBinder) {
       return { binder: wanted.prepare(partPlanner(this, this.models, declared)), declared };
@@ -172,6 +187,9 @@ export class Planner implements ValuePlanner {
     }
 
     if (typeof standard === 'object') return this.resolve(standard, declared);
+    const schema =
+      typeof standard === 'function' && this.models.schemaOf(standard as Class, declared.options);
+    if (schema) return this.resolve(schema, declared);
     const isBindable =
       typeof standard === 'function' && this.models.hasRules(standard as Class, declared.options);
     if (!isBindable && declared.passesThrough?.(inferred)) return { binder: AS_SENT, declared };

@@ -93,11 +93,14 @@ export function planRequest(
   return {
     bound,
     parameters,
+    stock: [],
     sources,
     readsBody: sources.has('body') || rejectsUnknownKeys,
     wholeBody: extras.wholeBody || parameters.some(takesWholeBody),
     rejectsUnknownKeys,
-    tracksKeys: rejectsUnknownKeys || all.some(({ binder }) => binder.judgesUnreadKeys),
+    tracksKeys:
+      rejectsUnknownKeys ||
+      all.some(({ binder, schema }) => binder.judgesUnreadKeys || schema?.judgesUnreadKeys),
     schema: extras.schema,
     early: extras.early,
     // The module's list is for bound parameters, and not for what a guard checks on a route with Nest's own.

@@ -5,6 +5,7 @@ import { describeMember } from '../declaration-error.js';
 import { handlerOf } from '../decorators/handler-metadata.js';
 import { lineageOf } from '../decorators/property-declarations.js';
 import { takesProperties, type ValuePlan } from '../engine/value-plan.js';
+import { defaultsOfPartial } from '../schemas/patch-schema.js';
 import { cached, type Class } from '../values.js';
 import type { Findings } from './findings.js';
 import type { HandlerPlan } from './handler-plan.js';
@@ -99,7 +100,14 @@ export class RouteWarnings {
   }
 
   private checkPatch(plan: ValuePlan): void {
-    const { binder } = plan;
+    const { binder, schema } = plan;
+    const defaults = schema ? defaultsOfPartial(schema.source) : [];
+    if (defaults.length > 0) {
+      this.findings.warn(
+        { where: whereOf(plan) },
+        `its schema is partial but still fills in its defaults (${defaults.join(', ')}), which would overwrite stored values. Bind the full schema with patchOf()`,
+      );
+    }
     if (!(binder instanceof ModelPlan) || !isMapped(binder.type)) return;
     const preset = binder.properties.filter(
       ({ initial, describe }) => initial !== undefined && !describe().required,

@@ -160,8 +160,8 @@ export function toSettings(
       if (!hasWarned && warnings !== 'off') logWarning(UNPARSED_FORM);
       hasWarned = true;
     },
-    translate(error, request, constraints = []) {
-      const message = options.translate?.(error, request, { constraints });
+    translate(error, request, { constraints = [], issue }) {
+      const message = options.translate?.(error, request, issue ? { constraints, issue } : { constraints });
       return typeof message === 'string' ? { ...error, message } : error;
     },
     contextFor: (request) => new ExecutionContextHost([request, (request as { res?: unknown }).res]),

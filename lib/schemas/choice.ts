@@ -3,7 +3,7 @@ import type { ModelPlan, PropertyPlan } from '../binders/models/model.js';
 import { ScalarBinder } from '../binders/scalars/scalar.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, Schema, ValuePlan } from '../engine/value-plan.js';
-import { UNCONVERTED } from './input-validator.js';
+import { refusesStandIn, UNCONVERTED } from './stand-ins.js';
 
 /** Binds with one of several binders, which it picks by what was sent. */
 export class ChoiceBinder implements PlannedBinder {
@@ -15,10 +15,11 @@ export class ChoiceBinder implements PlannedBinder {
     readonly takes: 'properties' | 'anything',
     readonly all: () => readonly PlannedBinder[],
     readonly choose: (binding: ValueBinding) => PlannedBinder,
+    private readonly alwaysTakesSuffixes: boolean = false,
   ) {}
 
   get takesSuffixes(): boolean {
-    return this.all().some((binder) => binder.takesSuffixes);
+    return this.alwaysTakesSuffixes || this.all().some((binder) => binder.takesSuffixes);
   }
 
   get parts(): ValuePlan[] {
@@ -57,8 +58,7 @@ export function byShape(
 
 /** For a schema with a fallback of its own, which is given something that it refuses where the value does not convert. */
 export function withFallback(scalar: ScalarBinder<unknown>): PlannedBinder {
-  // `z.coerce` makes a boolean or a string of anything.
-  if (scalar.form.refusesNull && (scalar.gives === Boolean || scalar.gives === String)) return scalar;
+  if (!refusesStandIn(scalar)) return scalar;
   const refused: PlannedBinder = {
     takes: 'anything',
     typeName: 'value',
@@ -74,8 +74,15 @@ export function withFallback(scalar: ScalarBinder<unknown>): PlannedBinder {
   );
 }
 
-/** For objects that no one key tells apart: the only one that fits the keys that were sent, or else all as one. */
-export function byKeys(branches: readonly ModelPlan[], merged: PlannedBinder): ChoiceBinder {
+/**
+ * For objects that no one key tells apart. It converts with the only branch that fits the keys that were sent, or
+ * else with all branches as one. The schema still decides which branch the value belongs to.
+ */
+export function byKeys(
+  branches: readonly ModelPlan[],
+  strict: ReadonlySet<ModelPlan>,
+  merged: PlannedBinder,
+): ChoiceBinder {
   return new ChoiceBinder(
     'properties',
     () => [merged],
@@ -85,7 +92,12 @@ export function byKeys(branches: readonly ModelPlan[], merged: PlannedBinder): C
         if (!own.node || (own.node.isBlank() && !plan.isNullable)) return !describe().required;
         return !(plan.binder instanceof ScalarBinder) || plan.binder.accepts(own.node, own);
       };
-      const fitting = branches.filter(({ properties }) => properties.every(fits));
+      const sent = merged.parts.filter((plan) => binding.child(plan, 0).node?.isBlank() === false);
+      const declaresAll = ({ parts }: ModelPlan): boolean =>
+        sent.every(({ names }) => parts.some((own) => own.names!.name === names!.name));
+      const fitting = branches.filter(
+        (branch) => branch.properties.every(fits) && (!strict.has(branch) || declaresAll(branch)),
+      );
       return fitting.length === 1 ? fitting[0] : merged;
     },
   );

@@ -1,9 +1,12 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import type { Schema } from '../engine/value-plan.js';
 import { cached, isObject, toArray } from '../values.js';
-import { MARK, vendorOf } from './vendors.js';
+import { MARK, showsOtherType, vendorOf } from './vendors.js';
 
 const ANYTHING: Schema = {};
+/** An intersection of unions has a form for each combination of their branches, unless that makes more than this. */
+const MAX_COMBINATIONS = 256;
+const documents = new WeakMap<StandardSchemaV1, InputDocument>();
 
 /** A schema may also be `true` or `false`. */
 export function nodeOf(value: unknown): Schema {
@@ -20,6 +23,20 @@ export function propertiesOf({ properties }: Schema): [name: string, node: Schem
 
 export function requiredBy({ required }: Schema): string[] {
   return Array.isArray(required) ? (required as string[]) : [];
+}
+
+/** Whether an object refuses a value that lacks this member. */
+export function isRequiredIn(object: Schema, name: string, member: Schema): boolean {
+  return requiredBy(object).includes(name) && !member[MARK.optional] && !member[MARK.fallsBack];
+}
+
+export function isStrict({ additionalProperties }: Schema): boolean {
+  return additionalProperties === false;
+}
+
+/** Whether an object is strict, or is made from several objects of which one is. */
+export function mayRefuseKeys(object: Schema): boolean {
+  return isStrict(object) || Boolean(object[MARK.mayRefuseKeys]);
 }
 
 /** The values that a node lists, if it does. */
@@ -46,8 +63,10 @@ export class InputDocument {
   static of(schema: StandardSchemaV1): InputDocument {
     const { jsonSchema } = schema['~standard'] as Partial<StandardJSONSchemaV1.Props>;
     if (!jsonSchema) throw new Error('it has no Standard JSON Schema');
-    const { libraryOptions } = vendorOf(schema);
-    return new InputDocument(jsonSchema.input({ target: 'draft-2020-12', libraryOptions }));
+    return cached(documents, schema, () => {
+      const libraryOptions = vendorOf(schema).libraryOptions?.(schema);
+      return new InputDocument(jsonSchema.input({ target: 'draft-2020-12', libraryOptions }));
+    });
   }
 
   /** What `$ref` points to. */
@@ -81,6 +100,12 @@ export class InputDocument {
     return toArray(this.keyword(node, 'x-aliases') ?? []).map(String);
   }
 
+  separatorOf(node: Schema): string | undefined {
+    const list = this.alternativesOf(node).find(({ type }) => type === 'array');
+    const separator = this.keyword(node, 'x-separator') ?? list?.['x-separator'];
+    return separator ? String(separator) : undefined;
+  }
+
   /** The forms that a value may have. Each has at most one `type`, and no `$ref`, `anyOf`, `oneOf` or `allOf`. */
   alternativesOf(node: Schema): Schema[] {
     if (!this.alternatives.has(node)) {
@@ -103,19 +128,24 @@ export class InputDocument {
     return combination;
   }
 
+  isCombination(node: Schema): boolean {
+    return this.combined.has(node);
+  }
+
   /** One object with the properties of all. */
   mergeObjects(kind: 'anyOf' | 'allOf', objects: readonly Schema[]): Schema {
     const byName = new Map<string, Schema[]>();
     for (const [name, node] of objects.flatMap(propertiesOf)) cached(byName, name, () => []).push(node);
     const rest = objects.flatMap(restOf);
-    const isStrict = objects.every(({ additionalProperties }) => additionalProperties === false);
     const isRequired = (name: string): boolean =>
       objects[kind === 'allOf' ? 'some' : 'every']((object) => requiredBy(object).includes(name));
     return {
       type: 'object',
       properties: Object.fromEntries([...byName].map(([name, nodes]) => [name, this.combine(kind, nodes)])),
       required: [...byName.keys()].filter(isRequired),
-      additionalProperties: rest.length > 0 ? this.combine('anyOf', rest) : isStrict ? false : undefined,
+      additionalProperties:
+        rest.length > 0 ? this.combine('anyOf', rest) : objects.every(isStrict) ? false : undefined,
+      [MARK.mayRefuseKeys]: objects.some(mayRefuseKeys),
     };
   }
 
@@ -123,6 +153,10 @@ export class InputDocument {
     if (node[MARK.asSent]) return [ANYTHING];
     if (node[MARK.nothing]) return [];
     if (node[MARK.type]) return [node];
+    if (showsOtherType(node, node[MARK.realType])) {
+      const { enum: _enum, const: _const, format: _format, ...rest } = node;
+      return this.expand({ ...rest, type: node[MARK.realType] });
+    }
     const { $ref, anyOf, oneOf, allOf, ...own } = node;
     const target = this.target(node);
     const branches = nodesOf(anyOf ?? oneOf);
@@ -132,9 +166,18 @@ export class InputDocument {
     const demands = [
       ...[target ?? [], nodesOf(allOf)].flat().map((inner) => this.alternativesOf(inner)),
       ...(branches.length > 0 ? [branches.flatMap((branch) => this.alternativesOf(branch))] : []),
-      ...(own.properties ? [[own]] : []),
+      ...(own.properties || (allOf && typeof own.type === 'string') ? [[own]] : []),
     ];
-    return demands.reduce((left, right) => left.flatMap((a) => right.flatMap((b) => this.intersect(a, b))));
+    return demands.reduce((left, right) => {
+      const fewer = left.length * right.length > MAX_COMBINATIONS ? this.withObjectsMerged(left) : left;
+      return fewer.flatMap((a) => right.flatMap((b) => this.intersect(a, b)));
+    });
+  }
+
+  private withObjectsMerged(forms: readonly Schema[]): Schema[] {
+    const objects = forms.filter(({ type }) => type === 'object');
+    const others = forms.filter(({ type }) => type !== 'object');
+    return objects.length > 0 ? [this.mergeObjects('anyOf', objects), ...others] : others;
   }
 
   private intersect(a: Schema, b: Schema): Schema[] {

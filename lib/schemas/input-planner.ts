@@ -6,7 +6,9 @@ import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
 import { tagBinder, UnionBinder } from '../binders/models/one-of.js';
 import { ScalarBinder } from '../binders/scalars/scalar.js';
 import { keepNamesApart } from '../engine/sibling-names.js';
+import type { ValueBinding } from '../engine/value-binding.js';
 import { namesFor, type PlannedBinder, type Schema, type ValuePlan } from '../engine/value-plan.js';
+import { InstanceValidator } from '../validation/instance-validator.js';
 import { PropertyRules } from '../validation/property-rules.js';
 import { rulesOfDecorator } from '../validation/rule-metadata.js';
 import { OptionChecks } from '../validation/validate-option.js';
@@ -15,30 +17,36 @@ import { byKeys, byShape, ChoiceBinder, withFallback } from './choice.js';
 import {
   choicesOf,
   type InputDocument,
+  isRequiredIn,
+  isStrict,
+  mayRefuseKeys,
   nodeOf,
   nodesOf,
   propertiesOf,
   requiredBy,
   restOf,
 } from './input-document.js';
-import { InputValidator } from './input-validator.js';
 import { toOpenApi } from './openapi.js';
 import { scalarBinderOf, scalarUnionOf } from './scalar-binders.js';
 import { TupleBinder } from './tuple.js';
 import { MARK } from './vendors.js';
 
 const NO_RULES = new PropertyRules([]);
-let refusingAbsence: PropertyRules | undefined;
+const rulesRefusing = new Map<null | undefined, PropertyRules>();
+/** Merging the objects of recursive unions can make new ones by the million. Past this, they are planned when needed. */
+const MAX_MERGED_AT_START = 100;
 
-/** `z.coerce` would make "undefined" or `false` of a missing value, so it is told here. */
-function rulesRefusingAbsence(): PropertyRules {
-  const decorators = (): PropertyDecorator[] => [ValidateIf((_model, value) => value !== null), IsDefined()];
-  return (refusingAbsence ??= new PropertyRules(decorators().flatMap(rulesOfDecorator)));
+/** Rules that report a member as missing if it is `absent`. */
+function rulesAgainst(absent: null | undefined): PropertyRules {
+  const decorators = (): PropertyDecorator[] => [
+    ValidateIf((_model, value) => value === absent),
+    IsDefined(),
+  ];
+  return cached(rulesRefusing, absent, () => new PropertyRules(decorators().flatMap(rulesOfDecorator)));
 }
 
 const isNull = (node: Schema): boolean =>
   node.type === 'null' || (choicesOf(node)?.every((choice) => choice === null) ?? false);
-const isStrict = ({ additionalProperties }: Schema): boolean => additionalProperties === false;
 const isModel = (node: Schema): boolean =>
   node.type === 'object' && (propertiesOf(node).length > 0 || isStrict(node));
 
@@ -52,16 +60,24 @@ export class InputPlanner {
   private readonly merged = new Map<Schema, Schema>();
   private readonly undefinedModels: (() => void)[] = [];
 
-  /** The plans inside the schema's value are made from `base`. */
+  private readonly withAllKeys = new Map<Schema, Schema>();
+
+  /**
+   * The plans inside the schema's value are made from `base`, and are read through `readPart`. With `showsAllKeys`,
+   * every object is given the keys that it does not declare.
+   */
   constructor(
     private readonly document: InputDocument,
     private readonly base: ValuePlan,
+    private readonly readPart: (node: Schema, binding: ValueBinding, read: () => unknown) => unknown,
+    private readonly showsAllKeys: boolean,
   ) {}
 
   /** Models are made empty and filled in afterwards, since they may hold themselves. */
-  planRoot(): PlannedBinder {
-    const binder = this.binderOf(this.document.root);
+  plan(node: Schema): PlannedBinder {
+    const binder = this.binderOf(node);
     for (const define of this.undefinedModels) define();
+    this.undefinedModels.length = 0;
     return binder;
   }
 
@@ -79,6 +95,7 @@ export class InputPlanner {
       binder,
       target: { type: undefined, owner: undefined, property: name, index: undefined },
       isNullable: this.takesNull(node),
+      readInSchema: (binding: ValueBinding, read) => this.readPart(node, binding, read),
       describe: (schemas) => toOpenApi(node, this.document, schemas),
     };
   }
@@ -103,9 +120,7 @@ export class InputPlanner {
     if (forms.length === 0 || scalars.length + arrays.length + objects.length < forms.length) return AS_SENT;
 
     const scalar = scalars.length > 1 ? scalarUnionOf(scalars) : scalars.map(scalarBinderOf)[0];
-    const separator = this.document.keyword(node, 'x-separator') ?? arrays[0]?.['x-separator'];
-    const list =
-      arrays.length > 0 ? this.listOf(arrays, separator ? String(separator) : undefined) : undefined;
+    const list = arrays.length > 0 ? this.listOf(arrays, this.document.separatorOf(node)) : undefined;
     const object = objects.length > 0 ? this.objectOf(objects) : undefined;
     if (scalar && !list && !object) {
       return this.document.keyword(node, MARK.fallsBack) ? withFallback(scalar) : scalar;
@@ -141,12 +156,18 @@ export class InputPlanner {
       document.mergeObjects('anyOf', objects),
     );
     const merged = this.objectOf([all]);
-    return objects.every(isModel)
-      ? byKeys(
-          objects.map((object) => this.modelOf(object)),
-          merged,
-        )
-      : merged;
+    if (!objects.every(isModel)) return merged;
+    // Whichever branch converts the keys, a strict one must see them all. And only the schema may refuse them.
+    const shown = (object: Schema): Schema =>
+      cached(this.withAllKeys, object, () => ({
+        ...object,
+        ...(isStrict(object) && { additionalProperties: undefined }),
+        [MARK.mayRefuseKeys]: true,
+      }));
+    const branches = objects.map((object) =>
+      this.modelOf(mayRefuseKeys(all) && !isStrict(all) ? shown(object) : object),
+    );
+    return byKeys(branches, new Set(branches.filter((_, at) => isStrict(objects[at]))), merged);
   }
 
   private discriminated(objects: readonly Schema[]): UnionBinder | undefined {
@@ -168,6 +189,7 @@ export class InputPlanner {
         ...this.planOf(node, name, tagBinder(all)),
         required: {},
         check: new OptionChecks({}),
+        readInSchema: undefined,
         describe: undefined,
       };
       return new UnionBinder(tag, new Map(variants), false, true);
@@ -187,7 +209,7 @@ export class InputPlanner {
         Object,
         '',
         isStrict(object) ? 'reject' : restOf(object).length > 0 ? 'keep' : undefined,
-        false,
+        Boolean(object[MARK.patch]),
       );
       model.takesSuffixes = true;
       this.undefinedModels.push(() => this.define(model, object));
@@ -198,33 +220,51 @@ export class InputPlanner {
   private define(model: ModelPlan, object: Schema): void {
     const members = propertiesOf(object).filter(([name]) => name !== '__proto__');
     const properties = members.map(([property, node], position): PropertyPlan => {
-      const required = requiredBy(object).includes(property) && !node[MARK.optional] && !node[MARK.fallsBack];
+      const required = isRequiredIn(object, property, node);
       const describe: PropertyPlan['describe'] = () => ({ schema: {}, itemSchema: {}, required });
       return {
         property,
-        plan: this.planOf(node, property),
+        plan: this.planOf(node, property, this.memberBinderOf(node)),
         position,
         initial: undefined,
-        isInPatch: false,
+        isInPatch: model.isPatch,
         isConditional: false,
         describe,
       };
     });
     const checks = properties.map(({ property, plan, position, describe }) => {
       const coerces = plan.binder instanceof ScalarBinder && plan.binder.form.refusesNull;
-      const rules = coerces && describe().required ? rulesRefusingAbsence() : NO_RULES;
+      // `z.coerce` would make a value out of a missing one. In a patch, blank text is a `null` that may not be allowed.
+      const refusesNull = model.isPatch && !plan.isNullable && plan.binder !== AS_SENT;
+      const rules = refusesNull
+        ? rulesAgainst(null)
+        : coerces && describe().required
+          ? rulesAgainst(undefined)
+          : NO_RULES;
       return { property, plan, position, rules, options: undefined, isComputed: false };
     });
     keepNamesApart(properties.map(({ plan }) => plan));
-    model.define(properties, new InputValidator(checks), []);
-    if (model.unknownKeys !== 'keep') return;
-    const values = this.planOf(this.document.combine('anyOf', restOf(object)));
-    const bound = new Set(members.map(([name]) => name));
+    model.define(properties, new InstanceValidator(checks, () => undefined), []);
+
+    const rest = restOf(object);
+    if (rest.length === 0 && !mayRefuseKeys(object) && !this.showsAllKeys) return;
+    const values = rest.length > 0 ? this.planOf(this.document.combine('anyOf', rest)) : undefined;
     model.keptKeys = {
       prototype: Object.create(null) as object,
-      bound,
+      bound: new Set(members.map(([name]) => name)),
       closed: new Set(['__proto__']),
-      values: values.binder === AS_SENT ? undefined : values,
+      values: values?.binder === AS_SENT ? undefined : values,
     };
+  }
+
+  private memberBinderOf(node: Schema): PlannedBinder {
+    const isNewUnion = !this.binders.has(node) && this.document.isCombination(node);
+    if (!isNewUnion || this.merged.size < MAX_MERGED_AT_START) return this.binderOf(node);
+    return new ChoiceBinder(
+      'anything',
+      () => [],
+      () => this.plan(node),
+      true,
+    );
   }
 }

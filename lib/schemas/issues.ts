@@ -1,84 +1,68 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { AS_SENT } from '../binders/as-sent.js';
 import { ModelPlan } from '../binders/models/model.js';
-import { UnionBinder } from '../binders/models/one-of.js';
-import type { ValueBinding } from '../engine/value-binding.js';
-import type { PlannedBinder } from '../engine/value-plan.js';
+import { nearest } from '../engine/nearest-name.js';
+import { parameterNames, unknownKey } from '../engine/unknown-keys.js';
 import { clip } from '../errors/messages.js';
+import type { RecordedError } from '../errors/model-error.js';
 import { Refusal } from '../errors/refusal.js';
-import type { ValueNode } from '../sources/nodes/value-node.js';
+import { KeyNames } from '../sources/keys/key-names.js';
+import { joinKey } from '../sources/keys/key-syntax.js';
+import { isRecord } from '../sources/nodes/data-node.js';
 import { reportMissing } from '../validation/required.js';
 import { cached, isObject, type Properties } from '../values.js';
 import { ChoiceBinder } from './choice.js';
+import type { Traced } from './traced.js';
 import { TupleBinder } from './tuple.js';
-import type { Vendor } from './vendors.js';
+import { vendorOf } from './vendors.js';
 
-/** One value inside a schema's input, traced back to what the client sent. */
-class Traced {
-  private readonly inside = new Map<string, Traced>();
-  private nodes: ValueNode[] | undefined;
+type Issue = StandardSchemaV1.Issue;
 
-  constructor(
-    readonly binding: ValueBinding,
-    readonly value: unknown,
-    /** Nothing may stand in for it. */
-    readonly isRequired: boolean = true,
-  ) {}
+/** The errors that say the same as a schema's issue about a missing, mistyped or unknown value. */
+const WORDED_BY_US = ['required', 'invalid_value', 'unknown_key'];
 
-  at(step: PropertyKey): Traced {
-    return cached(this.inside, String(step), () => this.find(step));
+/** Reports a key of `object` as unknown, and marks it as read so that nothing reports it again. */
+export function reportUnknownKey({ binding, binder }: Traced, name: string): void {
+  const { location, requestBinding, state } = binding;
+  if (state.isFull) return;
+  const reads = requestBinding.keyUsage?.reads;
+  const holder = location.scope().find((node) => node.child(KeyNames.literal(name), reads)) ?? binding.node;
+  const prefix = holder?.key ?? location.key;
+  const known = binder.parts.flatMap(({ names }) => names?.all ?? []);
+  const suggestion = nearest(name, prefix === '' ? [...known, ...parameterNames(requestBinding)] : known);
+  const source = holder?.source.name ?? location.sourceName;
+  state.record(unknownKey(joinKey(prefix, name), source, suggestion && joinKey(prefix, suggestion)));
+}
+
+/** The keys of a strict object that it does not declare. */
+function strayKeysOf({ binder, value }: Traced): string[] {
+  if (!(binder instanceof ModelPlan) || binder.unknownKeys !== 'reject' || !isRecord(value)) return [];
+  return Object.keys(value).filter((key) => !binder.keptKeys!.bound.has(key));
+}
+
+/**
+ * The schema got its JSON unconverted, so nothing has yet said what kind of fault an issue is about. The value's
+ * binder can tell: if it refuses the value too, the value has the wrong type.
+ */
+function explainJson(traced: Traced): void {
+  const { binding, value } = traced;
+  const { node, plan } = binding;
+  const { binder } = plan;
+  if (node?.source.syntax !== 'json' || value === undefined || binder === AS_SENT) return;
+  if (value === null) {
+    if (plan.isNullable) return;
+    if (!node.parent && binder.takes === 'properties') binding.refuse(new Refusal('must be an object'));
+    else if (binding.parent?.plan.binder.takes === 'items') binding.refuse(new Refusal('must not be null'));
+    return;
   }
-
-  private find(step: PropertyKey): Traced {
-    const { binding } = this;
-    const name = String(step);
-    const value = isObject(this.value) && Object.hasOwn(this.value, name) ? this.value[name] : undefined;
-    const binder = this.chosen(binding.plan.binder);
-    const member =
-      binder instanceof ModelPlan ? binder.properties.find(({ property }) => property === name) : undefined;
-    if (member) {
-      return new Traced(binding.child(member.plan, member.position), value, member.describe().required);
-    }
-
-    const position = typeof step === 'number' ? step : this.inside.size + binder.parts.length;
-    const node = binder.item && this.itemNamed(step, binder);
-    const plan = (binder instanceof TupleBinder ? binder.leading[position] : undefined) ?? binder.item;
-    if (node && plan) return new Traced(binding.child(plan, position, node), value);
-    // An issue's path may also lead into what a transform made, or be a name of the app's choosing.
-    const isRequired = binder === AS_SENT && isObject(this.value);
-    const part = binding.beneath(name, typeof step === 'number' ? 'item' : 'name', position);
-    return new Traced(
-      binding.child({ ...part.plan, binder: AS_SENT, label: undefined }, position, part.node),
-      value,
-      isRequired,
-    );
-  }
-
-  private chosen(binder: PlannedBinder): PlannedBinder {
-    if (binder instanceof ChoiceBinder) {
-      return binder.takes === 'anything' && !this.binding.node
-        ? AS_SENT
-        : this.chosen(binder.choose(this.binding));
-    }
-    if (!(binder instanceof UnionBinder) || !isObject(this.value)) return binder;
-    return binder.variants.get(String(this.value[binder.tag.names!.name])) ?? binder;
-  }
-
-  private itemNamed(step: PropertyKey, binder: PlannedBinder): ValueNode | undefined {
-    const { node, limits, location } = this.binding;
-    if (!node) return undefined;
-    if (binder.takes === 'entries') {
-      this.nodes ??= node.children(location.isBare && node.source.syntax !== 'json' ? 'name' : 'item');
-      return this.nodes.find(({ name }) => name === step);
-    }
-    if (!this.nodes) {
-      const sent = binder.itemsIn!(node, limits);
-      const all = sent instanceof Refusal ? [] : sent;
-      const hasAll =
-        binder instanceof TupleBinder || !Array.isArray(this.value) || this.value.length === all.length;
-      this.nodes = hasAll ? all : all.filter((item) => !item.isEmpty());
-    }
-    return this.nodes[Number(step)];
+  const isUnion = binder instanceof ChoiceBinder;
+  const isRightContainer = binder.takes === 'items' ? Array.isArray(value) : isRecord(value);
+  if (binder.takes === 'entries' && !isRightContainer) {
+    binding.refuse(new Refusal('must be a dictionary of keys and values'));
+  } else if (isUnion || binder instanceof TupleBinder || binder.takes === 'value' || !isRightContainer) {
+    // The faults inside a plain list or object have issues of their own. Those inside a union do not.
+    binder.read(binding);
+    if (isUnion) for (const key of strayKeysOf(traced)) reportUnknownKey(traced, key);
   }
 }
 
@@ -86,36 +70,86 @@ function isWithin(inner: string, outer: string): boolean {
   return outer === '' || (inner.startsWith(outer) && /^$|^[.[:]/.test(inner.slice(outer.length)));
 }
 
-function report({ binding, value, isRequired }: Traced, message: string, isUnknown: boolean): void {
-  const { errors, location } = binding;
-  if (isUnknown) errors.add('unknown_key', `${location.key} is not a known key`);
-  else if (value == null && isRequired) reportMissing(binding, {});
-  else errors.add('schema_violation', `${location.subject}: ${clip(message)}`);
-}
+/** Turns the issues of one run of a schema into errors under the client's keys. */
+export class IssueReport {
+  /** What has been reported already, so that one cause gets one error. */
+  private readonly mistyped = new Set<Traced>();
+  private readonly unknownKeys = new Map<Traced, Set<string>>();
+  private readonly strayKeys = new Map<Traced, ReadonlySet<string>>();
+  private readonly unconverted: RecordedError[];
 
-/**
- * Records a schema's issues under the client's keys. `failedKeys` did not convert, so
- * what the schema says of them, or of what holds them, is no news.
- */
-export function reportIssues(
-  issues: readonly StandardSchemaV1.Issue[],
-  {
-    binding,
-    input,
-    vendor,
-    failedKeys,
-  }: { binding: ValueBinding; input: unknown; vendor: Vendor; failedKeys: readonly string[] },
-): void {
-  const root = new Traced(binding, input);
-  for (const issue of issues) {
-    if (binding.state.isFull) return;
-    const path = Array.from(issue.path ?? [], (step) => (isObject(step) ? step.key : step) as PropertyKey);
-    const unknown = vendor.unknownKeys(issue as unknown as Properties, path);
-    for (const steps of unknown ?? [path]) {
-      const traced = steps.reduce<Traced>((outer, step) => outer.at(step), root);
-      const key = failedKeys.length > 0 ? traced.binding.location.key : '';
-      const isKnown = failedKeys.some((failed) => isWithin(failed, key) || isWithin(key, failed));
-      if (!isKnown) report(traced, issue.message, unknown !== undefined);
+  /** `unconverted` are the errors of the conversion, which were held back until the schema had run. */
+  constructor(
+    private readonly schema: StandardSchemaV1,
+    private readonly root: Traced,
+    unconverted: readonly RecordedError[],
+  ) {
+    this.unconverted = [...unconverted];
+  }
+
+  /** `isCutShort` says that the schema was stopped before it had found all of its issues. */
+  record(issues: readonly Issue[], isCutShort: boolean): void {
+    const { state, limits, location } = this.root.binding;
+    const found: RecordedError[] = [];
+    for (const issue of issues) {
+      if (state.isFull || found.length > limits.maxErrors) break;
+      state.hold();
+      this.translate(issue);
+      for (const held of state.release()) found.push(this.withIssue(held, issue));
     }
+    for (const recorded of [...this.unconverted, ...found]) state.record(recorded.error, recorded);
+    if (isCutShort || found.length > limits.maxErrors) state.stop(location.sourceName);
+  }
+
+  private translate(issue: Issue): void {
+    const path = Array.from(issue.path ?? [], (step) => (isObject(step) ? step.key : step) as PropertyKey);
+    const unknown = vendorOf(this.schema).unknownKeys(issue as unknown as Properties, path);
+    if (unknown) return this.reportUnknownKeys(this.root.along(unknown.path), unknown.keys);
+    const holder = this.root.along(path.slice(0, -1));
+    const last = String(path.at(-1));
+    if (path.length > 0 && this.strayKeysOf(holder).has(last)) return this.reportUnknownKeys(holder, [last]);
+
+    const traced = this.root.along(path);
+    const { binding, value, isRequired } = traced;
+    const { state, errors, location } = binding;
+    if (
+      this.mistyped.has(traced) ||
+      (this.unconverted.length > 0 && this.isAboutUnconverted(location.key, issue))
+    )
+      return;
+    const before = state.count;
+    explainJson(traced);
+    if (state.count === before && value == null && isRequired) reportMissing(binding, {});
+    if (state.count > before) this.mistyped.add(traced);
+    else errors.add('schema_violation', `${location.subject}: ${clip(issue.message)}`);
+  }
+
+  /** Some libraries only report the first key that a strict object does not declare. */
+  private reportUnknownKeys(object: Traced, keys: readonly string[]): void {
+    const strays = this.strayKeysOf(object);
+    const reported = cached(this.unknownKeys, object, () => new Set<string>());
+    for (const key of reported.size === 0 && strays.has(keys[0]) ? [...keys, ...strays] : keys) {
+      if (reported.size < reported.add(key).size) reportUnknownKey(object, key);
+    }
+  }
+
+  private strayKeysOf(object: Traced): ReadonlySet<string> {
+    return cached(this.strayKeys, object, () => new Set(strayKeysOf(object)));
+  }
+
+  /** What the schema says about a value that did not convert, or about what holds that value, is not news. */
+  private isAboutUnconverted(key: string, issue: Issue): boolean {
+    const failed = this.unconverted.filter(({ error }) => error.code !== 'unknown_key');
+    const own = failed.find((held) => held.error.key === key && !held.issue);
+    if (own) this.unconverted[this.unconverted.indexOf(own)] = this.withIssue(own, issue);
+    return failed.some(({ error }) => isWithin(error.key, key) || isWithin(key, error.key));
+  }
+
+  private withIssue(held: RecordedError, issue: Issue): RecordedError {
+    const { error } = held;
+    if (error.code === 'schema_violation') return { ...held, issue };
+    if (!WORDED_BY_US.includes(error.code)) return held;
+    const isFromApp = vendorOf(this.schema).hasMessageFromApp(issue, this.schema);
+    return { ...held, issue, error: isFromApp ? { ...error, message: clip(issue.message) } : error };
   }
 }

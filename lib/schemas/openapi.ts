@@ -89,7 +89,8 @@ class Translation {
     const members = propertiesOf(node);
     const properties = members.map(([name, member]) => {
       const aliases = this.document.aliasesOf(member);
-      return [name, withAliasNote(this.of(member), aliases)] as const;
+      const { default: _default, ...withoutDefault } = member;
+      return [name, withAliasNote(this.of(node[MARK.patch] ? withoutDefault : member), aliases)] as const;
     });
     const optional = members
       .filter(([, member]) => member[MARK.optional] ?? member[MARK.fallsBack])

@@ -42,7 +42,12 @@ function choiceBinder(choices: readonly unknown[]): Scalar {
 /** `z.coerce` would take anything, so it gets what we have converted, from JSON's strings too. */
 function forCoercion(binder: Scalar): Scalar {
   if (binder === STRING) return binder.with({ refusesNull: true, fromData: scalarText });
-  return binder.with({ refusesNull: true, takesJsonStrings: true });
+  // A JSON number is milliseconds since 1970, as it is for `new Date()`.
+  const fromData =
+    binder === DATE
+      ? (sent: unknown) => DATE.form.fromData!(typeof sent === 'number' ? new Date(sent) : sent)
+      : binder.form.fromData;
+  return binder.with({ refusesNull: true, takesJsonStrings: true, fromData });
 }
 
 /** The binder of one form, if it is that of a single value. */
@@ -63,35 +68,58 @@ export function scalarBinderOf(node: Schema): Scalar | undefined {
 
 const isString = (node: Schema): boolean => node.type === 'string' && !node[MARK.type] && !choicesOf(node);
 
-/** Text takes the first branch that it converts to. It stays text if a branch is any string, or if nothing else fits. */
+/** Returns a test of the JSON Schema constraints on a number or a string. */
+function constraintsOf(node: Schema): (value: unknown) => boolean {
+  const { minimum, maximum, exclusiveMinimum, exclusiveMaximum, multipleOf, minLength, maxLength } =
+    node as Record<string, number>;
+  const source = String(node.pattern ?? '');
+  const pattern = attempt(() => new RegExp(source, /\\p\{/i.test(source) ? 'u' : ''));
+  // A comparison with a constraint that is not there is false.
+  return (value) => {
+    if (typeof value === 'string') {
+      return !(value.length < minLength || [...value].length > maxLength || pattern?.test(value) === false);
+    }
+    if (typeof value !== 'number') return true;
+    const steps = value / multipleOf;
+    const isOutside =
+      value < minimum || value > maximum || value <= exclusiveMinimum || value >= exclusiveMaximum;
+    return !(isOutside || Math.abs(steps - Math.round(steps)) > 1e-9);
+  };
+}
+
+/**
+ * Text stays text if a branch takes any string. Otherwise it takes the first branch that it converts to and whose
+ * constraints it meets. If there is none, the schema gets the nearest thing, and says what is wrong with it.
+ */
 export function scalarUnionOf(nodes: readonly Schema[]): Scalar {
-  const branches = nodes.map((node) => {
-    const pattern =
-      isString(node) && node.pattern ? attempt(() => new RegExp(String(node.pattern))) : undefined;
-    return { form: scalarBinderOf(node)!.form, pattern, isString: isString(node) };
-  });
+  const branches = nodes.map((node) => ({
+    form: scalarBinderOf(node)!.form,
+    meets: constraintsOf(node),
+    isString: isString(node),
+    hasPattern: Boolean(node.pattern),
+    isAnyString: isString(node) && !node.pattern && !node.format,
+  }));
   const forms = branches.map(({ form }) => form);
-  const takesAnyString = nodes.some((node) => isString(node) && !node.pattern && !node.format);
-  // A branch that coerces would make its own guess at any text that it is left.
-  const tried = takesAnyString ? branches.filter(({ form }) => form.refusesNull) : branches;
   const takesStrings = branches.some((branch) => branch.isString);
 
   const convert =
     (inJson: boolean): ScalarForm<unknown>['fromText'] =>
     (text, context, limits) => {
+      const staysText = branches.some(({ isAnyString, meets }) => isAnyString && meets(text));
       let refusal: Refusal | undefined;
-      for (const { form, pattern, isString } of tried) {
-        if (isString ? !pattern : inJson && !form.takesJsonStrings) continue;
+      let nearest: unknown;
+      for (const { form, meets, isString, hasPattern } of branches) {
+        // A branch that coerces would make its own guess at any text that it is left.
+        if (staysText && !form.refusesNull) continue;
+        if (isString ? !hasPattern : inJson && !form.takesJsonStrings) continue;
         if (form.numeric && text.length > limits.maxNumberLength) continue;
-        const value = ((inJson && form.fromJsonText) || form.fromText)(
-          form.verbatim ? text : text.trim(),
-          context,
-          limits,
-        );
+        const fromText = (inJson && form.fromJsonText) || form.fromText;
+        const value = fromText(form.verbatim ? text : text.trim(), context, limits);
         if (value instanceof Refusal) refusal ??= value;
-        else if (value !== undefined && (pattern?.test(value as string) ?? true)) return value;
+        else if (value !== undefined && meets(value)) return value;
+        else if (!isString && !staysText) nearest ??= value;
       }
-      return takesStrings ? text : refusal;
+      return nearest ?? (takesStrings ? text : refusal);
     };
   const fromData = (sent: unknown): unknown => {
     const values = forms.map((form) => form.fromData?.(sent));

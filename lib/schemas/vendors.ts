@@ -1,5 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Schema } from '../engine/value-plan.js';
+import { defOf, inlinedSize, isZod4, layersOf, type ZodPart } from '../internals/zod/parts.js';
+import { hasMessageFromApp } from '../internals/zod/run.js';
 import { bigIntAsText, type Properties } from '../values.js';
 
 /** What JSON Schema cannot say of a value. The vendors' hooks write these into their output. */
@@ -16,17 +18,37 @@ export const MARK = {
   fallsBack: 'x-binding-falls-back',
   /** It need not be sent, whatever `required` says. */
   optional: 'x-binding-optional',
+  /** The type that it takes, where the app's metadata shows another one. */
+  realType: 'x-binding-real-type',
+  /** It is an object that may refuse undeclared keys, although its own description does not say so. */
+  mayRefuseKeys: 'x-binding-may-refuse-keys',
+  /** It is an object that `patchOf` made. */
+  patch: 'x-binding-patch',
 } as const;
+
+type Issue = StandardSchemaV1.Issue;
+type Result = StandardSchemaV1.Result<unknown>;
+
+interface UnknownKeys {
+  readonly path: readonly PropertyKey[];
+  readonly keys: readonly string[];
+}
 
 /** What is particular to one library. */
 export interface Vendor {
-  /** Keep it from throwing on what JSON lacks, and leave marks. */
-  readonly libraryOptions?: Properties;
-  /** It leaves its input alone, and builds its output from the declared keys. */
-  readonly copiesInput?: boolean;
+  /** Its JSON Schema shows all that it takes. Other libraries may convert values or keep keys without saying so. */
+  readonly isDescribedExactly: boolean;
+  /** Its runner skips the rest of a list that has too many issues. */
+  readonly stopsAtMaxErrors?: boolean;
+  /** Options that keep it from throwing on what JSON lacks, and that leave the marks. */
+  libraryOptions?(schema: StandardSchemaV1): Properties;
   takesUndefined(schema: Properties): boolean;
-  /** For an issue about keys that a strict object does not declare: the ways to them. */
-  unknownKeys(issue: Properties, path: readonly PropertyKey[]): (readonly PropertyKey[])[] | undefined;
+  /** For an issue about keys that a strict object does not declare: the object's path, and the keys. */
+  unknownKeys(issue: Properties, path: readonly PropertyKey[]): UnknownKeys | undefined;
+  /** Whether the app wrote the issue's message into the schema. */
+  hasMessageFromApp(issue: Issue, schema: StandardSchemaV1): boolean;
+  /** For a library that keeps undeclared keys: judges `input`, and returns its output for `declared`. */
+  validateWithout?(schema: StandardSchemaV1, input: unknown, declared: unknown): Result | Promise<Result>;
   /** How to make a schema describe itself. */
   readonly fix: string;
 }
@@ -34,22 +56,37 @@ export interface Vendor {
 const SPECIAL_TYPES = ['date', 'bigint', 'set', 'map', 'file', 'blob'];
 const EMPTY_TYPES = ['undefined', 'void', 'never'];
 
-interface ZodNode {
-  readonly _zod: {
-    optin?: string;
-    def: { type: string; coerce?: boolean; in?: ZodNode; values?: unknown[] };
-  };
+/** zod writes a shared schema out wherever it is used, which can take exponential time. Past this size it must not. */
+const MAX_INLINED_PARTS = 20_000;
+
+/** The JSON Schema types of the schemas that zod and valibot both have. */
+const JSON_TYPES = new Map<unknown, string>([
+  ...['string', 'number', 'boolean', 'array', 'object'].map((type) => [type, type] as const),
+  ['tuple', 'array'],
+  ['record', 'object'],
+]);
+
+/** Metadata such as `{ type: 'boolean' }` changes what the JSON Schema says, but not what the schema takes. */
+export function showsOtherType({ type }: Schema, realType: unknown): boolean {
+  if (type === undefined || realType === undefined) return false;
+  return ![type].flat().some((shown) => (shown === 'integer' ? 'number' : shown) === realType);
 }
 
-function markZod({ zodSchema, jsonSchema }: { zodSchema: ZodNode; jsonSchema: Schema }): void {
-  const { def, optin } = zodSchema._zod;
-  if (SPECIAL_TYPES.includes(def.type)) jsonSchema[MARK.type] = def.type;
-  if (def.type === 'literal' && typeof def.values?.[0] === 'bigint') jsonSchema[MARK.type] = 'bigint';
-  if (EMPTY_TYPES.includes(def.type)) jsonSchema[MARK.nothing] = true;
+function markZod({ zodSchema, jsonSchema }: { zodSchema: ZodPart; jsonSchema: Schema }): void {
+  const def = defOf(zodSchema);
+  const type = String(def.type);
+  const inputType = defOf(layersOf(zodSchema).at(-1)!).type;
+  if (SPECIAL_TYPES.includes(type)) jsonSchema[MARK.type] = type;
+  if (type === 'literal' && typeof (def.values as unknown[])[0] === 'bigint')
+    jsonSchema[MARK.type] = 'bigint';
+  if (EMPTY_TYPES.includes(type)) jsonSchema[MARK.nothing] = true;
   if (def.coerce) jsonSchema[MARK.coerces] = true;
-  if (def.in?._zod.def.type === 'transform') jsonSchema[MARK.asSent] = true;
-  if (def.type === 'catch') jsonSchema[MARK.fallsBack] = true;
-  if (optin !== undefined && !jsonSchema[MARK.asSent]) jsonSchema[MARK.optional] = true;
+  if (type === 'pipe' && inputType === 'transform') jsonSchema[MARK.asSent] = true;
+  if (type === 'catch') jsonSchema[MARK.fallsBack] = true;
+  if (zodSchema._zod.optin !== undefined && !jsonSchema[MARK.asSent]) jsonSchema[MARK.optional] = true;
+  // A mark keeps zod from simplifying a node, so it is only left where it is needed.
+  if (showsOtherType(jsonSchema, JSON_TYPES.get(inputType)))
+    jsonSchema[MARK.realType] = JSON_TYPES.get(inputType);
 }
 
 function unwrapped(schema: Properties): Properties {
@@ -70,6 +107,7 @@ function markValibot({
   return {
     ...jsonSchema,
     ...(inner && ['string', 'number', 'boolean'].includes(inner) && { type: inner }),
+    ...(JSON_TYPES.has(type) && { [MARK.realType]: JSON_TYPES.get(type) }),
     ...(special && { [MARK.type]: special }),
     ...(EMPTY_TYPES.includes(type) && { [MARK.nothing]: true }),
     ...('fallback' in valibotSchema && { [MARK.fallsBack]: true }),
@@ -95,33 +133,77 @@ function markArk({ code, base, domain, unit, proto }: ArkContext): Schema | unde
   return SPECIAL_TYPES.includes(type) ? { ...base, [MARK.type]: type } : base;
 }
 
+/** The public members of an ArkType type that are used here. */
+interface ArkType extends StandardSchemaV1 {
+  /** The type without its morphs. */
+  readonly in: unknown;
+  allows(value: unknown): boolean;
+}
+
+/** Morphs must not see undeclared keys either, since they could copy them to where we cannot find them. */
+function validateArkWithout(
+  schema: StandardSchemaV1,
+  input: unknown,
+  declared: unknown,
+): Result | Promise<Result> {
+  const type = schema as ArkType;
+  const { validate } = type['~standard'];
+  if (type.in !== type) return validate(type.allows(input) ? declared : input);
+  const result = validate(input) as Result;
+  return result.issues ? result : { value: declared };
+}
+
+const lastKeyOf = (path: readonly PropertyKey[]): UnknownKeys => ({
+  path: path.slice(0, -1),
+  keys: [String(path.at(-1))],
+});
+
 const OTHER: Vendor = {
+  isDescribedExactly: false,
   takesUndefined: () => false,
   unknownKeys: () => undefined,
+  // There is no way to tell, and a message of the app's must not be lost.
+  hasMessageFromApp: () => true,
   fix: 'Use a version of its library that has Standard JSON Schema',
 };
 
 const VENDORS: Record<string, Vendor | undefined> = {
   zod: {
-    libraryOptions: { unrepresentable: 'any', override: markZod },
-    copiesInput: true,
-    takesUndefined: (schema) => (schema as Partial<ZodNode>)._zod?.optin !== undefined,
+    isDescribedExactly: true,
+    stopsAtMaxErrors: true,
+    libraryOptions: (schema) => ({
+      unrepresentable: 'any',
+      override: markZod,
+      reused: isZod4(schema) && inlinedSize(schema) > MAX_INLINED_PARTS ? 'ref' : 'inline',
+    }),
+    takesUndefined: (schema) => isZod4(schema) && schema._zod.optin !== undefined,
     unknownKeys: ({ code, keys }, path) =>
-      code === 'unrecognized_keys' ? (keys as string[]).map((key) => [...path, key]) : undefined,
+      code === 'unrecognized_keys' ? { path, keys: keys as string[] } : undefined,
+    hasMessageFromApp: (issue, schema) => hasMessageFromApp(schema, issue),
     fix: "Import z from 'zod', version 4.2 or later, and not from 'zod/mini'",
   },
   valibot: {
-    libraryOptions: { errorMode: 'ignore', overrideSchema: markValibot },
+    isDescribedExactly: true,
+    libraryOptions: () => ({ errorMode: 'ignore', overrideSchema: markValibot }),
     takesUndefined: ({ type }) => type === 'optional' || type === 'nullish',
     unknownKeys: ({ type, expected }, path) =>
-      type === 'strict_object' && expected === 'never' ? [path] : undefined,
+      type === 'strict_object' && expected === 'never' ? lastKeyOf(path) : undefined,
+    // valibot builds its own message from these fields of the issue, and then replaces it with any that the app gave.
+    hasMessageFromApp: ({ message, expected, received }: Issue & Properties) =>
+      !message.endsWith(
+        `: ${expected ? `Expected ${String(expected)} but r` : 'R'}eceived ${String(received)}`,
+      ),
     fix: 'Wrap it in toStandardJsonSchema() of @valibot/to-json-schema',
   },
   arktype: {
     ...OTHER,
-    libraryOptions: { fallback: { default: markArk } },
-    takesUndefined: (schema) => (schema as { allows(value: unknown): boolean }).allows(undefined),
-    unknownKeys: ({ code }, path) => (code === 'undeclared' ? [path] : undefined),
+    isDescribedExactly: true,
+    libraryOptions: () => ({ fallback: { default: markArk } }),
+    takesUndefined: (schema) => (schema as unknown as ArkType).allows(undefined),
+    unknownKeys: ({ code }, path) => (code === 'undeclared' ? lastKeyOf(path) : undefined),
+    hasMessageFromApp: ({ meta, valueMeta }: Issue & { meta?: object; valueMeta?: object }) =>
+      'message' in { ...valueMeta } || ['message', 'problem', 'expected'].some((key) => key in { ...meta }),
+    validateWithout: validateArkWithout,
   },
 };
 

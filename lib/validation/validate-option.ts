@@ -53,20 +53,22 @@ function issueKey(key: string, { path = [] }: StandardSchemaV1.Issue): string {
     );
 }
 
-function schemaCheck(schema: StandardSchemaV1): Check {
-  const run = runnerOf(schema);
+function schemaCheck(schema: StandardSchemaV1, maxErrors: number): Check {
+  const run = runnerOf(schema, maxErrors);
   return {
     order: 0,
     continues: false,
     run: (value, context) =>
-      andThen(run(value), (result) => {
+      andThen(run(value, isObject(value)), (result) => {
         if (!result.issues) return { value: result.value, passed: true };
+        const { location, errors, state } = context.binding;
         for (const issue of result.issues) {
-          const { location, errors } = context.binding;
+          if (state.isFull) break;
           const key = issueKey(location.key, issue);
           const subject = key === location.key ? location.subject : subjectOf(key, location.sourceName);
-          errors.add('schema_violation', `${subject}: ${issue.message}`, { key });
+          errors.add('schema_violation', `${subject}: ${issue.message}`, { key, issue });
         }
+        if (result.isCutShort) state.stop(location.sourceName);
         return { value, passed: false };
       }),
   };
@@ -89,6 +91,7 @@ function validatorCheck(validator: ParamValidator): Check {
 export interface RulePlanner {
   provide<T>(type: Class<T>): Provided<T>;
   mistake(problem: string): never;
+  readonly maxErrors: number;
 }
 
 /** The class-validator rules among `rules`. */
@@ -104,7 +107,7 @@ export function decoratorRulesIn(rules: readonly ValidationRule[] = []): Declare
 }
 
 function checkSource(rule: ValidationRule, position: number, planner: RulePlanner): CheckSource {
-  if (isSchema(rule)) return provided(schemaCheck(rule)).get;
+  if (isSchema(rule)) return provided(schemaCheck(rule, planner.maxErrors)).get;
   if (isObject(rule) && offers(rule, 'validate')) return provided(validatorCheck(rule as ParamValidator)).get;
   if (offers(rule, 'validate')) {
     const validator = planner.provide(rule as Class<ParamValidator>);

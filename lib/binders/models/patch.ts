@@ -1,3 +1,4 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Binder } from '../../engine/binder.js';
 import { CompositeBinder } from '../../engine/composite-binder.js';
 import type { Class } from '../../values.js';
@@ -25,13 +26,24 @@ export type Patch<T> = {
   [Key in keyof T as T[Key] extends (...args: never[]) => unknown ? never : Key]?: Change<T[Key]>;
 };
 
+/** Planning replaces this with a schema if `model` is a schema or stands for one. */
+export class PatchBinder<T> extends CompositeBinder<T> {
+  constructor(readonly model: Class | StandardSchemaV1) {
+    super((planner) => planner.model(model as Class, true));
+  }
+}
+
 /**
  * A plain object with only the keys that were sent, each checked by the model's rules (RFC 7396). Nested models
- * and dictionaries are patches too, so merge them; lists are whole.
+ * and dictionaries are patches too, so merge them; lists are whole. The model is a class or a zod object.
  *
  * @example
  * update(@FromBody() @BindWith(patchOf(Product)) changes: Patch<Product>) {}
  */
-export function patchOf<T extends object>(model: Class<T>): Binder<Patch<T>> {
-  return new CompositeBinder((planner) => planner.model(model, true));
+export function patchOf<T extends object>(model: Class<T>): Binder<Patch<T>>;
+export function patchOf<S extends StandardSchemaV1<unknown, object>>(
+  schema: S,
+): Binder<Patch<StandardSchemaV1.InferOutput<S>>>;
+export function patchOf(model: Class | StandardSchemaV1): Binder {
+  return new PatchBinder(model);
 }

@@ -6,7 +6,7 @@ import { CONFLICT, overLimit, Refusal } from '../../errors/refusal.js';
 import type { Limits } from '../../limits.js';
 import { BARE } from '../../sources/keys/entry.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
-import { asText, type Source } from '../../sources/source.js';
+import type { Source } from '../../sources/source.js';
 import { isBlankText, sameValue } from '../../values.js';
 
 /** How one type of single value is written. In its conversions, `undefined` means "not this form". */
@@ -116,8 +116,16 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
   accepts(node: ValueNode, binding: ValueBinding): boolean {
     return (
       !node.hasKeys() &&
-      node.values().every((sent) => this.convert(sent, node.source, binding) !== WRONG_FORM)
+      node
+        .values()
+        .every((sent) => this.convert(sent, node.source.syntax, binding.limits, binding) !== WRONG_FORM)
     );
+  }
+
+  /** Converts a JSON value, for a form that is not `contextual`. Returns `undefined` if it does not convert. */
+  fromJson(sent: unknown, limits: Limits): T | null | undefined {
+    const value = this.convert(sent, 'json', limits);
+    return value instanceof Refusal ? undefined : value;
   }
 
   describe(): Schema {
@@ -128,7 +136,7 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
     if (node.hasKeys()) return binding.refuse(this.refusal(binding, 'a single value: '), node);
     const values: T[] = [];
     for (const sent of node.values()) {
-      const value = this.convert(sent, node.source, binding);
+      const value = this.convert(sent, node.source.syntax, binding.limits, binding);
       if (value === WRONG_FORM) {
         return binding.refuse(this.refusal(binding, '', this.quotingNote(sent, node, binding)), node);
       }
@@ -143,21 +151,25 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
   }
 
   /** `undefined` for a blank. */
-  private convert(sent: unknown, source: Source, binding: ValueBinding): T | null | Refusal | undefined {
+  private convert(
+    sent: unknown,
+    syntax: Source['syntax'],
+    limits: Limits,
+    binding?: ValueBinding,
+  ): T | null | Refusal | undefined {
     const { form } = this;
     if (sent === null && form.refusesNull) return WRONG_FORM;
     if (sent === null || sent instanceof Refusal) return sent;
-    if (sent === BARE) return form.bare ?? this.convert('', source, binding);
+    if (sent === BARE) return form.bare ?? this.convert('', syntax, limits, binding);
     if (typeof sent !== 'string') return form.fromData?.(sent) ?? WRONG_FORM;
 
-    const isJson = source.syntax === 'json';
+    const isJson = syntax === 'json';
     const text = form.verbatim ? sent : sent.trim();
     if (isJson && !form.verbatim && (text === '' || !form.takesJsonStrings)) return WRONG_FORM;
     if (!isJson && !form.keepEmpty && isBlankText(text)) return undefined;
-    const { limits } = binding;
     if (form.numeric && text.length > limits.maxNumberLength) return overLimit('maxNumberLength', limits);
     const fromText = (isJson && form.fromJsonText) || form.fromText;
-    return fromText(text, new ValueContext(binding), limits) ?? WRONG_FORM;
+    return fromText(text, (binding && new ValueContext(binding))!, limits) ?? WRONG_FORM;
   }
 
   private refusal(binding: ValueBinding, before: string, after: string = ''): Refusal {
@@ -168,7 +180,7 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
   /** `"5"` looks like an integer to whoever sent it. */
   private quotingNote(sent: unknown, { source }: ValueNode, binding: ValueBinding): string {
     if (source.syntax !== 'json' || typeof sent !== 'string' || this.form.takesJsonStrings) return '';
-    const unquoted = this.convert(sent, asText(source), binding);
+    const unquoted = this.convert(sent, 'text', binding.limits, binding);
     return unquoted === undefined || unquoted instanceof Refusal ? '' : ', not a JSON string';
   }
 }

@@ -39,21 +39,22 @@ export class KeyNames {
     readonly all: readonly string[],
     /** Where keys such as `name:gte` belong to this value too. */
     readonly suffixed: 'always' | 'in text' | false = false,
-    literal: boolean = false,
+    /** The names whose dots and brackets stand for nested keys. */
+    nested: readonly string[] = all,
   ) {
     this.name = all[0];
-    const paths = literal ? [] : all.map((name) => splitKey(name)).filter((path) => path.length > 1);
+    const paths = nested.map((name) => splitKey(name)).filter((path) => path.length > 1);
     // `ids[]` is how some clients' documents spell the list `ids`.
     for (const path of paths) if (path.at(-1) === '') path.pop();
     this.paths = paths.map((path) =>
-      path.map((segment, at) => new KeyNames([segment], at === path.length - 1 && suffixed, true)),
+      path.map((segment, at) => new KeyNames([segment], at === path.length - 1 && suffixed, [])),
     );
     this.stems = [...new Set([...all, ...paths.map(([first]) => first)].map(stemOf))];
   }
 
   /** For a name taken from a request, whose dots and brackets are data. */
   static literal(name: string): KeyNames {
-    return new KeyNames([name], false, true);
+    return new KeyNames([name], false, []);
   }
 
   /** Leaves the exact names of `other` to it, where only spelling tells them from these. */

@@ -50,6 +50,11 @@ export class DataNode extends ValueNode {
     this.all = others.length > 0 ? [value, ...others] : [value];
   }
 
+  /** It was sent under one name only. */
+  get isSingle(): boolean {
+    return this.all.length === 1;
+  }
+
   /** Set if what was sent is just one object. */
   get record(): Properties | undefined {
     return this.all.length === 1 && isRecord(this.value) ? this.value : undefined;

@@ -1,0 +1,86 @@
+import { cached, isObject, isPlainObject, type Properties } from '../../values.js';
+
+/** What zod 4 passes from schema to schema while it parses one value. */
+export interface Payload {
+  readonly value: unknown;
+  readonly issues: Properties[];
+}
+
+export type Run = (payload: Payload, context: Properties) => Payload | Promise<Payload>;
+
+/** A schema or a check of zod 4. */
+export interface ZodPart {
+  readonly _zod: {
+    readonly def: Properties;
+    readonly constr: new (def: Properties) => ZodPart;
+    /** The schema that a lazy one stands for. */
+    readonly innerType?: ZodPart;
+    /** Set if the schema takes `undefined`. */
+    readonly optin?: string;
+    run: Run;
+    parse: Run;
+    check?(payload: Payload): unknown;
+  };
+}
+
+export function isZod4(value: unknown): value is ZodPart {
+  return isObject(value) && '_zod' in value;
+}
+
+/** The schemas and checks directly inside a part. */
+export function childrenOf({ _zod: { def, innerType } }: ZodPart): ZodPart[] {
+  if (def.type === 'lazy') return [innerType!];
+  // Reading a default would call the app's function.
+  const fields = Object.keys(def).flatMap((key) => (key === 'defaultValue' ? [] : [def[key]]));
+  return fields
+    .flatMap((field) =>
+      !isZod4(field) && (Array.isArray(field) || isPlainObject(field)) ? Object.values(field) : [field],
+    )
+    .filter(isZod4);
+}
+
+/** A lazy schema can make new schemas without end, so a walk has to stop somewhere. */
+const MAX_PARTS = 100_000;
+
+/** Maps each part of a schema to the parts that hold it. Returns `undefined` if there are too many. */
+export function holdersIn(root: ZodPart): Map<ZodPart, ZodPart[]> | undefined {
+  const holders = new Map<ZodPart, ZodPart[]>([[root, []]]);
+  for (const part of holders.keys()) {
+    if (holders.size > MAX_PARTS) return undefined;
+    for (const child of childrenOf(part)) cached(holders, child, () => []).push(part);
+  }
+  return holders;
+}
+
+/** How many parts a schema has if a shared part is counted wherever it is used. */
+export function inlinedSize(part: ZodPart, sizes = new Map<ZodPart, number>()): number {
+  if (!sizes.has(part)) {
+    sizes.set(part, 1);
+    const inside = childrenOf(part).reduce((sum, child) => sum + inlinedSize(child, sizes), 0);
+    sizes.set(part, 1 + inside);
+  }
+  return sizes.get(part)!;
+}
+
+/** A schema and those that it wraps, such as `optional` and `default`, from the outside in. Of a pipe, its input. */
+export function layersOf(schema: ZodPart): ZodPart[] {
+  const layers = new Set([schema]);
+  for (const { _zod } of layers) {
+    const inner = _zod.def.innerType ?? _zod.def.in ?? _zod.innerType;
+    if (isZod4(inner)) layers.add(inner);
+  }
+  return [...layers];
+}
+
+export function defOf({ _zod }: ZodPart): Properties {
+  return _zod.def;
+}
+
+/** A new schema of the same class, with some of its definition replaced. Getters stay getters. */
+export function rebuilt<Part extends ZodPart>(part: Part, changes: Properties): Part {
+  const def = Object.defineProperties(
+    {},
+    { ...Object.getOwnPropertyDescriptors(part._zod.def), ...Object.getOwnPropertyDescriptors(changes) },
+  );
+  return new part._zod.constr(def) as Part;
+}

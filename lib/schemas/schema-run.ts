@@ -1,0 +1,233 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { AS_SENT } from '../binders/as-sent.js';
+import type { RequestBinding } from '../engine/request-binding.js';
+import type { ValueBinding } from '../engine/value-binding.js';
+import type { Schema, SchemaStep } from '../engine/value-plan.js';
+import type { RecordedError } from '../errors/model-error.js';
+import type { Limits } from '../limits.js';
+import { andThen, type MaybePromise } from '../maybe-async.js';
+import type { DataNode } from '../sources/nodes/data-node.js';
+import { reportMissing } from '../validation/required.js';
+import { runnerOf, type SchemaRunner, type Verdict } from '../validation/run-schema.js';
+import type { InputDocument } from './input-document.js';
+import { IssueReport } from './issues.js';
+import { isOneJsonValue, JsonInput, sizeOf } from './json-input.js';
+import { withoutErrorFlood, withoutUndeclaredKeys } from './pruning.js';
+import { type Shape, shapesOf } from './shapes.js';
+import { refusesStandIn, standInFor } from './stand-ins.js';
+import { jsonBodyFor, withUnreadKeys } from './top-level-keys.js';
+import { Traced } from './traced.js';
+import { type Vendor, vendorOf } from './vendors.js';
+
+/** An input with more values than this could have so many issues that building them all would stall the process. */
+const LARGE = 1000;
+
+/** What planning has found out about a schema and the place where it is used. */
+export interface InputFacts {
+  readonly isOptional: boolean;
+  readonly takesNull: boolean;
+  /** It gets `{}` when nothing was sent, so that its defaults apply. */
+  readonly isObject: boolean;
+  /** Something other than the schema says what happens if nothing was sent. */
+  readonly mayBeAbsent: boolean;
+  /** It is an object that may refuse keys which it does not declare. */
+  readonly mayRefuseKeys: boolean;
+  /** It is an object that may refuse such keys or keep them. */
+  readonly looksAtAllKeys: boolean;
+}
+
+/** Gives a schema its input, and reports its issues. */
+export class SchemaRun implements SchemaStep<ValueBinding, RequestBinding> {
+  readonly isOptional: boolean;
+  readonly demandsValue: boolean;
+  readonly judgesUnreadKeys: boolean;
+  private readonly validate: SchemaRunner;
+  private readonly vendor: Vendor;
+  private readonly shapeOf: (node: Schema) => Shape;
+  private knownShape: Shape | undefined;
+
+  constructor(
+    readonly source: StandardSchemaV1,
+    private readonly document: InputDocument,
+    private readonly facts: InputFacts,
+    private readonly limits: Limits,
+  ) {
+    this.isOptional = facts.isOptional;
+    this.demandsValue = !facts.isOptional && !facts.isObject && !facts.mayBeAbsent;
+    this.judgesUnreadKeys = facts.mayRefuseKeys;
+    this.validate = runnerOf(source, limits.maxErrors);
+    this.vendor = vendorOf(source);
+    this.shapeOf = shapesOf(document);
+  }
+
+  read(binding: ValueBinding, convert: () => unknown): MaybePromise<unknown> {
+    const { state, location, requestBinding } = binding;
+    const json = this.jsonFor(binding);
+    // Errors are traced from the body itself, and not from every source that the parameter could have read.
+    const root = json && location.isBare ? binding.sibling({ ...binding.plan, role: 'item' }, json) : binding;
+    state.hold();
+    const converted = json
+      ? this.prepared(this.shape, json.value, location.depth, requestBinding, () => root)
+      : convert();
+    const unconverted = state.release();
+    const mayShareKeys = this.judgesUnreadKeys && location.isBare && !binding.failed;
+    return andThen(mayShareKeys ? withUnreadKeys(converted, binding) : converted, (input) =>
+      andThen(this.finish(input, unconverted, root), (output) => {
+        binding.failed ||= root.failed;
+        return output;
+      }),
+    );
+  }
+
+  readJson(
+    sent: object,
+    requestBinding: RequestBinding,
+    bindingOf: () => ValueBinding,
+  ): MaybePromise<unknown> {
+    const { state } = requestBinding;
+    const size = sizeOf(sent, this.limits.maxDepth, this.limits.maxItems);
+    if (!this.shape.needsWork && !JsonInput.mustVisitAll(requestBinding, size)) {
+      return this.judge(sent, size, [], bindingOf);
+    }
+    state.hold();
+    const input = this.prepared(this.shape, sent, 0, requestBinding, bindingOf, size);
+    const unconverted = state.release();
+    return unconverted.length > 0
+      ? this.finish(input, unconverted, bindingOf())
+      : this.judge(input, size, [], bindingOf);
+  }
+
+  runOn(
+    input: object,
+    unconverted: readonly RecordedError[],
+    bindingOf: () => ValueBinding,
+  ): MaybePromise<unknown> {
+    return unconverted.length > 0
+      ? this.finish(input, unconverted, bindingOf())
+      : this.judge(input, sizeOf(input, this.limits.maxDepth, Infinity), unconverted, bindingOf);
+  }
+
+  /**
+   * Reads a value inside the schema's input. `node` describes it. When the keys of the top-level object come from
+   * several sources, those that are JSON are still passed on as they were sent.
+   */
+  readPart(node: Schema, binding: ValueBinding, convert: () => unknown): unknown {
+    const { location, parent, requestBinding } = binding;
+    const json =
+      parent?.location.isBare && location.conflictingNodes.length === 0 ? location.node : undefined;
+    const value =
+      isOneJsonValue(json) && !binding.plan.names?.ambiguity(String(json.name), json.source.matching)
+        ? this.prepared(this.shapeOf(node), json.value, location.depth, requestBinding, () => binding)
+        : convert();
+    if (!binding.failed) return value;
+    binding.failed = false;
+    return standInFor(binding);
+  }
+
+  /** Shapes are only needed for JSON, so they are made on the first such request. */
+  private get shape(): Shape {
+    return (this.knownShape ??= this.shapeOf(this.document.root));
+  }
+
+  private jsonFor(binding: ValueBinding): DataNode | undefined {
+    const { location, plan, node } = binding;
+    if (location.isBare && plan.binder.takes === 'properties')
+      return jsonBodyFor(binding, this.facts.looksAtAllKeys);
+    return location.conflictingNodes.length === 0 && isOneJsonValue(node) ? node : undefined;
+  }
+
+  private prepared(
+    shape: Shape,
+    sent: unknown,
+    depth: number,
+    requestBinding: RequestBinding,
+    bindingOf: () => ValueBinding,
+    size: number = sizeOf(sent, this.limits.maxDepth - depth, this.limits.maxItems),
+  ): unknown {
+    return new JsonInput(requestBinding, bindingOf, this.vendor.isDescribedExactly, size).read(
+      shape,
+      sent,
+      depth,
+    );
+  }
+
+  /** Deals with input that is missing or has failed, and runs the schema if there is a reason to. */
+  private finish(
+    converted: unknown,
+    unconverted: readonly RecordedError[],
+    binding: ValueBinding,
+  ): MaybePromise<unknown> {
+    const { plan, state } = binding;
+    const { facts, limits } = this;
+    const isPastLimit =
+      unconverted.length > limits.maxErrors ||
+      unconverted.some(({ error }) => error.code === 'limit_exceeded');
+    if (state.isFull || isPastLimit || (binding.failed && !refusesStandIn(plan.binder))) {
+      return this.report({ issues: [] }, converted, unconverted, binding);
+    }
+    if (converted === null && !facts.takesNull && (plan.isNullable || plan.isOptional)) return null;
+
+    let input = binding.failed ? standInFor(binding) : converted;
+    if (input === undefined) {
+      if (facts.mayBeAbsent || plan.role === 'item' || binding.parent?.existing) return undefined;
+      if (this.demandsValue) return this.reportMissing(binding);
+      if (!facts.isOptional) input = {};
+    }
+    return this.judge(input, sizeOf(input, limits.maxDepth, Infinity), unconverted, () => binding);
+  }
+
+  /** The schema is asked about `undefined` for its message, unless that could run the app's code or coerce it. */
+  private reportMissing(binding: ValueBinding): MaybePromise<undefined> {
+    const { binder } = binding.plan;
+    binding.state.hold();
+    reportMissing(binding, {});
+    const missing = binding.state.release();
+    const isAsked =
+      binder !== AS_SENT && !this.shape.takesAnything && (!this.shape.coerces || refusesStandIn(binder));
+    return andThen(isAsked ? this.validate(undefined, false) : { issues: [] }, (verdict) =>
+      this.report(verdict, undefined, missing, binding),
+    );
+  }
+
+  private judge(
+    input: unknown,
+    size: number,
+    unconverted: readonly RecordedError[],
+    bindingOf: () => ValueBinding,
+  ): MaybePromise<unknown> {
+    const verdict = size > LARGE ? this.verdictOnLarge(input) : this.verdictOn(input, false);
+    return andThen(verdict, (own) =>
+      own.issues || unconverted.length > 0 ? this.report(own, input, unconverted, bindingOf()) : own.value,
+    );
+  }
+
+  private verdictOnLarge(input: unknown): MaybePromise<Verdict> {
+    const { isDescribedExactly, stopsAtMaxErrors } = this.vendor;
+    const shortened =
+      isDescribedExactly && !stopsAtMaxErrors ? withoutErrorFlood(this.shape, input, this.limits) : input;
+    if (shortened === input) return this.verdictOn(input, true);
+    // If its JSON Schema has misled us, the schema has the last word on the whole input.
+    return andThen(this.validate(shortened, true), ({ issues }) =>
+      issues ? { issues, isCutShort: true } : this.verdictOn(input, true),
+    );
+  }
+
+  private verdictOn(input: unknown, isLarge: boolean): MaybePromise<Verdict> {
+    const { validateWithout } = this.vendor;
+    const declared = validateWithout ? withoutUndeclaredKeys(this.shape, input, this.limits) : input;
+    return Object.is(declared, input)
+      ? this.validate(input, isLarge)
+      : validateWithout!(this.source, input, declared);
+  }
+
+  private report(
+    { issues = [], isCutShort = false }: Verdict,
+    input: unknown,
+    unconverted: readonly RecordedError[],
+    binding: ValueBinding,
+  ): undefined {
+    new IssueReport(this.source, new Traced(binding, input), unconverted).record(issues, isCutShort);
+    binding.failed = true;
+    return undefined;
+  }
+}

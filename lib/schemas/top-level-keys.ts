@@ -1,0 +1,61 @@
+import { markStockReads } from '../engine/unknown-keys.js';
+import type { ValueBinding } from '../engine/value-binding.js';
+import type { MaybePromise } from '../maybe-async.js';
+import { type DataNode, isRecord, UnreadableNode } from '../sources/nodes/data-node.js';
+import type { ValueNode } from '../sources/nodes/value-node.js';
+import { setClientKey } from '../values.js';
+import { isOneJsonValue } from './json-input.js';
+
+/*
+ * An object schema on a parameter with no name reads the top-level keys of its sources. It may have several
+ * sources, and it shares their keys with the handler's other parameters.
+ */
+
+/** The JSON body, if no other source has anything for the schema. */
+export function jsonBodyFor(
+  { location, plan, requestBinding }: ValueBinding,
+  looksAtAllKeys: boolean,
+): DataNode | undefined {
+  const scope = location.scope();
+  const json = scope.find(isOneJsonValue);
+  const { isDefault } = location.from;
+  // A body that is a list or a single value may be meant for another parameter.
+  if (!json || (!json.record && isDefault && requestBinding.plan.wholeBody)) return undefined;
+  const addsKeys = (other: ValueNode): boolean =>
+    other instanceof UnreadableNode ||
+    (looksAtAllKeys && !(isDefault && other.source.name === 'route')) ||
+    plan.binder.parts.some(({ names }) => other.child(names!));
+  return scope.some((other) => other !== json && addsKeys(other)) ? undefined : json;
+}
+
+/**
+ * A strict schema must see the keys that it does not declare, except those that another parameter reads. This
+ * returns `input` with exactly those keys.
+ */
+export function withUnreadKeys(
+  input: unknown,
+  { location, plan, requestBinding }: ValueBinding,
+): MaybePromise<unknown> {
+  const { keyUsage, limits } = requestBinding;
+  if (!keyUsage || (input !== undefined && !isRecord(input))) return input;
+  const holders = location.scope().filter(({ source }) => source.name === 'query' || source.name === 'body');
+  const isStray = (key: string): boolean => !plan.binder.parts.some(({ names }) => names!.owns(key, 'loose'));
+  const unread = (): ValueNode[] => holders.flatMap((holder) => holder.unread(keyUsage.reads));
+
+  const settle = (): unknown => {
+    markStockReads(requestBinding, keyUsage);
+    const strays = unread().filter(({ name }) => isStray(String(name)));
+    if (input === undefined && strays.length === 0) return undefined;
+    const names = new Set(strays.map(({ name }) => name));
+    const result = Object.fromEntries(
+      Object.entries(input ?? {}).filter(([key]) => names.has(key) || !isStray(key)),
+    );
+    for (const node of strays) {
+      if (!Object.hasOwn(result, node.name)) setClientKey(result, String(node.name), node.raw(limits));
+    }
+    return result;
+  };
+  // The parameters after this one have yet to look up their keys.
+  const waits = requestBinding.plan.parameters.length > 1 && unread().length > 0;
+  return waits ? Promise.resolve().then(settle) : settle();
+}
