@@ -19,6 +19,7 @@ import { callsFor, interleave, median, settledMemory, timeCalls, timer } from '.
 import { figure, machine, publish, table, withSpread } from './report.js';
 import { hostileRequests } from './stress-http.js';
 import { MIXED_TRAFFIC, PAST_LIMITS, REFERENCES, SHAPES, Target, XSD, type Input } from './stress-inputs.js';
+import { SCHEMA_COSTS } from './stress-schemas.js';
 
 const ROUNDS = 9;
 const REQUESTS = 100_000;
@@ -63,7 +64,7 @@ async function growth(): Promise<string> {
   const shapes = SHAPES.map(
     ([name, size, input]) => [name, size, (count: number) => binding(input(count))] as const,
   );
-  for (const [name, size, workFor] of [...shapes, ...REFERENCES]) {
+  for (const [name, size, workFor] of [...shapes, ...SCHEMA_COSTS, ...REFERENCES]) {
     const works = [workFor(size / 10), workFor(size)];
     const calls = [await callsFor(works[0], 100), await callsFor(works[1], 100)];
     const rounds: number[][] = [];

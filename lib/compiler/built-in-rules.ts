@@ -1,8 +1,9 @@
 import * as classValidator from 'class-validator';
 import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
+import { isPromise } from '../maybe-async.js';
 import type { Rule } from '../validation/property-rules.js';
 import { rulesOfDecorator } from '../validation/rule-metadata.js';
-import { attempt, cached } from '../values.js';
+import { attempt, cached, type Properties } from '../values.js';
 
 /** True only for values that the built-in rule accepts. For any other, the rule itself is asked. */
 type Shortcut = (value: unknown) => boolean;
@@ -79,11 +80,12 @@ function callAndLocate(
   args: ValidationArguments,
   onCode: (place: string | undefined) => void,
 ): unknown {
+  const { constraints } = args;
   const get = (): unknown => {
     onCode(attempt(() => callersOf(get)));
-    return args.constraints;
+    return constraints;
   };
-  return validator.validate(value, Object.defineProperty({ ...args }, 'constraints', { get }));
+  return validator.validate(value, Object.defineProperty(args, 'constraints', { get }));
 }
 
 const builtInPlaces = new Map<string, string | undefined>();
@@ -104,30 +106,46 @@ function placeOfBuiltIn(name: string): string | undefined {
 }
 
 /**
- * A rule with the name of a costly built-in one. Apps register stricter rules under such names, and class-validator hides
- * the function in a closure. So its first call, which is due anyway, shows whether the code that runs is the built-in's.
+ * A rule that may or may not be class-validator's own. Apps register their rules under built-in names, and
+ * class-validator hides the function in a closure. So its first call, which is due anyway, is watched. That shows
+ * whether the code that runs is the built-in's, and whether it looks at the object that holds the value.
  */
-export class CostlyRule {
+export class WatchedRule {
   isBuiltIn = false;
-  private wasCalled = false;
+  /** It has been called, and did not look at the object. Compiled code calls it directly from then on. */
+  isKnown = false;
+  readonly shortcut: Shortcut | undefined;
+  private readsObject = false;
 
-  private constructor(
-    private readonly name: string,
-    private readonly validator: ValidatorConstraintInterface,
-    readonly shortcut: Shortcut,
-  ) {}
-
-  static of({ code, metadata, constraint }: Rule): CostlyRule | undefined {
-    const shortcut = attempt(() => COSTLY_RULES.get(code)?.[1](...((metadata.constraints ?? []) as never[])));
-    return shortcut && new CostlyRule(code, constraint.instance(), shortcut);
+  /** `unsetFields` are the fields that the engine's instance has, but that compiled code leaves out. */
+  constructor(
+    private readonly rule: Rule,
+    private readonly unsetFields: Properties | undefined,
+  ) {
+    const constraints = (rule.metadata.constraints ?? []) as never[];
+    this.shortcut = attempt(() => COSTLY_RULES.get(rule.code)?.[1](...constraints));
   }
 
   validate(value: unknown, args: ValidationArguments): unknown {
-    if (this.wasCalled) return this.validator.validate(value, args);
-    this.wasCalled = true;
-    return callAndLocate(this.validator, value, args, (place) => {
-      this.isBuiltIn = place !== undefined && place === placeOfBuiltIn(this.name);
+    const { code, constraint } = this.rule;
+    const instance = args.object as Properties;
+    let whole: Properties | undefined;
+    const objectOf = (): object => {
+      if (!this.unsetFields) return instance;
+      this.readsObject = true;
+      return (whole ??= Object.assign(
+        Object.create(Object.getPrototypeOf(instance)),
+        this.unsetFields,
+        instance,
+      ));
+    };
+    const watched = Object.defineProperty({ ...args }, 'object', { get: objectOf });
+    const answer = callAndLocate(constraint.instance(), value, watched, (place) => {
+      this.isBuiltIn = this.shortcut !== undefined && place !== undefined && place === placeOfBuiltIn(code);
     });
+    for (const [key, own] of Object.entries(whole ?? {})) if (own !== undefined) instance[key] = own;
+    this.isKnown = !this.readsObject && !isPromise(answer);
+    return answer;
   }
 }
 

@@ -9,6 +9,8 @@ export interface InstanceCode {
   readonly create: Code;
   /** No code of the app's can change the instance while it is bound. */
   readonly isUnshared: boolean;
+  /** Set if `instance` only gets the fields that have values: all of its class's fields, as `undefined`. */
+  readonly unsetFields?: Properties;
   /** Comes before the code of a property, or with no index after the last. */
   before(index?: number): Code;
   store(index: number, value: Code): Code;
@@ -35,11 +37,14 @@ function hasTrivialConstructor(type: Class): boolean {
   );
 }
 
-/** The app's own rules and conditions are shown the instance, and may change it. */
+/** The app's own rules, conditions and messages are shown the instance, and may change it. */
 function isSeenByApp(model: ModelPlan): boolean {
   return validatorOf(model).properties.some(
     ({ rules, options, isComputed }) =>
-      isComputed || rules.isConditional || options?.sources.length || !rules.rules.every(hasLibraryName),
+      isComputed ||
+      rules.isConditional ||
+      options?.sources.length ||
+      rules.rules.some((rule) => !hasLibraryName(rule) || typeof rule.metadata.message === 'function'),
   );
 }
 
@@ -75,6 +80,7 @@ function assembled({ type, properties }: ModelPlan, sample: Properties): Instanc
   return {
     create: js`const instance = new ${Empty}(); ${lines(properties.map((_, index) => js`let value${index};`))}`,
     isUnshared: true,
+    unsetFields: Object.fromEntries(fields.map((key) => [key, undefined])),
     before(index) {
       const unbound = fields.slice(placeOf((index ?? properties.length) - 1) + 1, placeOf(index));
       return lines(unbound.filter((key) => sample[key] !== undefined).map((key) => set(key, sample[key])));

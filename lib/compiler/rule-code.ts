@@ -4,7 +4,7 @@ import type { PropertyChecks } from '../validation/instance-validator.js';
 import { NESTED, verdictOfThrown, type Rule } from '../validation/property-rules.js';
 import { isMissing } from '../validation/required.js';
 import { isOptionalCondition } from '../validation/rule-metadata.js';
-import { CostlyRule } from './built-in-rules.js';
+import { WatchedRule } from './built-in-rules.js';
 import { js, lines, literal, type Code } from './code.js';
 import { doubtOf } from './handover.js';
 import type { InstanceCode } from './instance-code.js';
@@ -20,18 +20,22 @@ function together(verdict: MaybePromise<boolean>, answer: unknown): MaybePromise
 }
 
 /** Code that sets `answer`. Each rule is called from a place of its own, where V8 sees one function and can inline it. */
-function ruleCode(rule: Rule, { type }: ModelPlan): Code {
+function ruleCode(rule: Rule, { type }: ModelPlan, { unsetFields }: InstanceCode): Code {
   const { constraint, metadata } = rule;
   const byEngine = js`answer = ${rule}.accepts(value, instance);`;
   // The instance of a rule's class is made when it is first needed, as it may come from a container.
-  if (!constraint.isInline || metadata.validateIf) return byEngine;
+  if (!constraint.isInline || metadata.validateIf || rule.searchesList) return byEngine;
 
-  const costly = CostlyRule.of(rule);
-  const ask = (subject: Code, args: Code): Code =>
-    costly
-      ? js`(${costly}.isBuiltIn && ${costly.shortcut}(${subject})) || ${costly}.validate(${subject}, ${args})`
+  const watched = new WatchedRule(rule, unsetFields);
+  const call = (subject: Code, args: Code): Code =>
+    watched.shortcut || unsetFields
+      ? js`(${watched}.isKnown ? ${constraint.instance()}.validate(${subject}, ${args}) : ${watched}.validate(${subject}, ${args}))`
       : js`${constraint.instance()}.validate(${subject}, ${args})`;
-  const args = js`{ targetName: ${literal(type.name)}, property: ${literal(metadata.propertyName)}, object: instance, value, constraints: ${metadata.constraints} }`;
+  const ask = (subject: Code, args: Code): Code =>
+    watched.shortcut
+      ? js`(${watched}.isBuiltIn && ${watched.shortcut}(${subject})) || ${call(subject, args)}`
+      : call(subject, args);
+  const args = js`{ targetName: ${type.name}, property: ${literal(metadata.propertyName)}, object: instance, value, constraints: ${metadata.constraints} }`;
   if (!metadata.each) return js`answer = ${ask(js`value`, args)};`;
   return js`
     if (Array.isArray(value)) {
@@ -62,7 +66,7 @@ export function checksCode(checks: PropertyChecks, model: ModelPlan, instance: I
   const calls = rules.map((rule, at) =>
     isMade && rule.constraint === NESTED
       ? js``
-      : js`rule = ${at}; ${ruleCode(rule, model)} if (answer !== true) break rules;`,
+      : js`rule = ${at}; ${ruleCode(rule, model, instance)} if (answer !== true) break rules;`,
   );
   const needsEngine = [
     js`(doubts & ${doubtOf(index)}) !== 0`,

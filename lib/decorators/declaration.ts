@@ -1,4 +1,5 @@
 import type { BindOptions, Pipe, RequiredOptions } from '../engine/binder.js';
+import { isObject } from '../values.js';
 
 /** What one decorator says. */
 export interface Declaration extends BindOptions {
@@ -17,4 +18,16 @@ export function isPipe(value: unknown): value is Pipe {
   const pipe = (typeof value === 'function' ? value.prototype : value) as { transform?: unknown } | undefined;
   // zod's schemas have a `transform` method too.
   return typeof pipe?.transform === 'function' && !('~standard' in pipe);
+}
+
+export const ONLY_JSON_SCHEMA =
+  'it was given a JSON Schema, such as TypeBox makes, which describes a value but cannot validate one. Wrap it in an adapter that makes it a Standard Schema, or use zod, valibot or ArkType';
+
+/** Only chooses the wording of a start-up error about something that is neither a binder nor options. */
+export function looksLikeJsonSchema(value: unknown): boolean {
+  if (!isObject(value)) return false;
+  const types = ['object', 'array', 'string', 'number', 'integer', 'boolean'];
+  return (
+    types.includes(value.type as string) || ['anyOf', 'allOf', 'oneOf', '$ref'].some((key) => key in value)
+  );
 }

@@ -1,5 +1,10 @@
 import { DeclarationError } from '../declaration-error.js';
-import { requirementOf, type Declaration } from '../decorators/declaration.js';
+import {
+  looksLikeJsonSchema,
+  ONLY_JSON_SCHEMA,
+  requirementOf,
+  type Declaration,
+} from '../decorators/declaration.js';
 import { listChoices } from '../errors/messages.js';
 
 const ADDITIVE = ['aliases', 'validate', 'pipes'];
@@ -33,6 +38,7 @@ function withoutRequiredParam(declaration: Declaration): Declaration {
 
 /** Decorators that are stacked on one parameter or property, which must not contradict each other. */
 export function stack(declarations: readonly Declaration[], where: string): Declaration {
+  if (declarations.some(looksLikeJsonSchema)) throw new DeclarationError(where, ONLY_JSON_SCHEMA);
   const merged: Record<string, unknown> = {};
   for (const [written, value] of declarations.flatMap((declaration) =>
     Object.entries(withoutRequiredParam(declaration)),

@@ -1,6 +1,7 @@
 import type { BinderLike } from '../engine/binder.js';
 import type { PartPlanner } from '../engine/composite-binder.js';
 import type { ValuePlan } from '../engine/value-plan.js';
+import { SchemaModel } from '../schemas/schema-model.js';
 import { type DeclaredValue, mistake } from './declared-value.js';
 import { forType } from './inference.js';
 import type { ModelPlanner } from './model-planner.js';
@@ -42,10 +43,13 @@ export function partPlanner(
         target: { ...declared.target, owner: undefined, property: name },
         options: { name, aliases, binder },
       }),
-    model: (type, isPatch = false) =>
-      typeof type === 'function'
-        ? models.plan(type, { ...declared, isInPatch: isPatch })
-        : mistake(declared, 'one of its models is undefined. Check for a circular import'),
+    model(type, isPatch = false) {
+      if (typeof type !== 'function') {
+        return mistake(declared, 'one of its models is undefined. Check for a circular import');
+      }
+      if (models.schemaOf(type, declared.options)) return new SchemaModel(type, item(type, false));
+      return models.plan(type, { ...declared, isInPatch: isPatch });
+    },
     mistake: (problem) => mistake(declared, problem),
   };
 }

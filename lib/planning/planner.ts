@@ -4,6 +4,7 @@ import { CustomBinder, type ResultValidator } from '../binders/custom.js';
 import { PatchBinder } from '../binders/models/patch.js';
 import { NullableBinder } from '../binders/nullable.js';
 import { ScalarBinder } from '../binders/scalars/scalar.js';
+import { looksLikeJsonSchema, ONLY_JSON_SCHEMA } from '../decorators/declaration.js';
 import { classBinderOf } from '../decorators/property-declarations.js';
 import { type Binder, isSchema } from '../engine/binder.js';
 import { CompositeBinder } from '../engine/composite-binder.js';
@@ -164,6 +165,7 @@ export class Planner implements ValuePlanner {
       return { binder: this.customBinder(wanted as Binder | Class<Binder>, declared), declared };
     }
     if (typeof wanted === 'function' && wanted.prototype) return this.resolveType(forType(wanted), declared);
+    if (looksLikeJsonSchema(wanted)) mistake(declared, ONLY_JSON_SCHEMA);
     return mistake(
       declared,
       wanted == null

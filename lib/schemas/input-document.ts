@@ -1,4 +1,4 @@
-import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Schema } from '../engine/value-plan.js';
 import { cached, isObject, toArray } from '../values.js';
 import { MARK, showsOtherType, vendorOf } from './vendors.js';
@@ -61,12 +61,8 @@ export class InputDocument {
 
   /** Throws if the schema cannot describe itself. */
   static of(schema: StandardSchemaV1): InputDocument {
-    const { jsonSchema } = schema['~standard'] as Partial<StandardJSONSchemaV1.Props>;
-    if (!jsonSchema) throw new Error('it has no Standard JSON Schema');
-    return cached(documents, schema, () => {
-      const libraryOptions = vendorOf(schema).libraryOptions?.(schema);
-      return new InputDocument(jsonSchema.input({ target: 'draft-2020-12', libraryOptions }));
-    });
+    if (!('jsonSchema' in schema['~standard'])) throw new Error('it has no Standard JSON Schema');
+    return cached(documents, schema, () => new InputDocument(vendorOf(schema).describe(schema)));
   }
 
   /** What `$ref` points to. */

@@ -5,7 +5,7 @@ import type { ValueBinding } from '../engine/value-binding.js';
 import type { Schema, SchemaStep } from '../engine/value-plan.js';
 import type { RecordedError } from '../errors/model-error.js';
 import type { Limits } from '../limits.js';
-import { andThen, type MaybePromise } from '../maybe-async.js';
+import { andThen, isPromise, type MaybePromise } from '../maybe-async.js';
 import type { DataNode } from '../sources/nodes/data-node.js';
 import { reportMissing } from '../validation/required.js';
 import { runnerOf, type SchemaRunner, type Verdict } from '../validation/run-schema.js';
@@ -196,6 +196,7 @@ export class SchemaRun implements SchemaStep<ValueBinding, RequestBinding> {
     bindingOf: () => ValueBinding,
   ): MaybePromise<unknown> {
     const verdict = size > LARGE ? this.verdictOnLarge(input) : this.verdictOn(input, false);
+    if (!isPromise(verdict) && !verdict.issues && unconverted.length === 0) return verdict.value;
     return andThen(verdict, (own) =>
       own.issues || unconverted.length > 0 ? this.report(own, input, unconverted, bindingOf()) : own.value,
     );

@@ -1,6 +1,7 @@
-import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import type { Schema } from '../engine/value-plan.js';
-import { defOf, inlinedSize, isZod4, layersOf, type ZodPart } from '../internals/zod/parts.js';
+import { quickToConvert } from '../internals/zod/large-schemas.js';
+import { defOf, isZod4, layersOf, type ZodPart } from '../internals/zod/parts.js';
 import { hasMessageFromApp } from '../internals/zod/run.js';
 import { bigIntAsText, type Properties } from '../values.js';
 
@@ -40,8 +41,8 @@ export interface Vendor {
   readonly isDescribedExactly: boolean;
   /** Its runner skips the rest of a list that has too many issues. */
   readonly stopsAtMaxErrors?: boolean;
-  /** Options that keep it from throwing on what JSON lacks, and that leave the marks. */
-  libraryOptions?(schema: StandardSchemaV1): Properties;
+  /** The JSON Schema of its input, with our marks. */
+  describe(schema: StandardSchemaV1): Schema;
   takesUndefined(schema: Properties): boolean;
   /** For an issue about keys that a strict object does not declare: the object's path, and the keys. */
   unknownKeys(issue: Properties, path: readonly PropertyKey[]): UnknownKeys | undefined;
@@ -55,9 +56,6 @@ export interface Vendor {
 
 const SPECIAL_TYPES = ['date', 'bigint', 'set', 'map', 'file', 'blob'];
 const EMPTY_TYPES = ['undefined', 'void', 'never'];
-
-/** zod writes a shared schema out wherever it is used, which can take exponential time. Past this size it must not. */
-const MAX_INLINED_PARTS = 20_000;
 
 /** The JSON Schema types of the schemas that zod and valibot both have. */
 const JSON_TYPES = new Map<unknown, string>([
@@ -158,8 +156,14 @@ const lastKeyOf = (path: readonly PropertyKey[]): UnknownKeys => ({
   keys: [String(path.at(-1))],
 });
 
+function describe(schema: StandardSchemaV1, libraryOptions?: Properties): Schema {
+  const { jsonSchema } = schema['~standard'] as unknown as StandardJSONSchemaV1.Props;
+  return jsonSchema.input({ target: 'draft-2020-12', libraryOptions });
+}
+
 const OTHER: Vendor = {
   isDescribedExactly: false,
+  describe,
   takesUndefined: () => false,
   unknownKeys: () => undefined,
   // There is no way to tell, and a message of the app's must not be lost.
@@ -171,11 +175,10 @@ const VENDORS: Record<string, Vendor | undefined> = {
   zod: {
     isDescribedExactly: true,
     stopsAtMaxErrors: true,
-    libraryOptions: (schema) => ({
-      unrepresentable: 'any',
-      override: markZod,
-      reused: isZod4(schema) && inlinedSize(schema) > MAX_INLINED_PARTS ? 'ref' : 'inline',
-    }),
+    describe(schema) {
+      const [quick, options] = isZod4(schema) ? quickToConvert(schema) : [schema];
+      return describe(quick as StandardSchemaV1, { ...options, unrepresentable: 'any', override: markZod });
+    },
     takesUndefined: (schema) => isZod4(schema) && schema._zod.optin !== undefined,
     unknownKeys: ({ code, keys }, path) =>
       code === 'unrecognized_keys' ? { path, keys: keys as string[] } : undefined,
@@ -184,7 +187,7 @@ const VENDORS: Record<string, Vendor | undefined> = {
   },
   valibot: {
     isDescribedExactly: true,
-    libraryOptions: () => ({ errorMode: 'ignore', overrideSchema: markValibot }),
+    describe: (schema) => describe(schema, { errorMode: 'ignore', overrideSchema: markValibot }),
     takesUndefined: ({ type }) => type === 'optional' || type === 'nullish',
     unknownKeys: ({ type, expected }, path) =>
       type === 'strict_object' && expected === 'never' ? lastKeyOf(path) : undefined,
@@ -198,7 +201,7 @@ const VENDORS: Record<string, Vendor | undefined> = {
   arktype: {
     ...OTHER,
     isDescribedExactly: true,
-    libraryOptions: () => ({ fallback: { default: markArk } }),
+    describe: (schema) => describe(schema, { fallback: { default: markArk } }),
     takesUndefined: (schema) => (schema as unknown as ArkType).allows(undefined),
     unknownKeys: ({ code }, path) => (code === 'undeclared' ? lastKeyOf(path) : undefined),
     hasMessageFromApp: ({ meta, valueMeta }: Issue & { meta?: object; valueMeta?: object }) =>

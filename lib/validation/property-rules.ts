@@ -1,4 +1,5 @@
 import {
+  ARRAY_UNIQUE,
   ValidationTypes,
   type ValidationArguments,
   type ValidatorConstraintInterface,
@@ -8,6 +9,7 @@ import type { ValueErrorDetails } from '../engine/value-errors.js';
 import { clip } from '../errors/messages.js';
 import { andThen, mapAll, track, type MaybePromise } from '../maybe-async.js';
 import { attempt, isObject } from '../values.js';
+import { withFastIndexOf } from './indexed-list.js';
 import { reportMissing } from './required.js';
 import {
   isOptionalCondition,
@@ -53,12 +55,15 @@ function judge(
 /** One class-validator rule, called directly. */
 export class Rule {
   readonly code: string;
+  /** It looks up each item of a list in that list. */
+  readonly searchesList: boolean;
 
   constructor(
     readonly constraint: Constraint,
     readonly metadata: RuleMetadata,
   ) {
     this.code = constraint.name;
+    this.searchesList = this.code === ARRAY_UNIQUE;
   }
 
   accepts(value: unknown, object: object): MaybePromise<boolean> {
@@ -67,11 +72,10 @@ export class Rule {
     const validator = this.constraint.instance();
     const args = this.argumentsFor(value, object);
     const members = metadata.each ? membersOf(value) : undefined;
-    if (!members) return andThen(judge(validator, value, args), Boolean);
-    return andThen(
-      mapAll(members, (member) => judge(validator, member, args)),
-      (verdicts) => verdicts.every(Boolean),
-    );
+    const ask = (subject: unknown): MaybePromise<boolean> =>
+      judge(validator, this.searchesList ? withFastIndexOf(subject) : subject, args);
+    if (!members) return andThen(ask(value), Boolean);
+    return andThen(mapAll(members, ask), (verdicts) => verdicts.every(Boolean));
   }
 
   /** class-validator's message, with the key as the client knows it for `$property`. */

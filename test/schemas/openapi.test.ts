@@ -128,3 +128,28 @@ it('shows the dates of valibot and ArkType', () => {
   });
   expect(bodyOf('/ark').content['application/json'].schema.oneOf[0].properties.on).toEqual(DATE);
 });
+
+it('describes a large schema as it does a small one', async () => {
+  const Kind = z.discriminatedUnion('kind', [
+    z.object({ kind: z.literal('order'), order: Order.describe('The order') }),
+    z.object({
+      kind: z.literal('text'),
+      text: z.object({ n: z.string().transform(Number) }).default({ n: 1 }),
+    }),
+  ]);
+  const padding = Object.fromEntries(Array.from({ length: 300 }, (_, at) => [`p${at}`, z.int()]));
+  @Controller()
+  class Sizes {
+    @Post('small') small(@FromBody(z.object({ Kind })) _sent: object) {}
+    @Post('large') large(@FromBody(z.object({ Kind, ...padding })) _sent: object) {}
+  }
+  const { nest } = await new TestApp('express').start({ controllers: [Sizes] });
+  describeBindings(nest);
+  const { paths }: any = SwaggerModule.createDocument(nest, new DocumentBuilder().build());
+  await nest.close();
+  const [small, large] = ['/small', '/large'].map(
+    (path) => paths[path].post.requestBody.content['application/json'].schema.properties.Kind,
+  );
+  expect(large).toEqual(small);
+  expect(JSON.stringify(large)).toContain('#/components/schemas/Order');
+});

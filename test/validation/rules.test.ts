@@ -233,3 +233,22 @@ describe('required', () => {
     expect(await bind(request, binder, { name: 'v', required } as any)).toEqual(expected),
   );
 });
+
+it('a rule sees the fields that were not sent', async () => {
+  const seen: string[][] = [];
+  const validate = (_value: unknown, args: any) => seen.push(Object.keys(args.object)) > 0;
+  class Span {
+    @ValidateBy({ name: 'looks', validator: { validate } }) @IsInt() from!: number;
+    @IsOptional() @IsInt() to?: number;
+  }
+  for (const from of [1, 2]) await bind(jsonBody({ from }), Span);
+  expect(seen).toEqual([Object.keys(new Span()), Object.keys(new Span())]);
+});
+
+it('a model may have a static method called name', async () => {
+  class Named {
+    @Min(1) @IsInt() n!: number;
+  }
+  Object.defineProperty(Named, 'name', { value: () => 'named' });
+  expect(await bind(jsonBody({ n: 0 }), Named)).toEqual(refused('n min'));
+});

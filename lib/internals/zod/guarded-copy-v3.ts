@@ -19,10 +19,14 @@ function isZod3(value: unknown): value is Zod3Schema {
 
 /**
  * zod 3 starts all members of an object at once but awaits them in turn, so the second one to throw is an unhandled
- * rejection. This returns a private copy that marks each promise as handled, and that stops after `maxIssues`. When
+ * rejection. This parses with a private copy that marks each promise as handled, and that stops after `maxIssues`. When
  * the app's own error map words an issue, the copy adds the issue's path to `wordedByApp`.
  */
-export function guardedCopyOfZod3(root: object, maxIssues: number, wordedByApp: WeakSet<object>): object {
+export function guardedParseOfZod3(
+  root: object,
+  maxIssues: number,
+  wordedByApp: WeakSet<object>,
+): (value: unknown) => Promise<unknown> {
   const copies = new WeakMap<Zod3Schema, Zod3Schema>();
 
   function copiedField(key: string, field: unknown): unknown {
@@ -64,6 +68,8 @@ export function guardedCopyOfZod3(root: object, maxIssues: number, wordedByApp: 
   }
 
   // A schema's own `safeParseAsync` is bound to the original.
-  const { safeParseAsync } = Object.getPrototypeOf(root) as { safeParseAsync(value: unknown): unknown };
-  return { safeParseAsync: safeParseAsync.bind(copyOf(root)) };
+  const { safeParseAsync } = Object.getPrototypeOf(root) as {
+    safeParseAsync(value: unknown): Promise<unknown>;
+  };
+  return safeParseAsync.bind(copyOf(root));
 }

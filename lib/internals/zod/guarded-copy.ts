@@ -1,6 +1,15 @@
 import { orRejection, track } from '../../maybe-async.js';
-import { cached, type Properties } from '../../values.js';
-import { childrenOf, holdersIn, isZod4, type Payload, rebuilt, type Run, type ZodPart } from './parts.js';
+import type { Properties } from '../../values.js';
+import { Copier, overriding } from './copier.js';
+import {
+  childrenOf,
+  holdersIn,
+  type Payload,
+  rebuilt,
+  type Run,
+  witnessesOf,
+  type ZodPart,
+} from './parts.js';
 
 /*
  * zod 4 can end the process in two ways. It leaves promises unhandled when the app's code throws or rejects, and it
@@ -22,20 +31,13 @@ function callsAppCode({ _zod: { def } }: ZodPart): boolean {
 export function asyncPartsOf(root: ZodPart): (part: ZodPart) => boolean {
   const holders = holdersIn(root);
   if (!holders) return () => true;
-  const found = new Set([...holders.keys()].filter(callsAppCode));
-  for (const part of found) for (const holder of holders.get(part)!) found.add(holder);
+  const found = witnessesOf(holders, callsAppCode);
   return (part) => found.has(part);
-}
-
-/** An object that behaves as `part` does, except for the given functions. */
-function overriding(part: ZodPart, changes: Partial<ZodPart['_zod']>): ZodPart {
-  const internals: unknown = Object.create(part._zod, Object.getOwnPropertyDescriptors(changes));
-  return Object.create(part, { _zod: { value: internals } }) as ZodPart;
 }
 
 /** zod only uses its generated code for objects in a synchronous run. */
 function synchronous(context: Properties): Properties {
-  return context.async ? ((context.synchronous ??= { ...context, async: false }) as Properties) : context;
+  return context.async ? ((context.synchronous ??= { async: false }) as Properties) : context;
 }
 
 /** The values for which a refinement has returned a promise. */
@@ -56,22 +58,23 @@ class IssueCap {
 
   constructor(private readonly maxIssues: number) {}
 
-  aroundContainer({ _zod }: ZodPart): Run {
-    return (payload, context) => {
+  aroundContainer(container: ZodPart): ZodPart {
+    const run: Run = (payload, context) => {
       const outer = this.count;
       this.count = 0;
       try {
-        return _zod.run(payload, context);
+        return container._zod.run(payload, context);
       } finally {
         this.count = outer;
       }
     };
+    return overriding(container, { run });
   }
 
-  aroundItem({ _zod }: ZodPart): Run {
-    return (payload, context) => {
+  aroundItem(item: ZodPart): ZodPart {
+    const run: Run = (payload, context) => {
       if (this.count <= this.maxIssues) {
-        const result = _zod.run(payload, context);
+        const result = item._zod.run(payload, context);
         this.count += (result instanceof Promise ? payload : result).issues.length;
         return result;
       }
@@ -79,78 +82,49 @@ class IssueCap {
       this.count = Infinity;
       return payload;
     };
+    return overriding(item, { run });
   }
 }
 
-/** A copy of `root` that is safe to parse with. `isAsync` comes from `asyncPartsOf`. */
-export function guardedCopy(root: ZodPart, isAsync: (part: ZodPart) => boolean, maxIssues: number): ZodPart {
-  const copies = new Map<ZodPart, ZodPart>();
-  /** The members of objects are copied last, since they may lead back to the object. */
-  const unfinished: Properties[] = [];
+/**
+ * A copy of `root` that is safe to parse with. `isAsync` comes from `asyncPartsOf`. Without `maxIssues`, the parts
+ * that call none of the app's code are shared with the original.
+ */
+export function guardedCopy(root: ZodPart, isAsync: (part: ZodPart) => boolean, maxIssues?: number): ZodPart {
+  const copier = new Copier(newCopyOf);
 
-  /** In an asynchronous run a throw becomes a rejection, or zod would drop the promises of the part's neighbours. */
-  function guarded(copy: ZodPart, original: ZodPart): ZodPart {
-    if (!isAsync(root)) return copy;
-    const waits = isAsync(original);
-    const run: Run = (payload, context) =>
-      context.async
-        ? orRejection(() => copy._zod.run(payload, waits ? context : synchronous(context)))
-        : copy._zod.run(payload, context);
-    return overriding(copy, { run });
-  }
-
-  function copiedFields({ _zod }: ZodPart, cap: IssueCap): Properties {
-    const { def } = _zod;
-    if (def.type === 'lazy')
-      return { getter: () => finishedCopyOf(_zod.innerType!), _cachedInner: undefined };
-    const fields: Properties = {};
-    for (const key of Object.keys(def).filter((own) => own !== 'defaultValue' && own !== 'checks')) {
-      const field = def[key];
-      if (key === 'shape') unfinished.push((fields.shape = { ...(field as Properties) }));
-      else if (Array.isArray(field) && field.every(isZod4)) fields[key] = field.map(copyOf);
-      else if (isZod4(field)) {
-        const copy = copyOf(field);
-        fields[key] = REPEATED.includes(key) ? overriding(copy, { run: cap.aroundItem(copy) }) : copy;
-      }
-    }
-    return fields;
+  /** A throw becomes a rejection, or zod would drop the promises of the part's neighbours. */
+  function guardedCopyOf(part: ZodPart): ZodPart {
+    const copy = copier.copyOf(part);
+    const waits = isAsync(part);
+    return overriding(copy, {
+      run: (payload, context) =>
+        orRejection(() => copy._zod.run(payload, waits ? context : synchronous(context))),
+    });
   }
 
   function newCopyOf(part: ZodPart): ZodPart {
     const checks = (part._zod.def.checks ?? []) as ZodPart[];
     const inside = childrenOf(part).filter((child) => !checks.includes(child));
-    if (inside.length === 0 && !checks.some(isAsync)) return part;
+    if (!isAsync(part) && (maxIssues === undefined || inside.length === 0)) return part;
 
-    const cap = new IssueCap(maxIssues);
-    const fields = copiedFields(part, cap);
-    const copy = rebuilt(part, {
-      ...fields,
-      checks: checks.map((check) =>
-        isAsync(check) ? overriding(check, { check: guardedCheck(check) }) : check,
-      ),
-    });
+    const waitsInside = inside.some(isAsync) || callsAppCode(part);
+    const fields = copier.fieldsOf(part, waitsInside ? guardedCopyOf : undefined);
+    const repeated = REPEATED.find((key) => key in fields);
+    const cap = repeated && maxIssues !== undefined ? new IssueCap(maxIssues) : undefined;
+    if (cap) fields[repeated!] = cap.aroundItem(fields[repeated!] as ZodPart);
+    const guardedChecks = checks.map((check) =>
+      isAsync(check) ? overriding(check, { check: guardedCheck(check) }) : check,
+    );
+    const copy = rebuilt(part, { ...fields, checks: guardedChecks });
     // `z.custom()` is its own first check.
     if (callsAppCode(part) && part._zod.check) copy._zod.check = guardedCheck(part);
-    if (fields.shape && checks.some(isAsync) && !inside.some(isAsync)) {
-      const { _zod: unchecked } = rebuilt(part, { ...fields, checks: [] });
-      copy._zod.parse = (payload, context) => unchecked.run(payload, synchronous(context));
+    if (isAsync(part) && !waitsInside && inside.length > 0) {
+      const unchecked = maxIssues === undefined ? part : rebuilt(part, { ...fields, checks: [] });
+      copy._zod.parse = (payload, context) => unchecked._zod.parse(payload, synchronous(context));
     }
-    return REPEATED.some((key) => key in fields)
-      ? overriding(copy, { run: cap.aroundContainer(copy) })
-      : copy;
+    return cap ? cap.aroundContainer(copy) : copy;
   }
 
-  function copyOf(part: ZodPart): ZodPart {
-    return cached(copies, part, () => guarded(newCopyOf(part), part));
-  }
-
-  function finishedCopyOf(part: ZodPart): ZodPart {
-    const copy = copyOf(part);
-    for (let shape = unfinished.pop(); shape; shape = unfinished.pop()) {
-      for (const key of Object.keys(shape)) shape[key] = copyOf(shape[key] as ZodPart);
-    }
-    return copy;
-  }
-
-  return finishedCopyOf(root);
+  return copier.finished(copier.copyOf(root));
 }

@@ -17,10 +17,16 @@ export interface ZodPart {
     readonly innerType?: ZodPart;
     /** Set if the schema takes `undefined`. */
     readonly optin?: string;
+    /** The schema that this one was cloned from, by `.meta()` for example. */
+    parent?: ZodPart;
+    toJSONSchema?: unknown;
+    /** Set if the schema takes only these values. */
+    readonly values?: ReadonlySet<unknown>;
     run: Run;
     parse: Run;
     check?(payload: Payload): unknown;
   };
+  meta?(): Properties | undefined;
 }
 
 export function isZod4(value: unknown): value is ZodPart {
@@ -29,7 +35,7 @@ export function isZod4(value: unknown): value is ZodPart {
 
 /** The schemas and checks directly inside a part. */
 export function childrenOf({ _zod: { def, innerType } }: ZodPart): ZodPart[] {
-  if (def.type === 'lazy') return [innerType!];
+  if (def.type === 'lazy') return [innerType!, ...((def.checks ?? []) as ZodPart[])];
   // Reading a default would call the app's function.
   const fields = Object.keys(def).flatMap((key) => (key === 'defaultValue' ? [] : [def[key]]));
   return fields
@@ -50,6 +56,17 @@ export function holdersIn(root: ZodPart): Map<ZodPart, ZodPart[]> | undefined {
     for (const child of childrenOf(part)) cached(holders, child, () => []).push(part);
   }
   return holders;
+}
+
+/** Maps each part that passes `test`, and each part that holds such a part at any depth, to one that passes. */
+export function witnessesOf(
+  holders: ReadonlyMap<ZodPart, ZodPart[]>,
+  test: (part: ZodPart) => boolean,
+): Map<ZodPart, ZodPart> {
+  const found = new Map([...holders.keys()].filter(test).map((part) => [part, part]));
+  for (const [part, witness] of found)
+    for (const holder of holders.get(part)!) cached(found, holder, () => witness);
+  return found;
 }
 
 /** How many parts a schema has if a shared part is counted wherever it is used. */

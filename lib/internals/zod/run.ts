@@ -1,8 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { MaybePromise } from '../../maybe-async.js';
-import { guardedCopyOfZod3 } from './guarded-copy-v3.js';
+import { guardedParseOfZod3 } from './guarded-copy-v3.js';
 import { asyncPartsOf, guardedCopy, ITEMS_SKIPPED } from './guarded-copy.js';
-import { isZod4, type ZodPart } from './parts.js';
+import { isZod4, type Payload, type ZodPart } from './parts.js';
 
 type Issue = StandardSchemaV1.Issue;
 
@@ -13,11 +13,6 @@ interface ZodResult {
   readonly success: boolean;
   readonly data?: unknown;
   readonly error?: { issues: (Issue & { code: string })[] };
-}
-
-interface ZodSchema {
-  safeParse(value: unknown, context?: object): ZodResult;
-  safeParseAsync(value: unknown, context?: object): Promise<ZodResult>;
 }
 
 /** An issue is known by its `path` array, which is the only part of it that zod does not copy. */
@@ -41,36 +36,48 @@ function toVerdict(result: ZodResult): Verdict {
   return { issues, isCutShort: issues.length < all.length };
 }
 
+type Runner = (value: unknown, isLarge: boolean) => MaybePromise<Verdict>;
+
+function zod3RunnerOf(schema: object, maxIssues: number): Runner {
+  let parse: ((value: unknown) => Promise<unknown>) | undefined;
+  return async (value) => {
+    parse ??= guardedParseOfZod3(schema, maxIssues, wordedByAppInZod3);
+    return toVerdict((await parse(value)) as ZodResult);
+  };
+}
+
+/** zod 4 gives its issues their messages in `safeParse`, so a stand-in schema is made to find the same issues. */
+function finisherOf({ _zod: { constr, def } }: ZodPart): (payload: Payload) => Verdict {
+  const standIn = new constr(def) as ZodPart & { safeParse(value: unknown, context: object): ZodResult };
+  standIn._zod.run = ({ value }) => value as Payload;
+  return (payload) => toVerdict(standIn.safeParse(payload, CONTEXT));
+}
+
+/** Calls the schema's `run` itself, since `safeParseAsync` would wait even when no refinement returns a promise. */
+function zod4RunnerOf(schema: ZodPart, maxIssues: number): Runner {
+  // A lazy schema may refer to one that is not defined yet, so nothing is inspected before the first request.
+  let isAsyncPart: ((part: ZodPart) => boolean) | undefined;
+  let isAsync = false;
+  let copy: ZodPart | undefined;
+  let cappedCopy: ZodPart | undefined;
+  let finish: ((payload: Payload) => Verdict) | undefined;
+  const verdictOf = (payload: Payload): Verdict =>
+    payload.issues.length === 0 ? { value: payload.value } : (finish ??= finisherOf(schema))(payload);
+
+  return (value, isLarge) => {
+    if (!isAsyncPart) isAsync = (isAsyncPart = asyncPartsOf(schema))(schema);
+    const parser = isLarge
+      ? (cappedCopy ??= guardedCopy(schema, isAsyncPart, maxIssues))
+      : (copy ??= guardedCopy(schema, isAsyncPart));
+    const result = parser._zod.run({ value, issues: [] }, { async: isAsync });
+    return result instanceof Promise ? result.then(verdictOf) : verdictOf(result);
+  };
+}
+
 /**
  * Parses with a zod 3 or zod 4 schema. This avoids `~standard.validate`, which tries a synchronous run first and
  * starts again when it meets a promise, so that the app's code would run twice.
  */
-export function zodRunnerOf(
-  schema: object,
-  maxIssues: number,
-): (value: unknown, isLarge: boolean) => MaybePromise<Verdict> {
-  let copy: ZodSchema | undefined;
-  if (!isZod4(schema)) {
-    return (value) => {
-      copy ??= guardedCopyOfZod3(schema, maxIssues, wordedByAppInZod3) as ZodSchema;
-      return copy.safeParseAsync(value).then(toVerdict);
-    };
-  }
-
-  // A lazy schema may refer to one that is not defined yet, so nothing is inspected before the first request.
-  let isAsyncPart: ((part: ZodPart) => boolean) | undefined;
-  let isAsync = false;
-  const safeCopy = (): ZodSchema => {
-    const guarded = guardedCopy(schema, isAsyncPart!, maxIssues);
-    // zod binds a schema's methods to it, so they are taken from a new schema that only runs the copy.
-    const parser = new schema._zod.constr(guarded._zod.def);
-    parser._zod.run = guarded._zod.run;
-    return parser as unknown as ZodSchema;
-  };
-  return (value, isLarge) => {
-    if (!isAsyncPart) isAsync = (isAsyncPart = asyncPartsOf(schema))(schema);
-    if (isAsync) return (copy ??= safeCopy()).safeParseAsync(value, CONTEXT).then(toVerdict);
-    const parser = isLarge ? (copy ??= safeCopy()) : (schema as unknown as ZodSchema);
-    return toVerdict(parser.safeParse(value, CONTEXT));
-  };
+export function zodRunnerOf(schema: object, maxIssues: number): Runner {
+  return isZod4(schema) ? zod4RunnerOf(schema, maxIssues) : zod3RunnerOf(schema, maxIssues);
 }
