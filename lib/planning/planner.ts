@@ -31,6 +31,7 @@ interface Resolved {
   readonly isNullable?: boolean;
   /** A schema picks its own binders, in place of `binder`. */
   readonly schema?: StandardSchemaV1;
+  readonly isSchemaOfClass?: boolean;
 }
 
 /** Turns declarations into plans, for the controllers of one Nest module. */
@@ -63,7 +64,7 @@ export class Planner implements ValuePlanner {
     const resolved: Resolved = given ? { binder: given, declared: written } : this.resolve(wanted, written);
     const { declared } = resolved;
     const unnamed = this.unnamedPlan(declared, resolved.binder);
-    const ofSchema = resolved.schema && this.schemaPlan(resolved.schema, declared, unnamed);
+    const ofSchema = resolved.schema && this.schemaPlan(resolved, unnamed);
     const { binder } = ofSchema ?? resolved;
     checkUnknownKeys(written);
     if (role !== 'item' && (options.include || options.exclude || options.flatten)) {
@@ -125,10 +126,11 @@ export class Planner implements ValuePlanner {
     };
   }
 
-  private schemaPlan(schema: StandardSchemaV1, declared: DeclaredValue, base: ValuePlan): SchemaPlan {
+  private schemaPlan({ schema, declared, isSchemaOfClass = false }: Resolved, base: ValuePlan): SchemaPlan {
     const { options, role, isOptional, isInPatch, hasInitial } = declared;
-    return planSchema(schema, {
+    return planSchema(schema!, {
       base,
+      isOfClass: isSchemaOfClass,
       limits: this.settings.limits,
       isBare: role === 'parameter' && !options.name,
       mayBeAbsent: Boolean(
@@ -148,11 +150,8 @@ export class Planner implements ValuePlanner {
       const whole = isSchema(wanted.model)
         ? wanted.model
         : this.models.schemaOf(wanted.model, declared.options);
-      if (whole)
-        return this.resolve(
-          patchSchemaOf(whole, (problem) => mistake(declared, problem)),
-          declared,
-        );
+      const schema = whole && patchSchemaOf(whole, (problem) => mistake(declared, problem));
+      if (schema) return { binder: AS_SENT, declared, schema, isSchemaOfClass: whole !== wanted.model };
     }
     if (wanted instanceof CompositeBinder) {
       return { binder: wanted.prepare(partPlanner(this, this.models, declared)), declared };
@@ -191,7 +190,7 @@ export class Planner implements ValuePlanner {
     if (typeof standard === 'object') return this.resolve(standard, declared);
     const schema =
       typeof standard === 'function' && this.models.schemaOf(standard as Class, declared.options);
-    if (schema) return this.resolve(schema, declared);
+    if (schema) return { binder: AS_SENT, declared, schema, isSchemaOfClass: true };
     const isBindable =
       typeof standard === 'function' && this.models.hasRules(standard as Class, declared.options);
     if (!isBindable && declared.passesThrough?.(inferred)) return { binder: AS_SENT, declared };

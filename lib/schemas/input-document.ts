@@ -6,7 +6,7 @@ import { MARK, showsOtherType, vendorOf } from './vendors.js';
 const ANYTHING: Schema = {};
 /** An intersection of unions has a form for each combination of their branches, unless that makes more than this. */
 const MAX_COMBINATIONS = 256;
-const documents = new WeakMap<StandardSchemaV1, InputDocument>();
+const documents = new WeakMap<StandardSchemaV1, Schema>();
 
 /** A schema may also be `true` or `false`. */
 export function nodeOf(value: unknown): Schema {
@@ -57,12 +57,19 @@ export class InputDocument {
   private readonly combinations = new Map<string, Schema>();
   private readonly combined = new Map<Schema, Schema[]>();
 
-  constructor(readonly root: Schema) {}
+  /** `nameSuffix` is added to the names of its definitions in OpenAPI. */
+  constructor(
+    readonly root: Schema,
+    readonly nameSuffix: string = '',
+  ) {}
 
   /** Throws if the schema cannot describe itself. */
-  static of(schema: StandardSchemaV1): InputDocument {
+  static of(schema: StandardSchemaV1, nameSuffix: string): InputDocument {
     if (!('jsonSchema' in schema['~standard'])) throw new Error('it has no Standard JSON Schema');
-    return cached(documents, schema, () => new InputDocument(vendorOf(schema).describe(schema)));
+    return new InputDocument(
+      cached(documents, schema, () => vendorOf(schema).describe(schema)),
+      nameSuffix,
+    );
   }
 
   /** What `$ref` points to. */

@@ -12,7 +12,7 @@ import { InstanceValidator } from '../validation/instance-validator.js';
 import { PropertyRules } from '../validation/property-rules.js';
 import { rulesOfDecorator } from '../validation/rule-metadata.js';
 import { OptionChecks } from '../validation/validate-option.js';
-import { cached } from '../values.js';
+import { attempt, cached } from '../values.js';
 import { byKeys, byShape, ChoiceBinder, withFallback } from './choice.js';
 import {
   choicesOf,
@@ -254,6 +254,9 @@ export class InputPlanner {
       bound: new Set(members.map(([name]) => name)),
       closed: new Set(['__proto__']),
       values: values?.binder === AS_SENT ? undefined : values,
+      patterns: Object.keys(nodeOf(object.patternProperties)).flatMap(
+        (text) => attempt(() => RegExp(text)) ?? [],
+      ),
     };
   }
 

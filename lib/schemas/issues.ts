@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { AS_SENT } from '../binders/as-sent.js';
+import { ListBinder } from '../binders/collections/list.js';
 import { ModelPlan } from '../binders/models/model.js';
 import { nearest } from '../engine/nearest-name.js';
 import { parameterNames, unknownKey } from '../engine/unknown-keys.js';
@@ -31,20 +32,22 @@ export function reportUnknownKey({ binding, binder }: Traced, name: string): voi
   const known = binder.parts.flatMap(({ names }) => names?.all ?? []);
   const suggestion = nearest(name, prefix === '' ? [...known, ...parameterNames(requestBinding)] : known);
   const source = holder?.source.name ?? location.sourceName;
-  state.record(unknownKey(joinKey(prefix, name), source, suggestion && joinKey(prefix, suggestion)));
+  const joint = binder.takes === 'entries' && prefix !== '' ? 'item' : 'name';
+  state.record(unknownKey(joinKey(prefix, name, joint), source, suggestion && joinKey(prefix, suggestion)));
 }
 
 /** The keys of a strict object that it does not declare. */
 function strayKeysOf({ binder, value }: Traced): string[] {
   if (!(binder instanceof ModelPlan) || binder.unknownKeys !== 'reject' || !isRecord(value)) return [];
-  return Object.keys(value).filter((key) => !binder.keptKeys!.bound.has(key));
+  const { bound, patterns } = binder.keptKeys!;
+  return Object.keys(value).filter((key) => !bound.has(key) && !patterns?.some((own) => own.test(key)));
 }
 
 /**
  * The schema got its JSON unconverted, so nothing has yet said what kind of fault an issue is about. The value's
  * binder can tell: if it refuses the value too, the value has the wrong type.
  */
-function explainJson(traced: Traced): void {
+function explainJson(traced: Traced, isAboutUnion: boolean): void {
   const { binding, value } = traced;
   const { node, plan } = binding;
   const { binder } = plan;
@@ -52,10 +55,11 @@ function explainJson(traced: Traced): void {
   if (value === null) {
     if (plan.isNullable) return;
     if (!node.parent && binder.takes === 'properties') binding.refuse(new Refusal('must be an object'));
-    else if (binding.parent?.plan.binder.takes === 'items') binding.refuse(new Refusal('must not be null'));
+    else if (binding.parent?.plan.binder instanceof ListBinder)
+      binding.refuse(new Refusal('must not be null'));
     return;
   }
-  const isUnion = binder instanceof ChoiceBinder;
+  const isUnion = isAboutUnion || binder instanceof ChoiceBinder;
   const isRightContainer = binder.takes === 'items' ? Array.isArray(value) : isRecord(value);
   if (binder.takes === 'entries' && !isRightContainer) {
     binding.refuse(new Refusal('must be a dictionary of keys and values'));
@@ -118,7 +122,7 @@ export class IssueReport {
     )
       return;
     const before = state.count;
-    explainJson(traced);
+    explainJson(traced, vendorOf(this.schema).isAboutUnion(issue as unknown as Properties));
     if (state.count === before && value == null && isRequired) reportMissing(binding, {});
     if (state.count > before) this.mistyped.add(traced);
     else errors.add('schema_violation', `${location.subject}: ${clip(issue.message)}`);

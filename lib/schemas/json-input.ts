@@ -57,6 +57,7 @@ export class JsonInput {
   private readonly visitsAll: boolean;
   /** The way to the value that is being read, in declared names. */
   private readonly path: (string | number)[] = [];
+  /** How many of the values around this one have a `.catch()` or another branch, in case this one fails. */
   private fallbacksAbove = 0;
   private root: Traced | undefined;
   private test: ShapeTest | undefined;
@@ -90,11 +91,14 @@ export class JsonInput {
     const forms = this.formsFor(shape, sent as object);
     if (forms.length === 0) return shape.coerces ? this.readScalar(shape, sent) : this.withinLimits(sent);
     if (depth >= this.limits.maxDepth) return this.refuse(overLimit('maxDepth', this.limits));
-    if (shape.hasFallback) this.fallbacksAbove++;
+    // A branch that keeps undeclared keys would keep a stand-in too.
+    const hasFallback =
+      shape.hasFallback || (forms.length > 1 && !forms.some((form) => form.kind === 'object' && form.rest));
+    if (hasFallback) this.fallbacksAbove++;
     const value = isRecord(sent)
       ? this.readObject(forms, sent, depth)
       : this.readArray(forms, sent as unknown[], depth);
-    if (shape.hasFallback) this.fallbacksAbove--;
+    if (hasFallback) this.fallbacksAbove--;
     return value;
   }
 

@@ -69,12 +69,15 @@ class Translation {
     if (!target) return undefined;
     const name = String(node.$ref).split('/').at(-1)!;
     const isUnnamed = UNNAMED.test(name);
+    const { nameSuffix } = this.document;
     const identity =
       name +
       JSON.stringify(isUnnamed ? this.document.root : target, (key, value: unknown) =>
         key === MARK.optional ? undefined : value,
       );
-    return this.schemas.component(isUnnamed ? 'Schema' : name, identity, () => this.of(target));
+    return this.schemas.component(isUnnamed ? 'Schema' : name + nameSuffix, nameSuffix + identity, () =>
+      this.of(target),
+    );
   }
 
   private union({ anyOf, oneOf }: Schema): Schema | undefined {

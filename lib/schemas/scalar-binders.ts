@@ -41,13 +41,19 @@ function choiceBinder(choices: readonly unknown[]): Scalar {
 
 /** `z.coerce` would take anything, so it gets what we have converted, from JSON's strings too. */
 function forCoercion(binder: Scalar): Scalar {
-  if (binder === STRING) return binder.with({ refusesNull: true, fromData: scalarText });
+  if (binder === STRING)
+    return binder.with({ refusesNull: true, coercesAnything: true, fromData: scalarText });
   // A JSON number is milliseconds since 1970, as it is for `new Date()`.
   const fromData =
     binder === DATE
       ? (sent: unknown) => DATE.form.fromData!(typeof sent === 'number' ? new Date(sent) : sent)
       : binder.form.fromData;
-  return binder.with({ refusesNull: true, takesJsonStrings: true, fromData });
+  return binder.with({
+    refusesNull: true,
+    coercesAnything: binder === BOOLEAN,
+    takesJsonStrings: true,
+    fromData,
+  });
 }
 
 /** The binder of one form, if it is that of a single value. */
@@ -137,6 +143,7 @@ export function scalarUnionOf(nodes: readonly Schema[]): Scalar {
     verbatim: true,
     takesJsonStrings: true,
     refusesNull: forms.some((form) => form.refusesNull),
+    coercesAnything: forms.some((form) => form.coercesAnything),
     bare: forms.find((form) => form.bare !== undefined)?.bare,
     splitsOnCommas: forms.every((form) => form.splitsOnCommas)
       ? (text) => forms.every((form) => form.splitsOnCommas!(text))

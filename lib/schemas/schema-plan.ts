@@ -17,6 +17,8 @@ export interface SchemaUse {
   readonly mayBeAbsent: boolean;
   /** It is a parameter with no name. */
   readonly isBare: boolean;
+  /** A DTO class stands for it. nestjs-zod uses the names of its definitions for components of its own. */
+  readonly isOfClass: boolean;
   readonly limits: Limits;
   warn(doubt: string): void;
 }
@@ -28,7 +30,7 @@ export interface SchemaPlan extends Pick<ValuePlan, 'binder' | 'isNullable' | 's
 
 function documentOf(schema: StandardSchemaV1, use: SchemaUse): InputDocument | undefined {
   try {
-    return InputDocument.of(schema);
+    return InputDocument.of(schema, use.isOfClass ? 'Input' : '');
   } catch (error) {
     const cause = (error as Error).message.split('\n')[0];
     use.warn(
@@ -66,8 +68,8 @@ export function planSchema(schema: StandardSchemaV1, use: SchemaUse): SchemaPlan
   const isObject = binder.takes === 'properties' || binder.takes === 'entries' || (isBare && !described);
   const objects = binder.takes === 'properties' ? document.alternativesOf(root) : [];
   const refusesKeys = objects.some(mayRefuseKeys);
-  const looksAtAllKeys = refusesKeys || !vendor.isDescribedExactly || objects.flatMap(restOf).length > 0;
-  const facts = { isOptional, takesNull, isObject, mayBeAbsent, mayRefuseKeys: refusesKeys, looksAtAllKeys };
+  const keepsKeys = objects.flatMap(restOf).length > 0;
+  const facts = { isOptional, takesNull, isObject, mayBeAbsent, mayRefuseKeys: refusesKeys, keepsKeys };
   const run: SchemaRun = new SchemaRun(schema, document, facts, use.limits);
   return {
     binder,

@@ -32,8 +32,8 @@ export interface InputFacts {
   readonly mayBeAbsent: boolean;
   /** It is an object that may refuse keys which it does not declare. */
   readonly mayRefuseKeys: boolean;
-  /** It is an object that may refuse such keys or keep them. */
-  readonly looksAtAllKeys: boolean;
+  /** It is an object that may keep such keys. */
+  readonly keepsKeys: boolean;
 }
 
 /** Gives a schema its input, and reports its issues. */
@@ -71,11 +71,13 @@ export class SchemaRun implements SchemaStep<ValueBinding, RequestBinding> {
       : convert();
     const unconverted = state.release();
     const mayShareKeys = this.judgesUnreadKeys && location.isBare && !binding.failed;
-    return andThen(mayShareKeys ? withUnreadKeys(converted, binding) : converted, (input) =>
-      andThen(this.finish(input, unconverted, root), (output) => {
-        binding.failed ||= root.failed;
-        return output;
-      }),
+    return andThen(
+      mayShareKeys ? withUnreadKeys(converted, binding, this.facts.keepsKeys) : converted,
+      (input) =>
+        andThen(this.finish(input, unconverted, root), (output) => {
+          binding.failed ||= root.failed;
+          return output;
+        }),
     );
   }
 
@@ -115,6 +117,10 @@ export class SchemaRun implements SchemaStep<ValueBinding, RequestBinding> {
     const { location, parent, requestBinding } = binding;
     const json =
       parent?.location.isBare && location.conflictingNodes.length === 0 ? location.node : undefined;
+    // In JSON, `{"a":{"b":1}}` does not have the key "a.b".
+    const holder = isOneJsonValue(json?.parent) ? json.parent.record : undefined;
+    if (holder && json!.name === binding.plan.names?.name && !Object.hasOwn(holder, json!.name))
+      return undefined;
     const value =
       isOneJsonValue(json) && !binding.plan.names?.ambiguity(String(json.name), json.source.matching)
         ? this.prepared(this.shapeOf(node), json.value, location.depth, requestBinding, () => binding)
@@ -131,8 +137,10 @@ export class SchemaRun implements SchemaStep<ValueBinding, RequestBinding> {
 
   private jsonFor(binding: ValueBinding): DataNode | undefined {
     const { location, plan, node } = binding;
-    if (location.isBare && plan.binder.takes === 'properties')
-      return jsonBodyFor(binding, this.facts.looksAtAllKeys);
+    if (location.isBare && plan.binder.takes === 'properties') {
+      const { mayRefuseKeys, keepsKeys } = this.facts;
+      return jsonBodyFor(binding, mayRefuseKeys || keepsKeys || !this.vendor.isDescribedExactly);
+    }
     return location.conflictingNodes.length === 0 && isOneJsonValue(node) ? node : undefined;
   }
 

@@ -8,7 +8,6 @@ export class ShapeTest {
   /** Without these, a recursive union would take time that is exponential in the depth of the value. */
   private readonly answers = new Map<Form, Map<object, boolean>>();
 
-  /** With `hasLooseKeys`, a key may be spelled in ways that this test does not recognise. */
   constructor(
     private readonly limits: Limits,
     private readonly hasLooseKeys: boolean = false,
@@ -49,16 +48,19 @@ export class ShapeTest {
   }
 
   private fitsObject(form: Form, object: Properties, depth: number): boolean {
-    const hasOtherNames = this.hasLooseKeys || form.aliases.some((alias) => Object.hasOwn(object, alias));
-    for (const [name, { shape, isRequired }] of form.members) {
+    const hasAlias = form.aliases.some((alias) => Object.hasOwn(object, alias));
+    const keys = this.hasLooseKeys ? Object.keys(object) : [];
+    for (const [declared, { shape, isRequired, names }] of form.members) {
+      const name = keys.find((key) => names.matches(key, 'loose')) ?? declared;
       const value = Object.hasOwn(object, name) ? object[name] : undefined;
-      if (value === undefined ? isRequired && !hasOtherNames : !this.fits(shape, value, depth)) return false;
+      if (value === undefined ? isRequired && !hasAlias : !this.fits(shape, value, depth)) return false;
     }
     // A pattern decides which keys `rest` applies to.
-    if (hasOtherNames || form.node.patternProperties || !(form.isStrict || form.rest)) return true;
+    if (hasAlias || form.node.patternProperties || !(form.isStrict || form.rest)) return true;
     return Object.keys(object).every(
       (key) =>
         form.members.has(key) ||
+        (this.hasLooseKeys && [...form.members.values()].some(({ names }) => names.matches(key, 'loose'))) ||
         key === '__proto__' ||
         (form.rest && this.fits(form.rest, object[key], depth)),
     );

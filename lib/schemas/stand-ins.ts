@@ -14,8 +14,7 @@ export const UNCONVERTED: unknown = NaN;
 
 /** `z.coerce` makes a boolean or a string out of anything. */
 export function refusesStandIn(binder: PlannedBinder): boolean {
-  if (!(binder instanceof ScalarBinder)) return false;
-  return !binder.form.refusesNull || (binder.gives !== Boolean && binder.gives !== String);
+  return binder instanceof ScalarBinder && !binder.form.coercesAnything;
 }
 
 /** What the schema gets in place of a value that has failed. */

@@ -1,7 +1,9 @@
 import { markStockReads } from '../engine/unknown-keys.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { MaybePromise } from '../maybe-async.js';
+import { KeyNames } from '../sources/keys/key-names.js';
 import { type DataNode, isRecord, UnreadableNode } from '../sources/nodes/data-node.js';
+import { ReadLog } from '../sources/nodes/read-log.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
 import { setClientKey } from '../values.js';
 import { isOneJsonValue } from './json-input.js';
@@ -28,19 +30,39 @@ export function jsonBodyFor(
   return scope.some((other) => other !== json && addsKeys(other)) ? undefined : json;
 }
 
+/** The keys that the handler's other parameters have among their names. */
+function keysNamedByOthers({ plan, requestBinding }: ValueBinding, holders: readonly ValueNode[]): ReadLog {
+  const { parameters, stock } = requestBinding.plan;
+  const others = parameters.filter((other) => other !== plan);
+  const reads = new ReadLog();
+  for (const holder of holders) {
+    const { name: source } = holder.source;
+    const plans = others.filter(({ from }) => from?.names.includes(source) ?? true);
+    for (const { names } of plans.flatMap((other) => (other.names ? other : other.binder.parts))) {
+      if (names) holder.child(names, reads);
+    }
+    for (const own of stock)
+      if (own.source === source && own.name) holder.child(new KeyNames([own.name]), reads);
+  }
+  return reads;
+}
+
 /**
  * A strict schema must see the keys that it does not declare, except those that another parameter reads. This
- * returns `input` with exactly those keys.
+ * returns `input` with exactly those keys. A schema that `keepsKeys` has read them all itself.
  */
 export function withUnreadKeys(
   input: unknown,
-  { location, plan, requestBinding }: ValueBinding,
+  binding: ValueBinding,
+  keepsKeys: boolean,
 ): MaybePromise<unknown> {
+  const { location, plan, requestBinding } = binding;
   const { keyUsage, limits } = requestBinding;
   if (!keyUsage || (input !== undefined && !isRecord(input))) return input;
   const holders = location.scope().filter(({ source }) => source.name === 'query' || source.name === 'body');
   const isStray = (key: string): boolean => !plan.binder.parts.some(({ names }) => names!.owns(key, 'loose'));
-  const unread = (): ValueNode[] => holders.flatMap((holder) => holder.unread(keyUsage.reads));
+  const reads = keepsKeys ? keysNamedByOthers(binding, holders) : keyUsage.reads;
+  const unread = (): ValueNode[] => holders.flatMap((holder) => holder.unread(reads));
 
   const settle = (): unknown => {
     markStockReads(requestBinding, keyUsage);
@@ -56,6 +78,6 @@ export function withUnreadKeys(
     return result;
   };
   // The parameters after this one have yet to look up their keys.
-  const waits = requestBinding.plan.parameters.length > 1 && unread().length > 0;
+  const waits = !keepsKeys && requestBinding.plan.parameters.length > 1 && unread().length > 0;
   return waits ? Promise.resolve().then(settle) : settle();
 }

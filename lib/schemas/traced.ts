@@ -82,7 +82,9 @@ export class Traced {
     if (!node) return undefined;
     if (binder.takes === 'entries') {
       const joint = location.isBare && node.source.syntax !== 'json' ? 'name' : 'item';
-      this.entries ??= new Map(node.children(joint).map((entry) => [entry.name, entry]));
+      const entries = (): ValueNode[] =>
+        binder.item!.binder.takes === 'value' ? node.leaves(joint) : node.children(joint);
+      this.entries ??= new Map(entries().map((entry) => [entry.name, entry]));
       return this.entries.get(step);
     }
     if (!this.items) {

@@ -46,6 +46,8 @@ export interface Vendor {
   takesUndefined(schema: Properties): boolean;
   /** For an issue about keys that a strict object does not declare: the object's path, and the keys. */
   unknownKeys(issue: Properties, path: readonly PropertyKey[]): UnknownKeys | undefined;
+  /** Whether an issue only says that no branch of a union fits. */
+  isAboutUnion(issue: Properties): boolean;
   /** Whether the app wrote the issue's message into the schema. */
   hasMessageFromApp(issue: Issue, schema: StandardSchemaV1): boolean;
   /** For a library that keeps undeclared keys: judges `input`, and returns its output for `declared`. */
@@ -166,6 +168,7 @@ const OTHER: Vendor = {
   describe,
   takesUndefined: () => false,
   unknownKeys: () => undefined,
+  isAboutUnion: () => false,
   // There is no way to tell, and a message of the app's must not be lost.
   hasMessageFromApp: () => true,
   fix: 'Use a version of its library that has Standard JSON Schema',
@@ -182,6 +185,7 @@ const VENDORS: Record<string, Vendor | undefined> = {
     takesUndefined: (schema) => isZod4(schema) && schema._zod.optin !== undefined,
     unknownKeys: ({ code, keys }, path) =>
       code === 'unrecognized_keys' ? { path, keys: keys as string[] } : undefined,
+    isAboutUnion: ({ code }) => code === 'invalid_union',
     hasMessageFromApp: (issue, schema) => hasMessageFromApp(schema, issue),
     fix: "Import z from 'zod', version 4.2 or later, and not from 'zod/mini'",
   },
@@ -191,6 +195,7 @@ const VENDORS: Record<string, Vendor | undefined> = {
     takesUndefined: ({ type }) => type === 'optional' || type === 'nullish',
     unknownKeys: ({ type, expected }, path) =>
       type === 'strict_object' && expected === 'never' ? lastKeyOf(path) : undefined,
+    isAboutUnion: ({ type }) => type === 'union',
     // valibot builds its own message from these fields of the issue, and then replaces it with any that the app gave.
     hasMessageFromApp: ({ message, expected, received }: Issue & Properties) =>
       !message.endsWith(
@@ -206,6 +211,7 @@ const VENDORS: Record<string, Vendor | undefined> = {
     unknownKeys: ({ code }, path) => (code === 'undeclared' ? lastKeyOf(path) : undefined),
     hasMessageFromApp: ({ meta, valueMeta }: Issue & { meta?: object; valueMeta?: object }) =>
       'message' in { ...valueMeta } || ['message', 'problem', 'expected'].some((key) => key in { ...meta }),
+    isAboutUnion: ({ code }) => code === 'union',
     validateWithout: validateArkWithout,
   },
 };

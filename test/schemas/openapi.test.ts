@@ -153,3 +153,20 @@ it('describes a large schema as it does a small one', async () => {
   expect(large).toEqual(small);
   expect(JSON.stringify(large)).toContain('#/components/schemas/Order');
 });
+
+it("leaves the names of a DTO class's definitions to nestjs-zod", async () => {
+  class Dto {
+    static schema = z.object({ status: Status });
+  }
+  @Controller()
+  class Dtos {
+    @Post() add(@FromBody() _sent: Dto) {}
+  }
+  const { nest } = await new TestApp('express').start({ controllers: [Dtos] });
+  describeBindings(nest);
+  const { components } = SwaggerModule.createDocument(nest, new DocumentBuilder().build());
+  await nest.close();
+  expect(Object.keys(components!.schemas!).filter((name) => name.startsWith('Status'))).toEqual([
+    'StatusInput',
+  ]);
+});

@@ -285,3 +285,90 @@ it('a plain JSON Schema, as TypeBox makes, stops start-up with advice', async ()
   });
   expect(message).toMatch(/JSON Schema.*Standard Schema/);
 });
+
+describe('a schema that is strict about some keys and keeps others', () => {
+  const Mixed = z.discriminatedUnion('k', [
+    z.strictObject({ k: z.literal('a') }),
+    z.looseObject({ k: z.literal('b') }),
+  ]);
+  const Patterned = Joi.object({ n: Joi.number() }).pattern(/^x/, Joi.number());
+  @Controller()
+  class Keeping {
+    @Get() find(@FromQuery(Mixed) mixed: object, @FromQuery('lang') _lang?: string) {
+      return mixed;
+    }
+    @Post() add(@FromBody(Patterned) sent: object, @FromBody('other') _other?: string) {
+      return sent;
+    }
+  }
+  onBothAdapters('beside another parameter', { controllers: [Keeping] }, (app) =>
+    app.answers([
+      ['keeps the keys of its loose branch', 'GET /?k=b&x=1&lang=de', { k: 'b', x: '1' }],
+      ['refuses them in its strict branch', 'GET /?k=a&x=1&lang=de', rejected('x unknown_key')],
+      ['keeps a key that fits a pattern', 'POST /', { n: 1, x1: 2 }, asJson({ n: 1, x1: 2, other: 'a' })],
+      ['validates it', 'POST /', rejected('x1 invalid_value'), asJson({ x1: 'bad', other: 'a' })],
+    ]),
+  );
+  it.each([{ unknownKeys: 'reject' }, { looseKeys: ['json'] }] as const)(
+    'keeps them with %j',
+    async (module) => {
+      expect(await bind(jsonBody({ k: 'b', x: 1 }), Mixed, {}, module)).toEqual({ k: 'b', x: 1 });
+    },
+  );
+});
+
+describe('a union of objects in JSON', () => {
+  const Tagged = z.union([z.object({ k: z.literal('a'), n: z.int() }), z.object({ k: z.literal('b') })]);
+  const Coerced = z.union([z.object({ n: z.coerce.number() }), z.object({ slug: z.string() })]);
+  it.each<[string, any, unknown, unknown]>([
+    ['names a mistyped key', Tagged, { k: 'a', n: 'x' }, refused('v.n invalid_value')],
+    ['names a bad tag', Tagged, { k: 'c' }, refused('v.k invalid_value')],
+    [
+      'does so beside null',
+      z.union([z.object({ n: z.int() }), z.null()]),
+      { n: 'x' },
+      refused('v.n invalid_value'),
+    ],
+    ['passes over a branch that would coerce a bad value', Coerced, { n: null, slug: 'x' }, { slug: 'x' }],
+    ['names that value if no branch is left', Coerced, { n: 'x' }, refused('v.n invalid_value')],
+  ])('%s', async (_, schema, sent, expected) => expect(await bindJson(schema, sent)).toEqual(expected));
+
+  it('converts for the right branch when keys match loosely', async () => {
+    const Either = z.union([z.object({ a: z.string(), b: z.string() }), z.object({ a: z.date() })]);
+    const bound = await bind(jsonBody({ A: '2021-04-01' }), Either, {}, { looseKeys: ['json'] });
+    expect(bound).toEqual({ a: new Date('2021-04-01') });
+  });
+});
+
+it.each<[string, object, any, unknown]>([
+  [
+    'nesting does not fill a dotted key beside the route',
+    { ...jsonBody({ a: { b: 1 } }), params: { id: '1' } },
+    z.object({ 'a.b': z.int().optional(), id: z.int() }),
+    { id: 1 },
+  ],
+  [
+    'an unknown key of a record is in brackets',
+    jsonBody({ r: { a: 1, c: 1 } }),
+    z.object({ r: z.record(z.enum(['a']), z.int()) }),
+    refused('r[c] unknown_key'),
+  ],
+  [
+    "a tuple's null is a missing value",
+    jsonBody({ t: [1, null] }),
+    z.object({ t: z.tuple([z.int(), z.int()]) }),
+    refused('t[1] required'),
+  ],
+  [
+    'a nested key in a record of values is one error',
+    query('r[k][a]=x'),
+    z.object({ r: z.record(z.string(), z.date()) }),
+    refused('r[k.a] invalid_value'),
+  ],
+  [
+    'a union never coerces a value that did not convert',
+    jsonBody({ a: 'zz' }),
+    z.object({ a: z.union([z.coerce.number(), z.coerce.boolean()]).catch(0) }),
+    refused('a invalid_value'),
+  ],
+])('%s', async (_, request, schema, expected) => expect(await bind(request, schema)).toEqual(expected));

@@ -16,6 +16,8 @@ export interface KeptKeys {
   readonly closed: ReadonlySet<string>;
   /** Converts their values at once. Without it, they stay as they were sent. */
   readonly values?: ValuePlan;
+  /** A strict schema still takes the keys that match one of these. */
+  readonly patterns?: readonly RegExp[];
 }
 
 function isReadBy(

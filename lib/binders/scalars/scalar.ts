@@ -30,6 +30,8 @@ export interface ScalarForm<T> {
   readonly takesJsonStrings?: boolean;
   /** JSON's `null` is an error, and is not passed on. */
   readonly refusesNull?: boolean;
+  /** It converts for `z.coerce.string()` or `z.coerce.boolean()`, which accept any value. */
+  readonly coercesAnything?: boolean;
   /** The value of a key with no `=`. */
   readonly bare?: T;
   /** `maxNumberLength` applies. */
