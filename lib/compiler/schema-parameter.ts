@@ -73,8 +73,9 @@ export class SchemaParameter implements CompiledParameter {
   /** The JSON body, if it is all that the schema will get and nobody has a say about its keys but the schema. */
   private onlyJsonOf({ request, plan, keyUsage }: RequestBinding): object | undefined {
     if (!this.takesPlainJson || !mayHaveBody(request) || plan.rejectsUnknownKeys) return undefined;
-    if ((this.readsQuery && hasQuery(request)) || (this.readsRoute && hasRouteValues(request)))
+    if ((this.readsQuery && hasQuery(request)) || (this.readsRoute && hasRouteValues(request))) {
       return undefined;
+    }
     const json = plainJsonOf(request, plan);
     const isShared =
       (keyUsage !== undefined || Array.isArray(json)) && plan.stock.some(({ source }) => source === 'body');

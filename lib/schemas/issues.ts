@@ -55,8 +55,9 @@ function explainJson(traced: Traced, isAboutUnion: boolean): void {
   if (value === null) {
     if (plan.isNullable) return;
     if (!node.parent && binder.takes === 'properties') binding.refuse(new Refusal('must be an object'));
-    else if (binding.parent?.plan.binder instanceof ListBinder)
+    else if (binding.parent?.plan.binder instanceof ListBinder) {
       binding.refuse(new Refusal('must not be null'));
+    }
     return;
   }
   const isUnion = isAboutUnion || binder instanceof ChoiceBinder;
@@ -119,8 +120,9 @@ export class IssueReport {
     if (
       this.mistyped.has(traced) ||
       (this.unconverted.length > 0 && this.isAboutUnconverted(location.key, issue))
-    )
+    ) {
       return;
+    }
     const before = state.count;
     explainJson(traced, vendorOf(this.schema).isAboutUnion(issue as unknown as Properties));
     if (state.count === before && value == null && isRequired) reportMissing(binding, {});

@@ -41,8 +41,9 @@ function choiceBinder(choices: readonly unknown[]): Scalar {
 
 /** `z.coerce` would take anything, so it gets what we have converted, from JSON's strings too. */
 function forCoercion(binder: Scalar): Scalar {
-  if (binder === STRING)
+  if (binder === STRING) {
     return binder.with({ refusesNull: true, coercesAnything: true, fromData: scalarText });
+  }
   // A JSON number is milliseconds since 1970, as it is for `new Date()`.
   const fromData =
     binder === DATE

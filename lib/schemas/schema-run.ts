@@ -119,8 +119,9 @@ export class SchemaRun implements SchemaStep<ValueBinding, RequestBinding> {
       parent?.location.isBare && location.conflictingNodes.length === 0 ? location.node : undefined;
     // In JSON, `{"a":{"b":1}}` does not have the key "a.b".
     const holder = isOneJsonValue(json?.parent) ? json.parent.record : undefined;
-    if (holder && json!.name === binding.plan.names?.name && !Object.hasOwn(holder, json!.name))
+    if (holder && json!.name === binding.plan.names?.name && !Object.hasOwn(holder, json!.name)) {
       return undefined;
+    }
     const value =
       isOneJsonValue(json) && !binding.plan.names?.ambiguity(String(json.name), json.source.matching)
         ? this.prepared(this.shapeOf(node), json.value, location.depth, requestBinding, () => binding)

@@ -22,8 +22,9 @@ export class ShapeTest {
 
   fits(shape: Shape, value: unknown, depth: number = 0): boolean {
     // What is too deep is refused for that reason, and must not overflow the stack here.
-    if (shape.takesAnything || shape.hasFallback || shape.coerces || depth > this.limits.maxDepth)
+    if (shape.takesAnything || shape.hasFallback || shape.coerces || depth > this.limits.maxDepth) {
       return true;
+    }
     if (value === null) return shape.takesNull;
     if (shape.splits) return true;
     const forms = shape.formsOf(kindOf(value));

@@ -138,8 +138,9 @@ function markWork(shapes: readonly Shape[], forms: readonly Form[]): void {
   const holders = new Map<Shape, Shape[]>();
   const candidates = shapes.filter(({ takesAnything }) => !takesAnything);
   for (const shape of candidates) {
-    for (const inner of shape.forms.flatMap((form) => form.inside))
+    for (const inner of shape.forms.flatMap((form) => form.inside)) {
       cached(holders, inner, () => []).push(shape);
+    }
   }
   const hasWork = ({ converts, isPatch, aliases }: Form): boolean =>
     converts || isPatch || aliases.length > 0;

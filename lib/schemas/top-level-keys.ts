@@ -41,8 +41,9 @@ function keysNamedByOthers({ plan, requestBinding }: ValueBinding, holders: read
     for (const { names } of plans.flatMap((other) => (other.names ? other : other.binder.parts))) {
       if (names) holder.child(names, reads);
     }
-    for (const own of stock)
+    for (const own of stock) {
       if (own.source === source && own.name) holder.child(new KeyNames([own.name]), reads);
+    }
   }
   return reads;
 }

@@ -77,16 +77,18 @@ function markZod({ zodSchema, jsonSchema }: { zodSchema: ZodPart; jsonSchema: Sc
   const type = String(def.type);
   const inputType = defOf(layersOf(zodSchema).at(-1)!).type;
   if (SPECIAL_TYPES.includes(type)) jsonSchema[MARK.type] = type;
-  if (type === 'literal' && typeof (def.values as unknown[])[0] === 'bigint')
+  if (type === 'literal' && typeof (def.values as unknown[])[0] === 'bigint') {
     jsonSchema[MARK.type] = 'bigint';
+  }
   if (EMPTY_TYPES.includes(type)) jsonSchema[MARK.nothing] = true;
   if (def.coerce) jsonSchema[MARK.coerces] = true;
   if (type === 'pipe' && inputType === 'transform') jsonSchema[MARK.asSent] = true;
   if (type === 'catch') jsonSchema[MARK.fallsBack] = true;
   if (zodSchema._zod.optin !== undefined && !jsonSchema[MARK.asSent]) jsonSchema[MARK.optional] = true;
   // A mark keeps zod from simplifying a node, so it is only left where it is needed.
-  if (showsOtherType(jsonSchema, JSON_TYPES.get(inputType)))
+  if (showsOtherType(jsonSchema, JSON_TYPES.get(inputType))) {
     jsonSchema[MARK.realType] = JSON_TYPES.get(inputType);
+  }
 }
 
 function unwrapped(schema: Properties): Properties {

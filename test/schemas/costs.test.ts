@@ -62,8 +62,9 @@ describe('planning comes to an end', () => {
 
   it('for a schema that shares each level twice', async () => {
     let schema: z.ZodType = z.object({ n: z.int() });
-    for (let level = 0; level < 40; level++)
+    for (let level = 0; level < 40; level++) {
       schema = z.object({ a: schema.optional(), b: schema.optional() });
+    }
     expect(await bind(jsonBody({ a: { b: {} } }), schema)).toEqual({ a: { b: {} } });
     expect(await bind(formBody('a.b=x'), schema)).toEqual(refused('a.b invalid_value'));
   });

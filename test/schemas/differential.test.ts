@@ -32,15 +32,16 @@ it.each(LIBRARIES)(
 
           const body = structuredClone({ v: value });
           const results = [await binder.bind(jsonBody(body), schema, { name: 'v' })];
-          if (typeof value === 'object' && value !== null)
+          if (typeof value === 'object' && value !== null) {
             results.push(await binder.bind(jsonBody(body.v), schema, { from: 'body' }));
+          }
           expect(body, note).toEqual({ v: value });
           for (const { value: ours, modelState } of results) {
             expect(modelState.isValid, note).toBe(!own.issues);
             if (own.issues) continue;
-            if (library !== 'arktype' || !kind.name.includes('plain'))
+            if (library !== 'arktype' || !kind.name.includes('plain')) {
               expect(ours, note).toStrictEqual(own.value);
-            else expectWithin(ours, own.value);
+            } else expectWithin(ours, own.value);
           }
         }
       }),

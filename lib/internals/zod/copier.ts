@@ -20,8 +20,9 @@ export class Copier {
   /** The fields of a part's definition that hold schemas, with each schema replaced by its copy. */
   fieldsOf({ _zod }: ZodPart, copy: (part: ZodPart) => ZodPart = this.copyOf): Properties {
     const { def } = _zod;
-    if (def.type === 'lazy')
+    if (def.type === 'lazy') {
       return { getter: () => this.finished(copy(_zod.innerType!)), _cachedInner: undefined };
+    }
     const fields: Properties = {};
     for (const key of Object.keys(def).filter((own) => own !== 'defaultValue' && own !== 'checks')) {
       const field = def[key];

@@ -64,8 +64,9 @@ export function witnessesOf(
   test: (part: ZodPart) => boolean,
 ): Map<ZodPart, ZodPart> {
   const found = new Map([...holders.keys()].filter(test).map((part) => [part, part]));
-  for (const [part, witness] of found)
+  for (const [part, witness] of found) {
     for (const holder of holders.get(part)!) cached(found, holder, () => witness);
+  }
   return found;
 }
 
