@@ -1,5 +1,6 @@
 // Imports point one way: a folder of lib/ may import only from those listed before it.
 const layers = [
+  'core',
   'internals',
   'errors',
   'sources',
@@ -15,15 +16,30 @@ const layers = [
 ];
 const entryPoints = ['xml', 'swagger', 'typeorm', 'prisma', 'drizzle'];
 
-const importsPointOneWay = layers.map((layer, position) => ({
-  files: [`lib/${layer}/**`],
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      { patterns: [...layers.slice(position + 1), ...entryPoints].map((later) => `**/${later}/**`) },
-    ],
-  },
-}));
+// Only lib/internals may use the private parts of other packages.
+const onlyInInternals = 'Add what you need to lib/internals, with a contract test.';
+const deepImports = { regex: '^(?!node:)(@[^/]+/)?[^@./][^/]*/', message: onlyInInternals };
+const privateNames = [
+  'MemberExpression[property.name=/^_[a-z]/]',
+  'ObjectPattern > Property[key.name=/^_[a-z]/][shorthand=false]',
+  'Identifier[name=/^(_zod|_def|captureStackTrace|prepareStackTrace|getMetadataStorage)$/]',
+  'Identifier[name=/^(hasProvider|getProviderByKey|isDependencyTree(Static|Durable)|applicationId)$/]',
+  'MemberExpression[object.object.name="Function"][property.name="toString"]',
+  'Literal[value=/^(swagger.api|_(?!_proto__)_?[a-zA-Z]{3})/]',
+].map((selector) => ({ selector, message: onlyInInternals }));
+
+const importsPointOneWay = [...layers, ...entryPoints].map((folder, position) => {
+  const later = [...layers.slice(position + 1), ...entryPoints.filter((other) => other !== folder)];
+  const upwards = { regex: `^(\\.\\./)+(${later.join('|')})/`, message: 'Imports point one way.' };
+  const isInternals = folder === 'internals';
+  return {
+    files: [`lib/${folder}/**`],
+    rules: {
+      'no-restricted-imports': ['error', { patterns: isInternals ? [upwards] : [upwards, deepImports] }],
+      'no-restricted-syntax': isInternals ? 'off' : ['error', ...privateNames],
+    },
+  };
+});
 
 module.exports = {
   root: true,

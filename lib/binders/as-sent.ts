@@ -2,32 +2,26 @@ import type { Binder } from '../engine/binder.js';
 import { CompositeBinder } from '../engine/composite-binder.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import { ValueContext } from '../engine/value-context.js';
-import type { PlannedBinder, Schema } from '../engine/value-plan.js';
+import type { PlannedBinder } from '../engine/value-plan.js';
 
 /** Whether it is all of the query, which is an object even when it is empty, as for Nest's `@Query()`. */
-export function isWholeQuery({ plan, location }: ValueBinding): boolean {
-  return location.isBare && plan.from?.names.join() === 'query' && !plan.required && !plan.makeDefault;
+export function isEntireQuery({ plan, location }: ValueBinding): boolean {
+  return location.isUnnamed && plan.from?.names.join() === 'query' && !plan.required && !plan.makeDefault;
 }
 
-class AsSentBinder implements PlannedBinder {
-  readonly takes = 'anything';
-  readonly typeName = 'value';
-  readonly parts = [];
-  readonly takesNull = true;
-
+export const AS_SENT: PlannedBinder = {
+  takes: 'anything',
+  typeName: 'value',
+  parts: [],
+  takesNull: true,
+  describe: () => ({}),
   read(binding: ValueBinding): unknown {
     if (binding.node?.isEmptyList()) return [];
     if (binding.node?.isBlank() === false) return new ValueContext(binding).raw();
-    // What `validate` is given stays absent, so that its rules are skipped.
-    return isWholeQuery(binding) && !binding.plan.check ? {} : undefined;
-  }
-
-  describe(): Schema {
-    return {};
-  }
-}
-
-export const AS_SENT: PlannedBinder = new AsSentBinder();
+    // With `validate`, a missing value stays missing, so that the rules are skipped.
+    return isEntireQuery(binding) && !binding.plan.check ? {} : undefined;
+  },
+};
 
 const PASS_THROUGH = new CompositeBinder(() => AS_SENT);
 

@@ -1,9 +1,9 @@
+import { andThen, type MaybePromise } from '../core/maybe-async.js';
 import type { Binder } from '../engine/binder.js';
 import type { Provided } from '../engine/provided.js';
 import type { DeferredModels, ValueBinding } from '../engine/value-binding.js';
 import { ValueContext } from '../engine/value-context.js';
 import type { PlannedBinder, Schema } from '../engine/value-plan.js';
-import { andThen, type MaybePromise } from '../maybe-async.js';
 
 /** Validates what user code returned, whose class is only known now. */
 export type ResultValidator = (

@@ -1,3 +1,4 @@
+import { isObject } from '../core/values.js';
 import type { Binder } from '../engine/binder.js';
 import { CompositeBinder } from '../engine/composite-binder.js';
 import { NOT_A_FILE } from '../engine/uploads.js';
@@ -5,8 +6,7 @@ import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, Schema } from '../engine/value-plan.js';
 import { listChoices } from '../errors/messages.js';
 import { Refusal } from '../errors/refusal.js';
-import { parseContentType } from '../sources/bodies/media-types.js';
-import { isObject } from '../values.js';
+import { parseContentType } from '../sources/http/media-types.js';
 
 /** What Nest's upload interceptors store for a file, on either adapter. */
 export interface BoundFile {

@@ -1,3 +1,5 @@
+import type { MaybePromise } from '../core/maybe-async.js';
+import { attempt } from '../core/values.js';
 import type { Binder, BinderLike, Bound } from '../engine/binder.js';
 import { CompositeBinder } from '../engine/composite-binder.js';
 import { uploadsAt } from '../engine/uploads.js';
@@ -5,11 +7,9 @@ import type { ValueBinding } from '../engine/value-binding.js';
 import { ValueContext } from '../engine/value-context.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
 import { CONFLICT, overLimit, Refusal } from '../errors/refusal.js';
-import type { MaybePromise } from '../maybe-async.js';
-import { decodeJsonText } from '../sources/charset.js';
+import { decodeJsonText } from '../sources/http/charset.js';
 import { DataNode, UnreadableNode } from '../sources/nodes/data-node.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
-import { attempt } from '../values.js';
 import type { BoundFile } from './file.js';
 
 const NOT_JSON = new Refusal('must be one text that holds valid JSON');
@@ -18,7 +18,8 @@ const NOT_IN_MEMORY = new Refusal(
 );
 
 function uploadFor({ location }: ValueBinding): ValueNode | undefined {
-  const upload = !location.isBare && location.from.names.includes('body') ? uploadsAt(location) : undefined;
+  const upload =
+    !location.isUnnamed && location.from.names.includes('body') ? uploadsAt(location) : undefined;
   return upload && !(upload instanceof UnreadableNode) && upload.values().length > 0 ? upload : undefined;
 }
 
@@ -74,7 +75,7 @@ export class JsonBinder implements PlannedBinder {
       ...binding.requestBinding.settings.sources.json,
       name: node.source.name === 'file' ? 'body' : node.source.name,
     };
-    return binding.delegate(this.inner, new DataNode(source, node.parent, node.name, node.joint, data));
+    return binding.delegate(this.inner, new DataNode(source, node.parent, node.name, node.keyStyle, data));
   }
 }
 

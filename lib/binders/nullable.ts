@@ -1,5 +1,5 @@
+import type { MaybePromise } from '../core/maybe-async.js';
 import type { Binder, BinderLike, BindingContext, Bound } from '../engine/binder.js';
-import type { MaybePromise } from '../maybe-async.js';
 
 /** Planning marks the value's plan, and binds it with `inner`. */
 export class NullableBinder<T> implements Binder<T | null> {

@@ -1,20 +1,15 @@
 import { HttpException } from '@nestjs/common';
+import { andThen, type MaybePromise } from '../core/maybe-async.js';
+import { cached, isPlainObject, type Properties } from '../core/values.js';
 import type { ValueBinding } from '../engine/value-binding.js';
-import {
-  takesProperties,
-  type PlannedBinder,
-  type Schema,
-  type SchemaWriter,
-  type ValuePlan,
-} from '../engine/value-plan.js';
+import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
+import { takesProperties } from '../engine/value-plan.js';
 import { Refusal } from '../errors/refusal.js';
-import { andThen, type MaybePromise } from '../maybe-async.js';
+import { PLAIN_TO_CLASS, type TransformMetadata } from '../internals/class-transformer.js';
 import { DataNode } from '../sources/nodes/data-node.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
 import { asText } from '../sources/source.js';
-import { PLAIN_TO_CLASS, type TransformMetadata } from '../transformer-storage.js';
-import { cached, isPlainObject, type Properties } from '../values.js';
-import { validateAfter, type ResultValidator } from './custom.js';
+import { type ResultValidator, validateAfter } from './custom.js';
 
 const UNEXPECTED = new Refusal('is not in the expected form');
 const sentObjects = new WeakMap<ValueNode, unknown>();
@@ -113,7 +108,7 @@ export class TransformedBinder implements PlannedBinder {
     const isPlain = isPlainObject(result) || (Array.isArray(result) && result.some(isPlainObject));
     const holdsModels = takesProperties(inner.binder.takes === 'items' ? inner.binder.item! : inner);
     if (!node || !isPlain || !holdsModels) return result;
-    const parsed = new DataNode(asText(node.source), node.parent, node.name, node.joint, result);
+    const parsed = new DataNode(asText(node.source), node.parent, node.name, node.keyStyle, result);
     return binding.delegate({ ...inner, role: 'item', names: undefined }, parsed);
   }
 }

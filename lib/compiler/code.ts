@@ -1,4 +1,4 @@
-import { cached } from '../values.js';
+import { cached } from '../core/values.js';
 
 /** A piece of JavaScript. Its text comes from this library's own templates alone. */
 export class Code {

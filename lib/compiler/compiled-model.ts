@@ -1,16 +1,12 @@
 import type { ModelPlan } from '../binders/models/model.js';
+import { addNew } from '../core/values.js';
 import type { BindingSettings } from '../engine/request-binding.js';
-import { evaluate, js, lines, type Code } from './code.js';
-import { ALL_DOUBTS, validatorOf } from './handover.js';
+import { type Code, evaluate, js, lines } from './code.js';
+import { ALL_PROPERTIES, validatorOf } from './handover.js';
 import { instanceCode, type InstanceCode } from './instance-code.js';
 import { KeyTable } from './key-table.js';
-import {
-  propertyCode,
-  readsTexts,
-  type BindModel,
-  type ModelCodeSettings,
-  type NestedModel,
-} from './property-code.js';
+import type { BindModel, ModelCodeSettings, NestedModel } from './property-code.js';
+import { propertyCode, readsTexts } from './property-code.js';
 import { checksCode } from './rule-code.js';
 import type { InputKind } from './value-code.js';
 
@@ -21,15 +17,15 @@ function functionCode(context: ModelCodeSettings): Code {
   );
   const checks = validatorOf(model).properties.map((own) => checksCode(own, model, instance));
   // The rows of a list are two levels down, and the engine words what is too deep.
-  return js`function bindModel(data, handover, doubts) {
+  return js`function bindModel(data, handover, forEngine) {
     const state = handover.requestBinding.state;
     let sent, text, value, answer, rule;
-    if (handover.depth + 2 >= ${settings.limits.maxDepth}) doubts = ${ALL_DOUBTS};
+    if (handover.depth + 2 >= ${settings.limits.maxDepth}) forEngine = ${ALL_PROPERTIES};
     ${instance.create}
     ${lines(properties)}
     ${instance.before()}
-    ${model.keptKeys ? js`doubts |= handover.keep(instance);` : js``}
-    if (doubts !== 0 && (state.isFull || handover.progress?.pending)) return handover.finish(instance);
+    ${model.keptKeys ? js`forEngine |= handover.keep(instance);` : js``}
+    if (forEngine !== 0 && (state.isFull || handover.progress?.pending)) return handover.finish(instance);
     ${lines(checks)}
     ${instance.tidy}
     return handover.progress === undefined ? instance : handover.result(instance);
@@ -59,7 +55,7 @@ export class CompiledModel implements NestedModel {
 
   /** `undefined` where code may not be generated. */
   compile(kind: InputKind): BindModel | undefined {
-    if (this.tried.size < this.tried.add(kind).size) {
+    if (addNew(this.tried, kind)) {
       this[kind] = evaluate(functionCode(this.contextFor(kind)));
     }
     return this[kind];

@@ -1,21 +1,17 @@
-import {
-  type BindingSettings,
-  type CompiledParameter,
-  NOT_BOUND,
-  type RequestBinding,
-} from '../engine/request-binding.js';
+import type { MaybePromise } from '../core/maybe-async.js';
+import type { BindingRequest } from '../core/request.js';
+import type { BindingSettings, CompiledParameter, RequestBinding } from '../engine/request-binding.js';
+import { NOT_BOUND } from '../engine/request-binding.js';
 import type { ValuePlan } from '../engine/value-plan.js';
-import type { MaybePromise } from '../maybe-async.js';
-import type { BindingRequest } from '../request.js';
 import { formatFor } from '../sources/bodies/body-format.js';
 import { mayHaveBody } from '../sources/bodies/body-state.js';
-import { isUnread } from '../sources/bodies/body-stream.js';
-import { JSON_TYPE } from '../sources/bodies/media-types.js';
-import { hadBadUtf8 } from '../sources/bodies/observed-body.js';
 import type { BodyNeeds } from '../sources/bodies/sent-body.js';
-import { nodeRequestOf } from '../sources/node-request.js';
+import { isUnread } from '../sources/http/body-stream.js';
+import { JSON_TYPE } from '../sources/http/media-types.js';
+import { nodeRequestOf } from '../sources/http/node-request.js';
 import { DataNode } from '../sources/nodes/data-node.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
+import { hadBadUtf8 } from '../sources/parsers/observed-body.js';
 import type { CompiledModel } from './compiled-model.js';
 import { Handover } from './handover.js';
 
@@ -102,11 +98,15 @@ export class CompiledModelParameter implements CompiledParameter {
     if (!bind) return NOT_BOUND;
 
     const texts = json ? undefined : model.keys.newTexts();
-    let doubts = this.readsQuery ? model.keys.readUrl(request, texts) : 0;
-    if (doubts === undefined) return NOT_BOUND;
+    let forEngine = this.readsQuery ? model.keys.readUrl(request, texts) : 0;
+    if (forEngine === undefined) return NOT_BOUND;
     if (this.readsRoute && request.params !== undefined) {
-      for (const name in request.params as object) doubts |= model.keys.doubtsOf(name);
+      for (const name in request.params as object) forEngine |= model.keys.propertiesFor(name);
     }
-    return bind(json ?? texts, new Handover(requestBinding, undefined, this.plan, this.position, 0), doubts);
+    return bind(
+      json ?? texts,
+      new Handover(requestBinding, undefined, this.plan, this.position, 0),
+      forEngine,
+    );
   }
 }

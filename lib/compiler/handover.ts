@@ -1,16 +1,16 @@
 import { InstanceBinding, type ModelPlan } from '../binders/models/model.js';
+import { andThen, mapAll, type MaybePromise, type Pending, track, whenDone } from '../core/maybe-async.js';
+import type { Properties } from '../core/values.js';
 import type { RequestBinding } from '../engine/request-binding.js';
 import { ValueBinding } from '../engine/value-binding.js';
 import type { ValuePlan } from '../engine/value-plan.js';
-import { andThen, mapAll, track, whenDone, type MaybePromise, type Pending } from '../maybe-async.js';
 import { DataNode } from '../sources/nodes/data-node.js';
 import type { InstanceValidator, PropertyChecks } from '../validation/instance-validator.js';
-import type { Properties } from '../values.js';
 
 /** A bit for each property that the engine must bind. Past 30 properties, they share bits. */
-export type Doubts = number;
-export const ALL_DOUBTS: Doubts = 2 ** 30 - 1;
-export const doubtOf = (index: number): Doubts => 1 << (index % 30);
+export type PropertyMask = number;
+export const ALL_PROPERTIES: PropertyMask = 2 ** 30 - 1;
+export const bitOf = (index: number): PropertyMask => 1 << (index % 30);
 
 /**
  * Where compiled code stands in a request, and its way back to the engine. The engine's own objects are only made
@@ -71,26 +71,24 @@ export class Handover {
     return this;
   }
 
-  /** Has the engine bind a property, or with `read` finish one. Gives the doubts that follow from that. */
-  bind(instance: Properties, index: number, read?: (binding: ValueBinding) => unknown): Doubts {
+  /** Has the engine bind a property, or with `read` finish one. Gives the forEngine that follow from that. */
+  bind(instance: Properties, index: number, read?: (binding: ValueBinding) => unknown): PropertyMask {
     const progress = this.progressOf(instance);
     progress.bind(progress.model.properties[index], read);
-    return this.requestBinding.state.isFull ? ALL_DOUBTS : doubtOf(index);
+    return this.requestBinding.state.isFull ? ALL_PROPERTIES : bitOf(index);
   }
 
   /** Has the engine copy the keys that no property reads. */
-  keep(instance: Properties): Doubts {
+  keep(instance: Properties): PropertyMask {
     this.progressOf(instance).keepUnknownKeys();
-    return this.requestBinding.state.isFull ? ALL_DOUBTS : 0;
+    return this.requestBinding.state.isFull ? ALL_PROPERTIES : 0;
   }
 
   /** Has the engine validate a property. */
   validate(instance: Properties, checks: PropertyChecks): void {
     const progress = this.progressOf(instance);
-    this.validations = track(
-      this.validations,
-      validatorOf(progress.model).validateProperty(checks, progress),
-    );
+    const validation = validatorOf(progress.model).validateProperty(checks, progress);
+    this.validations = track(this.validations, validation);
   }
 
   /** Has the engine go on with a property's rules, of which those before `first` have passed and that one gave `answer`. */
@@ -104,13 +102,10 @@ export class Handover {
     const progress = this.progressOf(instance);
     const rules = checks.rules.rules.slice(first);
     const verdicts = mapAll(rules, (rule, at) => (at === 0 ? answer : rule.accepts(value, instance)));
-    const conclusion = andThen(verdicts, (all) =>
-      validatorOf(progress.model).conclude(
-        checks,
-        rules.filter((_, at) => !all[at]),
-        progress,
-      ),
-    );
+    const conclusion = andThen(verdicts, (all) => {
+      const failures = rules.filter((_, at) => !all[at]);
+      return validatorOf(progress.model).conclude(checks, failures, progress);
+    });
     this.validations = track(this.validations, conclusion);
   }
 
@@ -125,9 +120,9 @@ export class Handover {
   }
 
   /** Removes the keys that were kept for the engine, where it had no value for them. */
-  tidy(instance: Properties, doubts: Doubts): void {
+  tidy(instance: Properties, forEngine: PropertyMask): void {
     this.progress?.model.properties.forEach(({ property }, index) => {
-      if (doubts & doubtOf(index) && instance[property] === undefined) delete instance[property];
+      if (forEngine & bitOf(index) && instance[property] === undefined) delete instance[property];
     });
   }
 

@@ -1,8 +1,9 @@
 import type { ModelPlan } from '../binders/models/model.js';
-import type { Class, Properties } from '../values.js';
-import { hasLibraryName } from './built-in-rules.js';
-import { js, lines, literal, type Code } from './code.js';
+import type { Properties } from '../core/values.js';
+import { hasTrivialConstructor } from '../internals/v8.js';
+import { type Code, js, lines, literal } from './code.js';
 import { validatorOf } from './handover.js';
+import { hasLibraryName } from './rule-shortcuts.js';
 
 /** Code that makes `instance`, and writes and reads its properties by their index in the model. */
 export interface InstanceCode {
@@ -24,18 +25,6 @@ export interface InstanceCode {
 }
 
 const NOTHING = js``;
-/** An `=` that gives anything but a primitive literal. Comments and methods can only add matches. */
-const MAY_RUN_CODE =
-  /constructor|#|\\u|(?<![=!<>])=(?![=>])(?!\s*(?:-?\d+(?:\.\d+)?|true|false|null|'[^'\\]*'|"[^"\\]*")\s*[;}])/;
-
-/** Whether `new` does nothing for this class but give its fields literal values, as far as its text proves. */
-function hasTrivialConstructor(type: Class): boolean {
-  const text = Function.prototype.toString.call(type);
-  const parent = Object.getPrototypeOf(type) as Class;
-  return (
-    /^class\b/.test(text) && !MAY_RUN_CODE.test(text) && (!parent.prototype || hasTrivialConstructor(parent))
-  );
-}
 
 /** The app's own rules, conditions and messages are shown the instance, and may change it. */
 function isSeenByApp(model: ModelPlan): boolean {
@@ -90,7 +79,7 @@ function assembled({ type, properties }: ModelPlan, sample: Properties): Instanc
       properties[index].initial === undefined ? NOTHING : store(index, properties[index].initial),
     reserve: (index) => store(index, properties[index].initial),
     read: (index) => js`value${index}`,
-    tidy: js`if (doubts !== 0) handover.tidy(instance, doubts);`,
+    tidy: js`if (forEngine !== 0) handover.tidy(instance, forEngine);`,
   };
 }
 

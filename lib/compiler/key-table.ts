@@ -1,13 +1,13 @@
 import { FilterBinder } from '../binders/collections/filter.js';
 import type { ModelPlan } from '../binders/models/model.js';
+import type { Limits } from '../core/limits.js';
+import { type BindingRequest, sentUrl } from '../core/request.js';
+import { attempt } from '../core/values.js';
 import type { PlannedBinder } from '../engine/value-plan.js';
-import type { Limits } from '../limits.js';
-import { sentUrl, type BindingRequest } from '../request.js';
 import type { Entry } from '../sources/keys/entry.js';
 import { stemOf } from '../sources/keys/key-names.js';
 import { splitKey } from '../sources/keys/key-syntax.js';
-import { attempt } from '../values.js';
-import { doubtOf, type Doubts } from './handover.js';
+import { bitOf, type PropertyMask } from './handover.js';
 
 /** By property: its one text, its several texts, or for a filter each operator followed by its text. */
 export type Texts = (string | string[] | undefined)[];
@@ -16,7 +16,7 @@ interface KnownKey {
   readonly index: number;
   readonly operator: string | undefined;
   /** It is a filter's name alone, which the engine reads before the filter's other keys. */
-  readonly isBare: boolean;
+  readonly hasNoOperator: boolean;
 }
 
 const BEYOND_PLAIN_ASCII = /[#\x80-\uffff]/;
@@ -52,7 +52,7 @@ function decoded(url: string, from: number, end: number): string | undefined {
 /** Sorts the keys of a request to the properties of one model. A key that is not exactly a declared one casts doubt. */
 export class KeyTable {
   private readonly known = new Map<string, KnownKey>();
-  private readonly byStem = new Map<string, Doubts>();
+  private readonly byStem = new Map<string, PropertyMask>();
   private readonly count: number;
 
   /** `isRead` tells the properties whose texts compiled code converts. */
@@ -65,7 +65,7 @@ export class KeyTable {
     const owners = new Map<string, number>();
     parts.forEach(({ names }, index) => {
       for (const stem of names!.stems) {
-        this.byStem.set(stem, (this.byStem.get(stem) ?? 0) | doubtOf(index));
+        this.byStem.set(stem, (this.byStem.get(stem) ?? 0) | bitOf(index));
         owners.set(stem, (owners.get(stem) ?? 0) + 1);
       }
     });
@@ -81,12 +81,12 @@ export class KeyTable {
   }
 
   /** The properties that a key of this name may belong to. */
-  doubtsOf(name: string): Doubts {
+  propertiesFor(name: string): PropertyMask {
     return this.byStem.get(stemOf(name)) ?? 0;
   }
 
-  /** Without `texts` it only finds doubts. Gives `undefined` if the engine must read the whole query. */
-  readUrl(request: BindingRequest, texts: Texts | undefined): Doubts | undefined {
+  /** Without `texts` it only finds forEngine. Gives `undefined` if the engine must read the whole query. */
+  readUrl(request: BindingRequest, texts: Texts | undefined): PropertyMask | undefined {
     const url = sentUrl(request);
     if (url === undefined) return request.query === undefined ? 0 : undefined;
     const start = url.indexOf('?');
@@ -94,8 +94,8 @@ export class KeyTable {
     return BEYOND_PLAIN_ASCII.test(url) ? undefined : this.readQuery(url, start + 1, texts);
   }
 
-  private readQuery(url: string, start: number, texts: Texts | undefined): Doubts | undefined {
-    let doubts = 0;
+  private readQuery(url: string, start: number, texts: Texts | undefined): PropertyMask | undefined {
+    let forEngine = 0;
     let fields = 0;
     // Each is searched for again only once it is passed, which keeps the whole linear.
     let equals = -1;
@@ -116,45 +116,45 @@ export class KeyTable {
       const known = this.known.get(key);
       if (known) {
         const text = escape < end ? decoded(url, keyEnd + 1, end) : url.slice(keyEnd + 1, end);
-        doubts |= this.put(known, equals < end ? text : undefined, texts);
+        forEngine |= this.put(known, equals < end ? text : undefined, texts);
       } else {
         const segments = splitKey(key, this.limits.maxDepth);
         if (segments.length > this.limits.maxDepth) return undefined;
-        doubts |= this.doubtsOf(segments[0]);
+        forEngine |= this.propertiesFor(segments[0]);
       }
     }
-    return doubts;
+    return forEngine;
   }
 
   /** Reads the keys of a form, or of a query that the engine has parsed. */
-  readEntries(entries: readonly Entry[], texts: Texts): Doubts {
-    let doubts = 0;
+  readEntries(entries: readonly Entry[], texts: Texts): PropertyMask {
+    let forEngine = 0;
     for (const { name, value, kind } of entries) {
       const known = kind === 'key' && typeof value === 'string' ? this.known.get(name) : undefined;
-      doubts |= known ? this.put(known, value as string, texts) : this.doubtsOf(name);
+      forEngine |= known ? this.put(known, value as string, texts) : this.propertiesFor(name);
     }
-    return doubts;
+    return forEngine;
   }
 
   private add(name: string, index: number, binder: PlannedBinder): void {
     const isPlain = (text: string): boolean => /^[\w$-]+$/.test(text);
     if (!isPlain(name)) return;
     if (!(binder instanceof FilterBinder)) {
-      return void this.known.set(name, { index, operator: undefined, isBare: false });
+      return void this.known.set(name, { index, operator: undefined, hasNoOperator: false });
     }
     for (const operator of [...binder.operators.keys()].filter(isPlain)) {
-      this.known.set(`${name}:${operator}`, { index, operator, isBare: false });
-      if (operator === 'eq') this.known.set(name, { index, operator, isBare: true });
+      this.known.set(`${name}:${operator}`, { index, operator, hasNoOperator: false });
+      if (operator === 'eq') this.known.set(name, { index, operator, hasNoOperator: true });
     }
   }
 
   private put(
-    { index, operator, isBare }: KnownKey,
+    { index, operator, hasNoOperator }: KnownKey,
     text: string | undefined,
     texts: Texts | undefined,
-  ): Doubts {
+  ): PropertyMask {
     const earlier = texts?.[index];
-    if (!texts || text === undefined || (isBare && earlier !== undefined)) return doubtOf(index);
+    if (!texts || text === undefined || (hasNoOperator && earlier !== undefined)) return bitOf(index);
     if (earlier === undefined) texts[index] = operator === undefined ? text : [operator, text];
     else if (typeof earlier === 'string') texts[index] = [earlier, text];
     else if (operator === undefined) earlier.push(text);

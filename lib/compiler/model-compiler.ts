@@ -1,14 +1,14 @@
 import type { ModelPlan } from '../binders/models/model.js';
+import type { MaybePromise } from '../core/maybe-async.js';
+import { cached } from '../core/values.js';
 import type { BindingSettings, CompiledParameter, Compiler } from '../engine/request-binding.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, ValuePlan } from '../engine/value-plan.js';
-import type { MaybePromise } from '../maybe-async.js';
 import { TextNode } from '../sources/nodes/text-node.js';
-import { cached } from '../values.js';
 import { CompiledModel } from './compiled-model.js';
 import { CompiledModelParameter, jsonObjectOf } from './compiled-parameter.js';
 import { Handover } from './handover.js';
-import { isWholeModel } from './property-code.js';
+import { isCompilableModel } from './property-code.js';
 import { SchemaParameter } from './schema-parameter.js';
 
 /** The compiler, as planning and the engine know it. */
@@ -21,7 +21,7 @@ export class ModelCompiler implements Compiler {
     settings: BindingSettings,
   ): CompiledParameter | undefined {
     const { binder } = plan;
-    const model = isWholeModel(binder)
+    const model = isCompilableModel(binder)
       ? CompiledModelParameter.of(plan, position, settings, () => this.compiledOf(binder, settings))
       : undefined;
     return plan.schema ? new SchemaParameter(plan, position, settings, model) : model;
@@ -31,17 +31,8 @@ export class ModelCompiler implements Compiler {
   bindInstance(model: ModelPlan, binding: ValueBinding): MaybePromise<object> | undefined {
     const { requestBinding, existing, deferred, location } = binding;
     const [node, other] = location.scope();
-    if (
-      !node ||
-      other ||
-      model.isPatch ||
-      existing ||
-      deferred ||
-      requestBinding.keyUsage ||
-      requestBinding.state.isFull
-    ) {
-      return undefined;
-    }
+    const needsEngine = model.isPatch || existing || deferred || requestBinding.keyUsage;
+    if (!node || other || needsEngine || requestBinding.state.isFull) return undefined;
     const compiled = this.compiledOf(model, requestBinding.settings);
 
     const json = jsonObjectOf(node);
@@ -50,18 +41,12 @@ export class ModelCompiler implements Compiler {
       return undefined;
     }
     const texts = compiled.keys.newTexts();
-    return compiled.compile('text')?.(
-      texts,
-      Handover.at(binding, model),
-      compiled.keys.readEntries(node.inside, texts),
-    );
+    const forEngine = compiled.keys.readEntries(node.inside, texts);
+    return compiled.compile('text')?.(texts, Handover.at(binding, model), forEngine);
   }
 
   private compiledOf(model: ModelPlan, settings: BindingSettings): CompiledModel {
-    return cached(
-      this.models,
-      model,
-      () => new CompiledModel(model, settings, (inner) => this.compiledOf(inner, settings)),
-    );
+    const compiledOf = (inner: ModelPlan): CompiledModel => this.compiledOf(inner, settings);
+    return cached(this.models, model, () => new CompiledModel(model, settings, compiledOf));
   }
 }

@@ -5,13 +5,14 @@ import { ListBinder } from '../binders/collections/list.js';
 import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
 import { ScalarBinder } from '../binders/scalars/scalar.js';
 import { TransformedBinder } from '../binders/transformed.js';
+import { andThen, isPromise, mapAll, type MaybePromise, track } from '../core/maybe-async.js';
+import { isRecord } from '../core/values.js';
 import { readsUploads } from '../engine/uploads.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, ValuePlan } from '../engine/value-plan.js';
-import { andThen, isPromise, mapAll, type MaybePromise, track } from '../maybe-async.js';
-import { isRecord } from '../sources/nodes/data-node.js';
+import { takesValueOnly } from '../internals/v8.js';
 import { type Code, js, lines, literal } from './code.js';
-import { doubtOf, type Doubts, type Handover, validatorOf } from './handover.js';
+import { bitOf, type Handover, type PropertyMask, validatorOf } from './handover.js';
 import type { InstanceCode } from './instance-code.js';
 import { type CodeSettings, type InputKind, isPlainList, singleValueCode, valueCode } from './value-code.js';
 
@@ -25,7 +26,7 @@ export interface NestedModel {
   readonly json: BindModel | undefined;
 }
 
-export type BindModel = (data: unknown, handover: Handover, doubts: Doubts) => MaybePromise<object>;
+export type BindModel = (data: unknown, handover: Handover, forEngine: PropertyMask) => MaybePromise<object>;
 
 export interface ModelCodeSettings extends CodeSettings {
   readonly model: ModelPlan;
@@ -33,17 +34,8 @@ export interface ModelCodeSettings extends CodeSettings {
   nested(model: ModelPlan): NestedModel;
 }
 
-/** Code that ends in a `value` to store, or leaves by `break doubt`, or through `resume`. */
+/** Code that ends in a `value` to store, or leaves by `break compiled`, or through `resume`. */
 type ValueCode = (resume: (read: Code) => Code) => Code;
-
-/** An arrow or function whose one parameter takes nothing but `value` and `key` from its argument. */
-const TAKES_VALUE_ONLY =
-  /^(?:function\s*[\w$]*\s*)?\(\s*\{(?:\s*(?:value|key)(?:\s*:\s*[\w$]+)?\s*,?)*\s*\}\s*\)/;
-
-function takesValueOnly(transform: unknown): boolean {
-  const text = Function.prototype.toString.call(transform);
-  return TAKES_VALUE_ONLY.test(text) && !text.includes('arguments');
-}
 
 /** Whether a transform's result can hold no model. */
 function isFinal(result: unknown): boolean {
@@ -70,23 +62,23 @@ function transformCode({ binder, target }: ValuePlan, context: ModelCodeSettings
 }
 
 /** Patches are left to the engine. */
-export function isWholeModel(binder: PlannedBinder): binder is ModelPlan {
+export function isCompilableModel(binder: PlannedBinder): binder is ModelPlan {
   return binder instanceof ModelPlan && !binder.isPatch;
 }
 
 function modelCode({ plan, position }: PropertyPlan, context: ModelCodeSettings): ValueCode | undefined {
   const { binder, required, makeDefault } = plan;
-  if (!isWholeModel(binder) || required || makeDefault) return undefined;
+  if (!isCompilableModel(binder) || required || makeDefault) return undefined;
   const goOn = (result: unknown) => () => result;
   return (resume) => js`
-    if (!${isRecord}(sent)) break doubt;
+    if (!${isRecord}(sent)) break compiled;
     value = ${context.nested(binder)}.json(sent, handover.child(${plan}, ${position}), 0);
     if (state.isFull || value instanceof ${Promise}) { ${resume(js`${goOn}(value)`)} }`;
 }
 
 function modelListCode({ plan, position }: PropertyPlan, context: ModelCodeSettings): ValueCode | undefined {
   const { binder } = plan;
-  if (!isPlainList(binder) || !isWholeModel(binder.item.binder)) return undefined;
+  if (!isPlainList(binder) || !isCompilableModel(binder.item.binder)) return undefined;
   const nested = context.nested(binder.item.binder);
   const goOn = (items: unknown[]) => (binding: ValueBinding) =>
     andThen(
@@ -94,8 +86,8 @@ function modelListCode({ plan, position }: PropertyPlan, context: ModelCodeSetti
       (values) => binder.collect(binding, values),
     );
   return (resume) => js`{
-    if (!Array.isArray(sent) || sent.length > ${context.settings.limits.maxItems}) break doubt;
-    for (let at = 0; at < sent.length; at++) if (!${isRecord}(sent[at])) break doubt;
+    if (!Array.isArray(sent) || sent.length > ${context.settings.limits.maxItems}) break compiled;
+    for (let at = 0; at < sent.length; at++) if (!${isRecord}(sent[at])) break compiled;
     let row = handover.child(${plan}, ${position}).child(${binder.item}, 0);
     let isWaiting = false;
     value = new Array(sent.length);
@@ -153,7 +145,7 @@ function lookUpCode({ names }: ValuePlan, index: number, kind: InputKind): Code 
   const [name, ...aliases] = names!.all.map(literal);
   const others = aliases.map(
     (alias) =>
-      js`if ((value = data[${alias}]) !== undefined) { if (sent !== undefined) break doubt; sent = value; }`,
+      js`if ((value = data[${alias}]) !== undefined) { if (sent !== undefined) break compiled; sent = value; }`,
   );
   return js`sent = data[${name}]; ${lines(others)}`;
 }
@@ -163,7 +155,7 @@ export function propertyCode(index: number, context: ModelCodeSettings): Code {
   const property = model.properties[index];
   const { plan, initial } = property;
   const toEngine = (read?: Code): Code =>
-    js`${instance.reserve(index)} doubts |= handover.bind(instance, ${index}${read ? js`, ${read}` : js``});`;
+    js`${instance.reserve(index)} forEngine |= handover.bind(instance, ${index}${read ? js`, ${read}` : js``});`;
   if (!isLocal(plan, kind)) return toEngine();
 
   const { options, rules } = validatorOf(model).properties.find((own) => own.plan === plan)!;
@@ -178,12 +170,12 @@ export function propertyCode(index: number, context: ModelCodeSettings): Code {
   const keepsNull = kind === 'json' && sent && !judgesNull;
   return js`
     done: {
-      doubt: if ((doubts & ${doubtOf(index)}) === 0) {
+      compiled: if ((forEngine & ${bitOf(index)}) === 0) {
         ${lookUpCode(plan, index, kind)}
         if (sent === undefined ${dropsBlank ? js`|| sent === ''` : js``}) {
-          ${needsAbsence ? js`break doubt;` : js`${instance.leave(index)} break done;`}
+          ${needsAbsence ? js`break compiled;` : js`${instance.leave(index)} break done;`}
         }
-        ${keepsNull ? js`if (sent === null) value = null; else` : js``} { ${sent ?? js`break doubt;`} }
+        ${keepsNull ? js`if (sent === null) value = null; else` : js``} { ${sent ?? js`break compiled;`} }
         ${instance.store(index, js`value`)}
         break done;
       }

@@ -1,13 +1,13 @@
 import { ModelPlan } from '../binders/models/model.js';
-import { andThen, mapAll, track, type MaybePromise } from '../maybe-async.js';
+import { andThen, mapAll, type MaybePromise, track } from '../core/maybe-async.js';
+import { isOptionalCondition } from '../internals/class-validator/rule-metadata.js';
 import type { PropertyChecks } from '../validation/instance-validator.js';
-import { NESTED, verdictOfThrown, type Rule } from '../validation/property-rules.js';
+import { NESTED, type Rule, verdictOfThrown } from '../validation/property-rules.js';
 import { isMissing } from '../validation/required.js';
-import { isOptionalCondition } from '../validation/rule-metadata.js';
-import { WatchedRule } from './built-in-rules.js';
-import { js, lines, literal, type Code } from './code.js';
-import { doubtOf } from './handover.js';
+import { type Code, js, lines, literal } from './code.js';
+import { bitOf } from './handover.js';
 import type { InstanceCode } from './instance-code.js';
+import { WatchedRule } from './rule-shortcuts.js';
 
 /** A rule's verdict on the items so far, together with one more answer that was not `true`. */
 function together(verdict: MaybePromise<boolean>, answer: unknown): MaybePromise<boolean> {
@@ -69,7 +69,7 @@ export function checksCode(checks: PropertyChecks, model: ModelPlan, instance: I
       : js`rule = ${at}; ${ruleCode(rule, model, instance)} if (answer !== true) break rules;`,
   );
   const needsEngine = [
-    js`(doubts & ${doubtOf(index)}) !== 0`,
+    js`(forEngine & ${bitOf(index)}) !== 0`,
     ...(required ? [js`|| ${isMissing}(value, ${required})`] : []),
     ...(mayBeMissing ? [] : [js`|| value == null`]),
   ];

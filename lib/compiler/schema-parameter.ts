@@ -1,14 +1,9 @@
-import {
-  type BindingSettings,
-  type CompiledParameter,
-  FAILED,
-  NOT_BOUND,
-  type RequestBinding,
-} from '../engine/request-binding.js';
+import type { MaybePromise } from '../core/maybe-async.js';
+import { type BindingRequest, sentUrl } from '../core/request.js';
+import type { BindingSettings, CompiledParameter, RequestBinding } from '../engine/request-binding.js';
+import { FAILED, NOT_BOUND } from '../engine/request-binding.js';
 import { ValueBinding } from '../engine/value-binding.js';
 import type { SchemaStep, ValuePlan } from '../engine/value-plan.js';
-import type { MaybePromise } from '../maybe-async.js';
-import { type BindingRequest, sentUrl } from '../request.js';
 import { mayHaveBody } from '../sources/bodies/body-state.js';
 import { plainJsonOf, takesPlainJson } from './compiled-parameter.js';
 
@@ -37,11 +32,11 @@ export class SchemaParameter implements CompiledParameter {
   ) {
     const { names } = plan.from ?? settings.defaultSources;
     const others = settings.readQuery === 'sent' ? ['route', 'query'] : ['route'];
-    const isWholeBody =
+    const readsOnlyKnownSources =
       names.includes('body') && names.every((name) => name === 'body' || others.includes(name));
     this.schema = plan.schema!;
     this.takesPlainJson =
-      isWholeBody && !plan.names && !plan.check && !plan.makeDefault && takesPlainJson(settings);
+      readsOnlyKnownSources && !plan.names && !plan.check && !plan.makeDefault && takesPlainJson(settings);
     this.readsQuery = names.includes('query');
     this.readsRoute = names.includes('route');
   }
@@ -78,7 +73,8 @@ export class SchemaParameter implements CompiledParameter {
     }
     const json = plainJsonOf(request, plan);
     const isShared =
-      (keyUsage !== undefined || Array.isArray(json)) && plan.stock.some(({ source }) => source === 'body');
+      (keyUsage !== undefined || Array.isArray(json)) &&
+      plan.nestParameters.some(({ source }) => source === 'body');
     return isShared ? undefined : json;
   }
 

@@ -3,18 +3,18 @@ import { FilterBinder } from '../binders/collections/filter.js';
 import { ListBinder } from '../binders/collections/list.js';
 import { ScalarBinder } from '../binders/scalars/scalar.js';
 import { STRING } from '../binders/scalars/text.js';
+import type { Limits } from '../core/limits.js';
+import { isBlankText } from '../core/values.js';
 import type { BindingSettings } from '../engine/request-binding.js';
 import type { PlannedBinder } from '../engine/value-plan.js';
 import { Refusal } from '../errors/refusal.js';
-import type { Limits } from '../limits.js';
 import { boundedCopy } from '../sources/nodes/bounded-copy.js';
 import type { Source } from '../sources/source.js';
-import { isBlankText } from '../values.js';
-import { js, lines, literal, type Code } from './code.js';
+import { type Code, js, lines, literal } from './code.js';
 
 /*
  * Code that converts `sent` to `value` and calls nothing of the app's. Where it is not sure of the engine's result,
- * it leaves by `break doubt`. Each function gives `undefined` for a binder that it does not model.
+ * it leaves by `break compiled`. Each function gives `undefined` for a binder that it does not model.
  */
 
 /** What the compiled function reads: parsed JSON, or the texts of a `KeyTable`. */
@@ -35,20 +35,20 @@ function scalarCode(binder: PlannedBinder, sent: Code, { kind, settings }: CodeS
   const { fromData, verbatim, takesJsonStrings, numeric } = binder.form;
   if (fromText === STRING.form.fromText && verbatim) {
     const isBlank = kind === 'text' ? js`|| ${isBlankText}(${sent})` : js``;
-    return js`if (typeof ${sent} !== 'string' ${isBlank}) break doubt; value = ${sent};`;
+    return js`if (typeof ${sent} !== 'string' ${isBlank}) break compiled; value = ${sent};`;
   }
   const longest = numeric ? settings.limits.maxNumberLength : Infinity;
   const ofText = verbatim
-    ? js`${kind === 'text' ? js`if (${sent}.trim() === '') break doubt;` : js``} value = ${fromText}(${sent}, undefined, ${settings.limits});`
-    : js`text = ${sent}.trim(); if (text === '' || text.length > ${longest}) break doubt; value = ${fromText}(text, undefined, ${settings.limits});`;
+    ? js`${kind === 'text' ? js`if (${sent}.trim() === '') break compiled;` : js``} value = ${fromText}(${sent}, undefined, ${settings.limits});`
+    : js`text = ${sent}.trim(); if (text === '' || text.length > ${longest}) break compiled; value = ${fromText}(text, undefined, ${settings.limits});`;
   const takesText = kind === 'text' || verbatim || takesJsonStrings;
   const ofData =
     kind === 'json' && fromData
       ? js`if (typeof ${sent} !== 'object') value = ${fromData}(${sent}); else`
       : js``;
   return js`
-    if (typeof ${sent} === 'string') { ${takesText ? ofText : js`break doubt;`} } else ${ofData} break doubt;
-    if (${isRefused}(value)) break doubt;`;
+    if (typeof ${sent} === 'string') { ${takesText ? ofText : js`break compiled;`} } else ${ofData} break compiled;
+    if (${isRefused}(value)) break compiled;`;
 }
 
 /** A list that does no more with its items than collect them. */
@@ -68,16 +68,16 @@ function listCode(binder: PlannedBinder, context: CodeSettings): Code | undefine
   const { limits, sources } = context.settings;
   const items =
     context.kind === 'json'
-      ? js`if (!Array.isArray(sent)) break doubt; const items = sent;`
+      ? js`if (!Array.isArray(sent)) break compiled; const items = sent;`
       : js`const items = typeof sent === 'string' ? (${binder}.split(sent, ${sources.query}) ?? [sent]) : ${splitAll}(sent, ${binder}, ${sources.query});`;
   const mayNeedSplitting = context.kind === 'json' && binder.splitsJsonStrings;
   return js`{
     ${items}
-    if (items.length > ${limits.maxItems}) break doubt;
+    if (items.length > ${limits.maxItems}) break compiled;
     const list = new Array(items.length);
     for (let at = 0; at < items.length; at++) {
       const item = items[at];
-      ${mayNeedSplitting ? js`if (typeof item === 'string') break doubt;` : js``}
+      ${mayNeedSplitting ? js`if (typeof item === 'string') break compiled;` : js``}
       ${item}
       list[at] = value;
     }
@@ -95,8 +95,8 @@ function filterCode(binder: PlannedBinder, context: CodeSettings): Code | undefi
   if (!(binder instanceof FilterBinder) || context.kind === 'json') return undefined;
   const cases = [...binder.operators].map(([operator, plan]) => {
     const name = literal(operator);
-    const operand = (plan.schema ? undefined : valueCode(plan.binder, context)) ?? js`break doubt;`;
-    return js`case ${name}: if (filter[${name}] !== undefined) break doubt; ${operand} filter[${name}] = value; break;`;
+    const operand = (plan.schema ? undefined : valueCode(plan.binder, context)) ?? js`break compiled;`;
+    return js`case ${name}: if (filter[${name}] !== undefined) break compiled; ${operand} filter[${name}] = value; break;`;
   });
   return js`{
     const operands = sent, filter = {};
@@ -111,8 +111,8 @@ function filterCode(binder: PlannedBinder, context: CodeSettings): Code | undefi
 /** A single value that is passed on as it was sent. */
 function primitiveCode({ kind }: CodeSettings): Code {
   return kind === 'json'
-    ? js`if (typeof sent === 'object' || typeof sent === 'function') break doubt; value = sent;`
-    : js`if (typeof sent !== 'string' || sent.trim() === '') break doubt; value = sent;`;
+    ? js`if (typeof sent === 'object' || typeof sent === 'function') break compiled; value = sent;`
+    : js`if (typeof sent !== 'string' || sent.trim() === '') break compiled; value = sent;`;
 }
 
 function copyOf(sent: unknown, limits: Limits): unknown {
@@ -128,7 +128,7 @@ export function singleValueCode(binder: PlannedBinder, context: CodeSettings): C
 
 export function valueCode(binder: PlannedBinder, context: CodeSettings): Code | undefined {
   if (binder === AS_SENT && context.kind === 'json') {
-    return js`value = ${copyOf}(sent, ${context.settings.limits}); if (value === undefined) break doubt;`;
+    return js`value = ${copyOf}(sent, ${context.settings.limits}); if (value === undefined) break compiled;`;
   }
   return singleValueCode(binder, context) ?? listCode(binder, context) ?? filterCode(binder, context);
 }

@@ -1,14 +1,7 @@
-import {
-  Catch,
-  Inject,
-  Optional,
-  type CanActivate,
-  type ExceptionFilter,
-  type ExecutionContext,
-  type OnModuleInit,
-} from '@nestjs/common';
+import type { CanActivate, ExceptionFilter, ExecutionContext, OnModuleInit } from '@nestjs/common';
+import { Catch, Inject, Optional } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
-import { serverOf } from '../sources/platform.js';
+import { serverOf } from '../sources/prepare-adapter.js';
 
 /** The provider through which `ParamBindingModule` binds an app's handlers. */
 export const BINDING_HOST: unique symbol = Symbol('ParamBindingModule');
@@ -63,7 +56,7 @@ class NeverThrown {}
  * made a guard as well.
  */
 @Catch(NeverThrown)
-export class ModuleLink implements ExceptionFilter, CanActivate, OnModuleInit {
+export class ModuleLocator implements ExceptionFilter, CanActivate, OnModuleInit {
   constructor(
     @Optional() @Inject(BINDING_HOST) private readonly host: BindingHost | undefined,
     @Inject(ModuleRef) private readonly module: ModuleRef,
@@ -75,11 +68,8 @@ export class ModuleLink implements ExceptionFilter, CanActivate, OnModuleInit {
   }
 
   canActivate(context: ExecutionContext): boolean {
-    if (context.getType() !== 'http') return true;
-    context.getArgByIndex<HostedRequest>(0)[CHOSEN_HOST] = this.host?.hostFor(
-      context.getClass(),
-      this.module,
-    );
+    const host = this.host?.hostFor(context.getClass(), this.module);
+    if (context.getType() === 'http') context.getArgByIndex<HostedRequest>(0)[CHOSEN_HOST] = host;
     return true;
   }
 

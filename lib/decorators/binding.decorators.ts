@@ -1,11 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import {
-  type BinderLike,
-  type BindOptions,
-  isSchema,
-  type Pipe,
-  type RequiredOptions,
-} from '../engine/binder.js';
+import type { BinderLike, BindOptions, Pipe, RequiredOptions } from '../engine/binder.js';
+import { isSchema } from '../engine/binder.js';
 import { type BinderDecorator, createBinderDecorator, decoratorFor } from './create-binder-decorator.js';
 
 type NameOrOptions = string | BindOptions;

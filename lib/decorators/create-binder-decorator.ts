@@ -1,7 +1,7 @@
-import { DeclarationError, describeMember } from '../declaration-error.js';
+import { DeclarationError, describeMember } from '../core/declaration-error.js';
+import type { Class } from '../core/values.js';
 import type { BindOptions, Pipe } from '../engine/binder.js';
-import type { Class } from '../values.js';
-import { isPipe, type Declaration } from './declaration.js';
+import { type Declaration, isPipe } from './declaration.js';
 import { declareParameter } from './parameter-declarations.js';
 import { declareClassBinder, declareProperty } from './property-declarations.js';
 

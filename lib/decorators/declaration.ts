@@ -1,5 +1,5 @@
+import { isObject } from '../core/values.js';
 import type { BindOptions, Pipe, RequiredOptions } from '../engine/binder.js';
-import { isObject } from '../values.js';
 
 /** What one decorator says. */
 export interface Declaration extends BindOptions {

@@ -1,4 +1,4 @@
-import type { Class, Properties } from '../values.js';
+import { type Class, metadataList, type Properties } from '../core/values.js';
 
 export const REJECT_UNKNOWN_KEYS: unique symbol = Symbol('RejectUnknownKeys');
 export const BODY_SCHEMA: unique symbol = Symbol('XmlSchema');
@@ -13,7 +13,7 @@ export const REQUIRED_KEYS: unique symbol = Symbol('RequireParams');
 export function addHandlerMetadata(key: symbol, value: unknown): ClassDecorator & MethodDecorator {
   return (target: object, method?: string | symbol, descriptor?: PropertyDescriptor): void => {
     const holder = (descriptor?.value as object | undefined) ?? target;
-    const values = [...((Reflect.getMetadata(key, holder) as unknown[] | undefined) ?? []), value];
+    const values = [...metadataList(key, holder), value];
     Reflect.defineMetadata(key, values, holder);
     if (method !== undefined) Reflect.defineMetadata(key, values, target, method);
   };

@@ -1,7 +1,7 @@
-import { createParamDecorator, UseFilters, type ExecutionContext } from '@nestjs/common';
-import { DeclarationError, describeMember } from '../declaration-error.js';
-import { cached, type Class } from '../values.js';
-import { hostOf, MISSING_MODULE, ModuleLink } from './binding-host.js';
+import { createParamDecorator, type ExecutionContext, UseFilters } from '@nestjs/common';
+import { DeclarationError, describeMember } from '../core/declaration-error.js';
+import { cached, type Class } from '../core/values.js';
+import { hostOf, MISSING_MODULE, ModuleLocator } from './binding-host.js';
 import type { Declaration } from './declaration.js';
 
 const PARAMETER_TYPES = 'design:paramtypes';
@@ -40,21 +40,15 @@ const declared = new WeakMap<object, Map<string, DeclaredParameter>>();
  */
 function takeType(prototype: object, method: string, index: number): unknown {
   const types = Reflect.getOwnMetadata(PARAMETER_TYPES, prototype, method) as unknown[] | undefined;
-  if (types) {
-    Reflect.defineMetadata(
-      PARAMETER_TYPES,
-      types.map((type, at) => (at === index ? Object : type)),
-      prototype,
-      method,
-    );
-  }
+  const hidden = types?.map((type, at) => (at === index ? Object : type));
+  if (hidden) Reflect.defineMetadata(PARAMETER_TYPES, hidden, prototype, method);
   return types?.[index];
 }
 
-function linkToModule(controller: Class): void {
-  if (Reflect.hasMetadata(ModuleLink, controller)) return;
-  Reflect.defineMetadata(ModuleLink, true, controller);
-  UseFilters(ModuleLink)(controller);
+function addModuleLocator(controller: Class): void {
+  if (Reflect.hasMetadata(ModuleLocator, controller)) return;
+  Reflect.defineMetadata(ModuleLocator, true, controller);
+  UseFilters(ModuleLocator)(controller);
 }
 
 export function declareParameter(
@@ -71,7 +65,7 @@ export function declareParameter(
     parameter = new DeclaredParameter(owner, method, index, takeType(prototype, method, index));
     parameters.set(`${method}:${index}`, parameter);
     BoundArgument(parameter)(prototype, method, index);
-    linkToModule(owner);
+    addModuleLocator(owner);
   }
   // Decorators are applied from the last to the first.
   parameter.declarations.unshift(declaration);

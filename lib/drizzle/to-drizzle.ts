@@ -1,3 +1,4 @@
+import type { Column, SQL, Table } from 'drizzle-orm';
 import {
   and,
   asc,
@@ -15,13 +16,10 @@ import {
   notInArray,
   or,
   sql,
-  type Column,
-  type SQL,
-  type Table,
 } from 'drizzle-orm';
+import { toArray } from '../core/values.js';
 import { type Condition, conditionsOf, LIKE_ESCAPE, likePattern } from '../list-query/conditions.js';
 import type { FieldOf, ListQuery } from '../list-query/types.js';
-import { toArray } from '../values.js';
 
 // An alias that is not exported is written out in an app's declaration files, which could not name it.
 type DrizzleQuery = {

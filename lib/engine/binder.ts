@@ -1,9 +1,9 @@
 import type { ExecutionContext, PipeTransform } from '@nestjs/common';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { BindingRequest } from '../core/request.js';
+import type { Class } from '../core/values.js';
 import type { ModelState } from '../errors/model-state.js';
-import type { BindingRequest } from '../request.js';
 import type { SourceName } from '../sources/source.js';
-import type { Class } from '../values.js';
 
 /**
  * Turns what a request has under one key into a value. `undefined` means that the value is absent.

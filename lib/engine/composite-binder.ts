@@ -1,4 +1,4 @@
-import type { Class } from '../values.js';
+import type { Class } from '../core/values.js';
 import type { Binder, BinderLike, BindingContext } from './binder.js';
 import type { PlannedBinder, ValuePlan } from './value-plan.js';
 

@@ -1,4 +1,4 @@
-import type { Properties } from '../values.js';
+import type { Properties } from '../core/values.js';
 
 function emptyLike(original: object): Properties {
   try {

@@ -1,4 +1,4 @@
-import type { MaybePromise } from '../maybe-async.js';
+import type { MaybePromise } from '../core/maybe-async.js';
 
 /** An instance from Nest's container. It is at hand unless it is request-scoped or still being made. */
 export interface Provided<T> {

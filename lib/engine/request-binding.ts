@@ -1,9 +1,9 @@
 import type { ExecutionContext } from '@nestjs/common';
+import type { Limits } from '../core/limits.js';
+import type { MaybePromise } from '../core/maybe-async.js';
+import type { BindingRequest } from '../core/request.js';
 import type { ErrorDetails, ModelError } from '../errors/model-error.js';
-import { ModelState, type LocatedKey, type StateOrigin } from '../errors/model-state.js';
-import type { Limits } from '../limits.js';
-import type { MaybePromise } from '../maybe-async.js';
-import type { BindingRequest } from '../request.js';
+import { type LocatedKey, ModelState, type StateOrigin } from '../errors/model-state.js';
 import type { BodyNeeds } from '../sources/bodies/sent-body.js';
 import type { ReadLog } from '../sources/nodes/read-log.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
@@ -41,7 +41,7 @@ export interface BindingSettings extends SourceSettings {
   readonly errorStatus: number;
   readonly compiler: Compiler | undefined;
   translate(error: ModelError, request: BindingRequest, details: ErrorDetails): ModelError;
-  readonly exceptionFactory: StateOrigin['exceptionFactory'];
+  readonly exceptionFactory: StateOrigin['settings']['exceptionFactory'];
   /** For a binding that has no handler. */
   contextFor(request: BindingRequest): ExecutionContext;
 }
@@ -50,7 +50,7 @@ export interface BindingSettings extends SourceSettings {
 export interface ParametersPlan extends BodyNeeds {
   readonly parameters: readonly ValuePlan[];
   /** What the handler reads with Nest's own decorators. No name means all of the source. */
-  readonly stock: readonly { readonly source: string; readonly name: string | undefined }[];
+  readonly nestParameters: readonly { readonly source: string; readonly name: string | undefined }[];
   /** A query or body key that nothing reads is an error, unless a model says otherwise of its own keys. */
   readonly rejectsUnknownKeys: boolean;
   locate(requestBinding: RequestBinding, key: string): LocatedKey;
@@ -62,7 +62,7 @@ export interface KeyUsage {
   /** The nodes that models were bound from, with the plans that were looked up in them. */
   readonly opened: { readonly node: ValueNode; readonly plans: readonly ValuePlan[] }[];
   /** Are run once all is bound, with the names that Nest's own decorators read. */
-  readonly lastChecks: ((stockNames: readonly string[]) => void)[];
+  readonly lastChecks: ((namesReadByNest: readonly string[]) => void)[];
 }
 
 /** One binding of one request: what all of its values share. */
@@ -84,14 +84,6 @@ export class RequestBinding<Plan extends ParametersPlan = ParametersPlan> implem
     this.limits = settings.limits;
   }
 
-  get errorStatus(): number {
-    return this.settings.errorStatus;
-  }
-
-  get maxErrors(): number {
-    return this.limits.maxErrors;
-  }
-
   /** The roots of those of `sources` that have any keys. */
   roots(sources: SourceList): ValueNode[] {
     const roots: ValueNode[] = [];
@@ -100,10 +92,6 @@ export class RequestBinding<Plan extends ParametersPlan = ParametersPlan> implem
       if (root) roots.push(root);
     }
     return roots;
-  }
-
-  get exceptionFactory(): StateOrigin['exceptionFactory'] {
-    return this.settings.exceptionFactory;
   }
 
   translate(error: ModelError, details: ErrorDetails): ModelError {

@@ -1,9 +1,9 @@
+import { cached } from '../core/values.js';
 import { Refusal } from '../errors/refusal.js';
 import { isMultipart } from '../sources/bodies/uploads.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
-import { cached } from '../values.js';
 import { ValueLocation } from './value-location.js';
-import { innermost, type PlannedBinder, type ValuePlan } from './value-plan.js';
+import { innermost, type PlannedBinder, plansWithin, type ValuePlan } from './value-plan.js';
 
 /* Uploads are a source of their own, whose keys run beside the body's. These look from one into the other. */
 
@@ -13,13 +13,13 @@ const readingUploads = new WeakMap<PlannedBinder, boolean>();
 
 /** Whether anything in a binder reads an upload. It must have been planned to its end. */
 export function readsUploads(binder: PlannedBinder): boolean {
-  return cached(readingUploads, binder, () => {
-    const binders = new Set([binder]);
-    for (const { parts } of binders) for (const part of parts) binders.add(part.binder);
-    return [...binders].some(
-      (own) => own.readsUploads || own.parts.some(({ from }) => from?.names.includes('file')),
-    );
-  });
+  const isUpload = (part: ValuePlan): unknown =>
+    part.binder.readsUploads || part.from?.names.includes('file');
+  return cached(
+    readingUploads,
+    binder,
+    () => binder.readsUploads || plansWithin(binder.parts).some(isUpload),
+  );
 }
 
 /** The uploads at and beneath a value's key, if it or its parts may read any. */

@@ -1,12 +1,12 @@
+import type { Limits } from '../core/limits.js';
+import { andThen, type MaybePromise } from '../core/maybe-async.js';
 import { listChoices } from '../errors/messages.js';
 import type { ModelState } from '../errors/model-state.js';
 import { CONFLICT, overLimit, Refusal } from '../errors/refusal.js';
-import type { Limits } from '../limits.js';
-import { andThen, type MaybePromise } from '../maybe-async.js';
 import { KeyNames } from '../sources/keys/key-names.js';
-import type { Joint } from '../sources/keys/key-syntax.js';
+import type { KeyStyle } from '../sources/keys/key-syntax.js';
 import { DataNode } from '../sources/nodes/data-node.js';
-import type { ValueNode, Whole } from '../sources/nodes/value-node.js';
+import type { RootPart, ValueNode } from '../sources/nodes/value-node.js';
 import { objectSource } from '../sources/source.js';
 import type { RequestBinding } from './request-binding.js';
 import { NOT_A_FILE, textInPlaceOfFile, uploadsAt } from './uploads.js';
@@ -28,7 +28,7 @@ export type DeferredModels = Map<
 >;
 
 /** What a parameter with no name reads of its sources. */
-const WHOLE: Partial<Record<InputForm, Whole>> = {
+const ROOT_PARTS: Partial<Record<InputForm, RootPart>> = {
   value: 'value',
   file: 'value',
   items: 'items',
@@ -89,12 +89,12 @@ export class ValueBinding {
   }
 
   /** For a part of a value that has no plan of its own, with what was sent there if anything was. */
-  beneath(name: string, joint: Joint, position: number): ValueBinding {
+  beneath(name: string, keyStyle: KeyStyle, position: number): ValueBinding {
     const source = this.node?.source ?? objectSource(this.location.sourceName);
     const parent = this.node ?? new DataNode(source, undefined, this.location.key, 'name', undefined);
-    const sent = joint === 'name' ? this.node?.child(KeyNames.literal(name)) : undefined;
+    const sent = keyStyle === 'name' ? this.node?.child(KeyNames.literal(name)) : undefined;
     const plan: ValuePlan = { ...this.plan, role: 'item', names: undefined, from: undefined, flatten: false };
-    return this.child(plan, position, sent ?? new DataNode(source, parent, name, joint, undefined));
+    return this.child(plan, position, sent ?? new DataNode(source, parent, name, keyStyle, undefined));
   }
 
   /** Another plan in the same model as this one. An item's is given `node`. */
@@ -114,8 +114,8 @@ export class ValueBinding {
   private readKey(): MaybePromise<unknown> {
     const { location, plan } = this;
     if (this.state.isFull) return void (this.failed = true);
-    const want = location.isBare ? WHOLE[plan.binder.takes] : undefined;
-    if (want) location.findWhole(want);
+    const want = location.isUnnamed ? ROOT_PARTS[plan.binder.takes] : undefined;
+    if (want) location.findInRoots(want);
 
     const { node, unreadable, conflictingNodes } = location;
     if (unreadable.length > 0) {

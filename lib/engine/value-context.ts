@@ -1,10 +1,10 @@
 import type { ExecutionContext } from '@nestjs/common';
+import { andThen, type MaybePromise } from '../core/maybe-async.js';
+import type { BindingRequest } from '../core/request.js';
+import { isBlankText, isObject } from '../core/values.js';
 import type { ModelState } from '../errors/model-state.js';
 import { CONFLICT, Refusal } from '../errors/refusal.js';
-import { andThen, type MaybePromise } from '../maybe-async.js';
-import type { BindingRequest } from '../request.js';
-import type { ValueNode, Whole } from '../sources/nodes/value-node.js';
-import { isBlankText, isObject } from '../values.js';
+import type { RootPart, ValueNode } from '../sources/nodes/value-node.js';
 import type { BinderLike, BindingTarget, BindOptions, Bound, ValidationContext } from './binder.js';
 import { scalarText, type ValueBinding } from './value-binding.js';
 import type { ValuePlan } from './value-plan.js';
@@ -89,12 +89,12 @@ export class ValueContext implements ValidationContext {
   }
 
   /** The node of a custom binder, which for a parameter with no name depends on what the binder asks for. */
-  private ownNode(want: Whole): ValueNode | undefined {
+  private ownNode(want: RootPart): ValueNode | undefined {
     const { binding } = this;
     const { location } = binding;
-    if (!location.isBare || binding.plan.binder.takes !== 'custom') return location.node;
+    if (!location.isUnnamed || binding.plan.binder.takes !== 'custom') return location.node;
     location.node = undefined;
-    location.findWhole(want);
+    location.findInRoots(want);
     binding.errors.addUnreadableSources();
     binding.failed ||= location.unreadable.length > 0;
     return location.node;

@@ -1,20 +1,15 @@
+import { bigIntAsText, words } from '../core/values.js';
 import { clip, fillMessage, subjectOf } from '../errors/messages.js';
 import type { ErrorDetails, PathStep } from '../errors/model-error.js';
 import type { Refusal } from '../errors/refusal.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
-import { bigIntAsText } from '../values.js';
 import type { ValueLocation } from './value-location.js';
 import { takesProperties } from './value-plan.js';
 
 /** The errors after which a value is not of its declared type. */
-const NO_VALUE_CODES = [
-  'required',
-  'invalid_value',
-  'conflicting_values',
-  'unknown_operator',
-  'malformed_body',
-  'limit_exceeded',
-];
+const NO_VALUE_CODES = words(`
+  required invalid_value conflicting_values unknown_operator malformed_body limit_exceeded
+`);
 
 export interface ValueErrorDetails extends Pick<ErrorDetails, 'status' | 'constraints' | 'issue' | 'rules'> {
   /** These two are for an error on something other than the value itself. */
@@ -39,17 +34,10 @@ export class ValueErrors {
 
   add(code: string, message: string, details: ValueErrorDetails = {}): void {
     const { location } = this;
-    const { state, exceptionFactory } = location.requestBinding;
-    const {
-      key = location.key,
-      source = location.sourceName,
-      status,
-      constraints,
-      issue,
-      rules,
-      judged,
-    } = details;
-    const path = exceptionFactory && key === location.key ? declaredPath(location) : undefined;
+    const { state, settings } = location.requestBinding;
+    const { key = location.key, source = location.sourceName, judged } = details;
+    const { status, constraints, issue, rules } = details;
+    const path = settings.exceptionFactory && key === location.key ? declaredPath(location) : undefined;
     if (path?.length) path.push({ ...path.pop()!, ...judged });
     state.record(
       { key, source, code, message },
@@ -70,17 +58,9 @@ export class ValueErrors {
     const { location } = this;
     for (const { source, refusals } of location.unreadable) {
       for (const { code, reason, status } of refusals) {
-        const error = {
-          key: '',
-          source: source.name,
-          code,
-          message: `${subjectOf('', source.name)} ${reason}`,
-        };
-        location.requestBinding.state.record(error, {
-          position: location.path(),
-          status,
-          decisive: status !== undefined,
-        });
+        const message = `${subjectOf('', source.name)} ${reason}`;
+        const details = { position: location.path(), status, decisive: status !== undefined };
+        location.requestBinding.state.record({ key: '', source: source.name, code, message }, details);
       }
     }
   }

@@ -1,14 +1,14 @@
+import { cached } from '../core/values.js';
 import { subjectOf } from '../errors/messages.js';
 import type { Refusal } from '../errors/refusal.js';
 import { expectsBody } from '../sources/bodies/body-state.js';
 import { KeyNames } from '../sources/keys/key-names.js';
 import { joinKey } from '../sources/keys/key-syntax.js';
 import { UnreadableNode } from '../sources/nodes/data-node.js';
-import type { ValueNode, Whole } from '../sources/nodes/value-node.js';
+import type { RootPart, ValueNode } from '../sources/nodes/value-node.js';
 import { isFlat, takesPrefix } from '../sources/source.js';
-import { cached } from '../values.js';
 import type { RequestBinding } from './request-binding.js';
-import { takesProperties, type SourceList, type ValuePlan } from './value-plan.js';
+import { type SourceList, takesProperties, type ValuePlan } from './value-plan.js';
 
 /** Where one value is in one request: which sources to search, what they hold, and what its key is called. */
 export class ValueLocation {
@@ -36,7 +36,7 @@ export class ValueLocation {
   }
 
   /** A parameter with no name: its keys are those of the sources themselves. */
-  get isBare(): boolean {
+  get isUnnamed(): boolean {
     return this.plan.names === undefined && this.plan.role !== 'item';
   }
 
@@ -76,7 +76,7 @@ export class ValueLocation {
 
   /** The nodes in which the keys beneath it are looked up. */
   scope(): readonly ValueNode[] {
-    return (this.knownScope ??= this.isBare ? this.containers() : this.namedScope());
+    return (this.knownScope ??= this.isUnnamed ? this.containers() : this.namedScope());
   }
 
   /** `scope`, for a property that names a source of its own. */
@@ -88,7 +88,7 @@ export class ValueLocation {
   requireObjects(refusal: Refusal): void {
     const scope = this.scope();
     if (scope.every((node) => node.isObject())) return;
-    const takenByAnother = this.requestBinding.plan.wholeBody && this.from.isDefault;
+    const takenByAnother = this.requestBinding.plan.takesBodyAsValue && this.from.isDefault;
     this.knownScope = scope.flatMap((node) => {
       if (node.isObject()) return node;
       return takenByAnother ? [] : new UnreadableNode(node.source, [refusal]);
@@ -96,11 +96,11 @@ export class ValueLocation {
   }
 
   /** Finds the node of a parameter that has no name and is not a model. */
-  findWhole(want: Whole): void {
+  findInRoots(want: RootPart): void {
     const { isDefault } = this.from;
     for (const root of this.containers()) {
       if (isDefault && root.source.name === 'route') continue;
-      const found = root.whole(want, this.requestBinding.keyUsage?.reads);
+      const found = root.rootPart(want, this.requestBinding.keyUsage?.reads);
       if (found) this.consider(found);
     }
   }
@@ -157,7 +157,7 @@ export class ValueLocation {
     if (own.length > 0 || !root) return own;
 
     const outer = this.parent?.scopeIn(source) ?? [root];
-    if (this.isBare) return outer;
+    if (this.isUnnamed) return outer;
     const names = this.plan.names ?? KeyNames.literal(String(this.node?.name));
     const found = outer.flatMap((node) => node.child(names, this.requestBinding.keyUsage?.reads) ?? []);
     return this.plan.flatten ? [...outer, ...found] : found;

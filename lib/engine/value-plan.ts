@@ -1,8 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Limits } from '../core/limits.js';
+import type { MaybePromise } from '../core/maybe-async.js';
 import type { RecordedError } from '../errors/model-error.js';
 import type { Refusal } from '../errors/refusal.js';
-import type { Limits } from '../limits.js';
-import type { MaybePromise } from '../maybe-async.js';
 import { KeyNames } from '../sources/keys/key-names.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
 import type { BinderLike, BindingTarget, BindOptions, RequiredOptions } from './binder.js';
@@ -142,6 +142,13 @@ export function takesProperties({ binder }: ValuePlan): boolean {
 export function innermost(binder: PlannedBinder): PlannedBinder {
   const next = binder.inner ?? binder.item;
   return next ? innermost(next.binder) : binder;
+}
+
+/** These plans and all that are inside them, each once. */
+export function plansWithin(plans: readonly ValuePlan[]): ValuePlan[] {
+  const found = new Set(plans);
+  for (const { binder } of found) for (const part of binder.parts) found.add(part);
+  return [...found];
 }
 
 export function namesFor({ takes, takesSuffixes }: PlannedBinder, all: readonly string[]): KeyNames {

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
-import { headerOf, type BindingRequest } from '../request.js';
-import { isObject, type Class } from '../values.js';
+import { type BindingRequest, headerOf } from '../core/request.js';
+import { cached, type Class, isObject } from '../core/values.js';
 import { nestBody } from './model-binding.exception.js';
 import type { ModelError } from './model-error.js';
 import { prefersXml, problemXml } from './problem-xml.js';
@@ -51,19 +51,15 @@ const problem: Renderer = (errors, status, request) => {
     detail: `The request has ${errors.length} ${errors.length === 1 ? 'error' : 'errors'}.`,
     errors: errors.map(({ key, source, code, message }) => ({ key, source, code, message })),
   };
-  return prefersXml(headerOf(request, 'accept'), headerOf(request, 'content-type'))
-    ? {
-        body,
-        payload: problemXml(body),
-        contentType: 'application/problem+xml; charset=utf-8',
-        negotiated: true,
-      }
-    : { ...asJson(body, PROBLEM_JSON), negotiated: true };
+  const contentType = 'application/problem+xml; charset=utf-8';
+  const isXml = prefersXml(headerOf(request, 'accept'), headerOf(request, 'content-type'));
+  const response = isXml ? { body, payload: problemXml(body), contentType } : asJson(body, PROBLEM_JSON);
+  return { ...response, negotiated: true };
 };
 
 const aspnet: Renderer = (errors, status) => {
   const messages = new Map<string, string[]>();
-  for (const { key, message } of errors) messages.set(key, [...(messages.get(key) ?? []), message]);
+  for (const { key, message } of errors) cached(messages, key, () => []).push(message);
   const body = {
     type: status === 400 ? 'https://tools.ietf.org/html/rfc9110#section-15.5.1' : 'about:blank',
     title: 'One or more validation errors occurred.',

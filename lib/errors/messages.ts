@@ -1,4 +1,4 @@
-const WHOLE_SOURCE: Record<string, string | undefined> = {
+const SOURCE_SUBJECTS: Record<string, string | undefined> = {
   body: 'The request body',
   query: 'The query string',
   file: 'The upload',
@@ -6,7 +6,7 @@ const WHOLE_SOURCE: Record<string, string | undefined> = {
 
 /** What a default message calls a key. The empty key stands for its whole source. */
 export function subjectOf(key: string, source: string): string {
-  return key || (WHOLE_SOURCE[source] ?? 'The value');
+  return key || (SOURCE_SUBJECTS[source] ?? 'The value');
 }
 
 /** Fills `{key}` and its kin in one pass, so that braces in a client's text stay text. */

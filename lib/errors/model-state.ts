@@ -1,5 +1,5 @@
-import { isPromise, track } from '../maybe-async.js';
-import { cached } from '../values.js';
+import { isPromise, track } from '../core/maybe-async.js';
+import { cached } from '../core/values.js';
 import { ModelBindingException } from './model-binding.exception.js';
 import type { ErrorDetails, ModelError, RecordedError } from './model-error.js';
 
@@ -13,17 +13,18 @@ export interface LocatedKey {
 
 /** The request and the app that a `ModelState` belongs to. */
 export interface StateOrigin {
-  readonly errorStatus: number;
-  readonly maxErrors: number;
+  readonly limits: { readonly maxErrors: number };
+  readonly settings: {
+    readonly errorStatus: number;
+    readonly exceptionFactory?: (errors: readonly RecordedError[]) => unknown;
+  };
   translate(error: ModelError, details: ErrorDetails): ModelError;
-  /** The app's `exceptionFactory`, if it has one. */
-  readonly exceptionFactory?: (errors: readonly RecordedError[]) => unknown;
   locate(key: string): LocatedKey;
 }
 
 const NO_REQUEST: StateOrigin = {
-  errorStatus: 400,
-  maxErrors: Infinity,
+  limits: { maxErrors: Infinity },
+  settings: { errorStatus: 400 },
   translate: (error) => error,
   locate: (key) => ({ identity: key.toLowerCase(), source: 'request', attemptedValue: () => undefined }),
 };
@@ -91,7 +92,7 @@ export class ModelState {
   throwIfInvalid(): void {
     if (this.isValid) return;
     const own = this.toException();
-    const made = this.#origin.exceptionFactory?.(own.recorded);
+    const made = this.#origin.settings.exceptionFactory?.(own.recorded);
     // This cannot wait for an asynchronous factory, but `RespondWithModelErrors` can.
     if (isPromise(made)) track(undefined, (own.replacement = made));
     throw made === undefined || isPromise(made) ? own : made;
@@ -102,26 +103,16 @@ export class ModelState {
     this.count++;
     // Spreading objects of so many shapes would take longer than all the rest of an invalid request.
     const { position, status, decisive, constraints, issue, path, rules } = details;
-    const recorded = {
-      position,
-      status,
-      decisive,
-      constraints,
-      issue,
-      path,
-      rules,
-      error,
-      isTranslated: false,
-    };
+    const entry = { position, status, decisive, constraints, issue, path, rules, error, isTranslated: false };
     if (this.isFull) return;
     if (this.held) {
-      (this.held === NONE ? (this.held = []) : this.held).push(recorded);
-      this.isFull = this.held.length > this.#origin.maxErrors;
+      (this.held === NONE ? (this.held = []) : this.held).push(entry);
+      this.isFull = this.held.length > this.#origin.limits.maxErrors;
     } else if (!this.isRepeat(error)) {
-      if ((this.recorded ??= []).length >= this.#origin.maxErrors) return this.stop(error.source);
-      recorded.error = this.#origin.translate(error, details);
-      recorded.isTranslated = recorded.error !== error;
-      this.recorded.push(recorded);
+      if ((this.recorded ??= []).length >= this.#origin.limits.maxErrors) return this.stop(error.source);
+      entry.error = this.#origin.translate(error, details);
+      entry.isTranslated = entry.error !== error;
+      this.recorded.push(entry);
       this.sorted = undefined;
     }
   }
@@ -129,7 +120,7 @@ export class ModelState {
   /** @internal Records that there are more than `maxErrors` errors, and takes no more. */
   stop(source: string): void {
     if (this.isFull) return;
-    const message = `The request has more than ${this.#origin.maxErrors} errors, and the rest was not checked (limits.maxErrors)`;
+    const message = `The request has more than ${this.#origin.limits.maxErrors} errors, and the rest was not checked (limits.maxErrors)`;
     const error = this.#origin.translate({ key: '', source, code: 'limit_exceeded', message }, {});
     (this.recorded ??= []).push({ error });
     this.sorted = undefined;
@@ -158,7 +149,8 @@ export class ModelState {
   toException(): ModelBindingException {
     const all = this.recorded ?? [];
     const agreed = all.every(({ status }) => status === all[0].status) ? all[0]?.status : undefined;
-    const status = all.find(({ decisive }) => decisive)?.status ?? agreed ?? this.#origin.errorStatus;
+    const status =
+      all.find(({ decisive }) => decisive)?.status ?? agreed ?? this.#origin.settings.errorStatus;
     const exception = new ModelBindingException(this.errors, status);
     exception.configured = true;
     exception.recorded = this.inOrder();
@@ -167,8 +159,7 @@ export class ModelState {
 
   private isRepeat(error: ModelError): boolean {
     const { key, source, code, message } = error;
-    this.seen ??= new Map();
-    const ofKey = cached(this.seen, key, () => []);
+    const ofKey = cached((this.seen ??= new Map<string, ModelError[]>()), key, () => []);
     if (ofKey.some((other) => other.code === code && other.source === source && other.message === message)) {
       return true;
     }

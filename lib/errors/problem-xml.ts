@@ -1,5 +1,5 @@
 import Negotiator from 'negotiator';
-import { isObject } from '../values.js';
+import { isObject } from '../core/values.js';
 
 const JSON_TYPES = ['application/problem+json', 'application/json'];
 const XML_TYPES = ['application/problem+xml', 'application/xml', 'text/xml'];

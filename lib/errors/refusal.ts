@@ -1,4 +1,4 @@
-import type { LimitName, Limits } from '../limits.js';
+import type { LimitName, Limits } from '../core/limits.js';
 
 /** Why a value cannot be read, from code that does not know the value's key. */
 export class Refusal {
@@ -15,6 +15,10 @@ export const CONFLICT: Refusal = new Refusal(
   'was sent more than once, with different values',
   'conflicting_values',
 );
+
+export const NOT_AN_OBJECT: Refusal = new Refusal('must be an object');
+export const NOT_A_DICTIONARY: Refusal = new Refusal('must be a dictionary of keys and values');
+export const NULL_ITEM: Refusal = new Refusal('must not be null');
 
 /** A custom binder has found nothing for a value that was sent. */
 export const UNMATCHED: Refusal = new Refusal('does not match anything');

@@ -1,4 +1,4 @@
-import { isPlainObject, type Properties } from '../values.js';
+import { isPlainObject, type Properties } from '../core/values.js';
 import { OPERATORS } from './operators.js';
 import type { ListQuery, Operator } from './types.js';
 

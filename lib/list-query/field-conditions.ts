@@ -1,7 +1,7 @@
 import { LAST_INSTANT } from '../binders/scalars/date.js';
 import type { ScalarForm } from '../binders/scalars/scalar.js';
+import { type Properties, sameValue } from '../core/values.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
-import { type Properties, sameValue } from '../values.js';
 import type { Operator } from './types.js';
 
 const SIDES = {

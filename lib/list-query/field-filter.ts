@@ -1,16 +1,16 @@
 import { ListBinder } from '../binders/collections/list.js';
 import { ScalarBinder, type ScalarForm } from '../binders/scalars/scalar.js';
 import { BOOLEAN } from '../binders/scalars/text.js';
+import { andThen, mapAll, type MaybePromise } from '../core/maybe-async.js';
+import { isBlankText } from '../core/values.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import { ValueContext } from '../engine/value-context.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
 import { listChoices } from '../errors/messages.js';
 import { CONFLICT, Refusal, UNMATCHED } from '../errors/refusal.js';
-import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
 import { isIndex } from '../sources/keys/key-syntax.js';
 import { DataNode } from '../sources/nodes/data-node.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
-import { isBlankText } from '../values.js';
 import { type FieldFacts, withFacts } from './conditions.js';
 import { FieldConditions, isBound, type Operand } from './field-conditions.js';
 import { operatorNamed, TEXT_OPERATORS } from './operators.js';
@@ -56,10 +56,10 @@ export class FieldFilter implements PlannedBinder {
     const { node } = binding;
     if (!node || node.isNull()) return undefined;
     const isList = node.hasKeys() && node.keys().every(isItemName);
-    const bare = isList ? node : node.withoutKeys();
-    const nodes = [...(bare ? [bare] : []), ...(isList ? [] : node.children('name'))];
+    const plain = isList ? node : node.withoutKeys();
+    const nodes = [...(plain ? [plain] : []), ...(isList ? [] : node.children('name'))];
     const operands = mapAll(nodes, (own) =>
-      own === bare ? this.readBare(binding, own) : this.readNamed(binding, own),
+      own === plain ? this.readPlain(binding, own) : this.readNamed(binding, own),
     );
     return andThen(operands, (all) => {
       const conditions = new FieldConditions(this.form?.compare);
@@ -92,7 +92,7 @@ export class FieldFilter implements PlannedBinder {
   }
 
   /** The bare key is `eq`, or with several values `in`. */
-  private readBare(binding: ValueBinding, node: ValueNode): MaybePromise<Operand[]> {
+  private readPlain(binding: ValueBinding, node: ValueNode): MaybePromise<Operand[]> {
     if (node.isBlank()) return [];
     const items = this.bareList.itemsIn(node, binding.limits);
     const [hasEq, hasIn] = [this.operators.includes('eq'), this.operators.includes('in')];
@@ -117,7 +117,9 @@ export class FieldFilter implements PlannedBinder {
     if (operator === 'between') return this.readBetween(binding, node);
     const values = isBound(operator) && !node.hasKeys() ? node.values() : [];
     if (values.length < 2) return this.readOperand(binding, operator, node);
-    const each = values.map((value) => new DataNode(node.source, node.parent, node.name, node.joint, value));
+    const each = values.map(
+      (value) => new DataNode(node.source, node.parent, node.name, node.keyStyle, value),
+    );
     return andThen(
       mapAll(each, (own) => this.readOperand(binding, operator, own)),
       (operands) => operands.flat(),

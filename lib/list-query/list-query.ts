@@ -1,15 +1,15 @@
 import { acceptShape } from '../binders/models/model-presence.js';
+import { andThen, mapAll, type MaybePromise } from '../core/maybe-async.js';
+import { isPlainObject } from '../core/values.js';
 import { type Binder, isSchema } from '../engine/binder.js';
 import { CompositeBinder, type PartPlanner } from '../engine/composite-binder.js';
-import { keepNamesApart } from '../engine/sibling-names.js';
+import { keepNamesApart } from '../engine/keys/sibling-names.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
 import { listChoices } from '../errors/messages.js';
-import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
 import { foldName } from '../sources/keys/key-names.js';
 import type { ReadLog } from '../sources/nodes/read-log.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
-import { isPlainObject } from '../values.js';
 import { FieldFilter } from './field-filter.js';
 import { FILTER_PREFIX, refuseMistypedFilters } from './mistyped-filters.js';
 import { operatorsFor } from './operators.js';
@@ -99,7 +99,9 @@ export class ListQueryBinder implements PlannedBinder {
   read(binding: ValueBinding): MaybePromise<unknown> {
     if (!acceptShape(binding)) return undefined;
     const { keyUsage } = binding.requestBinding;
-    keyUsage?.lastChecks.push((stockNames) => this.checkUnread(binding, keyUsage.reads, stockNames));
+    keyUsage?.lastChecks.push((namesReadByNest) =>
+      this.checkUnread(binding, keyUsage.reads, namesReadByNest),
+    );
 
     const parts = this.parts.map((plan, position) => binding.child(plan, position));
     const values = mapAll(parts, (part) => part.read());
@@ -122,14 +124,14 @@ export class ListQueryBinder implements PlannedBinder {
     };
   }
 
-  private checkUnread(binding: ValueBinding, reads: ReadLog, stockNames: readonly string[]): void {
+  private checkUnread(binding: ValueBinding, reads: ReadLog, namesReadByNest: readonly string[]): void {
     // With nothing to sort by, `sort` is left to any other parameter that wants it, and is otherwise an error.
     const isSort = ({ name, source }: ValueNode): boolean =>
       this.sortPlan.names!.matches(String(name), source.matching);
     if (binding.location.scope().some((holder) => holder.unread(reads).some(isSort))) {
       void binding.child(this.sortPlan, this.fields.length).read();
     }
-    refuseMistypedFilters(binding, this.fields, reads, stockNames);
+    refuseMistypedFilters(binding, this.fields, reads, namesReadByNest);
   }
 }
 

@@ -1,5 +1,5 @@
-import { nearest } from '../engine/nearest-name.js';
-import { unknownKey } from '../engine/unknown-keys.js';
+import { nearest } from '../engine/keys/nearest-name.js';
+import { unknownKey } from '../engine/keys/unknown-keys.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { ValuePlan } from '../engine/value-plan.js';
 import { listChoices } from '../errors/messages.js';
@@ -16,12 +16,12 @@ const PREFIX = KeyNames.literal(FILTER_PREFIX);
 function isDeclaredElsewhere(
   name: string,
   { plan: own, requestBinding }: ValueBinding,
-  stockNames: readonly string[],
+  namesReadByNest: readonly string[],
 ): boolean {
   const others = requestBinding.plan.parameters
     .filter((plan) => plan !== own)
     .flatMap((plan) => (plan.names ? plan : plan.binder.parts));
-  const declared = [...stockNames, ...others.flatMap(({ names }) => names?.all ?? [])].map((key) =>
+  const declared = [...namesReadByNest, ...others.flatMap(({ names }) => names?.all ?? [])].map((key) =>
     splitKey(key).map(foldName),
   );
   return declared.some(
@@ -40,7 +40,7 @@ export function refuseMistypedFilters(
   binding: ValueBinding,
   fields: readonly ValuePlan[],
   reads: ReadLog,
-  stockNames: readonly string[],
+  namesReadByNest: readonly string[],
 ): void {
   const names = fields.map(({ names }) => names!.name);
   const refuse = (node: ValueNode): void => {
@@ -63,7 +63,7 @@ export function refuseMistypedFilters(
     for (const node of prefixed?.children('name') ?? []) {
       const name = String(node.name);
       const isField = fields.some(({ names }) => names!.owns(name, node.source.matching));
-      if (!isField && !isDeclaredElsewhere(name.split(':')[0], binding, stockNames)) refuse(node);
+      if (!isField && !isDeclaredElsewhere(name.split(':')[0], binding, namesReadByNest)) refuse(node);
     }
     for (const node of holder.unread(reads)) {
       if (binding.state.isFull) return;

@@ -1,13 +1,13 @@
 import { commaSeparated } from '../binders/collections/list.js';
 import { STRING } from '../binders/scalars/text.js';
+import { andThen, type MaybePromise } from '../core/maybe-async.js';
+import { cached } from '../core/values.js';
 import type { PartPlanner } from '../engine/composite-binder.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, Schema } from '../engine/value-plan.js';
 import { listChoices } from '../errors/messages.js';
 import { Refusal } from '../errors/refusal.js';
-import { andThen, type MaybePromise } from '../maybe-async.js';
 import { foldName } from '../sources/keys/key-names.js';
-import { cached } from '../values.js';
 import type { ListQuery, SortDeclaration } from './types.js';
 
 type Sort = ListQuery['sort'][number];

@@ -1,16 +1,9 @@
-import { UseGuards, type CanActivate, type ExecutionContext } from '@nestjs/common';
-import { describeMember } from '../declaration-error.js';
+import { type CanActivate, type ExecutionContext, UseGuards } from '@nestjs/common';
+import { describeMember } from '../core/declaration-error.js';
+import type { Class } from '../core/values.js';
 import { addHandlerMetadata, CONSUMES } from '../decorators/handler-metadata.js';
-import { mediaRangesOf } from '../planning/settings.js';
-import type { Class } from '../values.js';
-
-const LISTED = Symbol('Consumes');
-type Marked = { [LISTED]?: readonly string[] };
-
-/** The types that the `@Consumes` of a request's route lists, once its guards have begun. */
-export function consumedBy(request: object): readonly string[] | undefined {
-  return (request as Marked)[LISTED];
-}
+import { mediaRangesOf } from '../planning/settings/settings.js';
+import type { MarkedRequest } from './wiring/plan-runner.js';
 
 /**
  * On a handler or controller: the only types of body that bound parameters take. Another is answered with 415.
@@ -25,7 +18,7 @@ export function Consumes(...mediaTypes: string[]): ClassDecorator & MethodDecora
     // It refuses nothing: it only tells `ModelBinder`, which is given a request and no handler.
     const guard: CanActivate = {
       canActivate(context: ExecutionContext): boolean {
-        if (context.getType() === 'http') context.getArgByIndex<Marked>(0)[LISTED] = ranges;
+        if (context.getType() === 'http') context.getArgByIndex<MarkedRequest>(0)[CONSUMES] = ranges;
         return true;
       },
     };

@@ -1,13 +1,7 @@
-import {
-  applyDecorators,
-  Injectable,
-  NotFoundException,
-  UseGuards,
-  type CanActivate,
-  type ExecutionContext,
-} from '@nestjs/common';
+import type { CanActivate, ExecutionContext } from '@nestjs/common';
+import { applyDecorators, Injectable, NotFoundException, UseGuards } from '@nestjs/common';
+import { type BindingRequest, sentUrl } from '../core/request.js';
 import { addHandlerMetadata, handlerMetadata, ROUTE_TESTS } from '../decorators/handler-metadata.js';
-import { sentUrl, type BindingRequest } from '../request.js';
 import { routeValues } from '../sources/roots.js';
 
 type RouteTest = (params: Record<string, string>) => boolean;

@@ -1,19 +1,20 @@
-import { DeclarationError } from '../declaration-error.js';
+import { isPromise } from '../core/maybe-async.js';
+import { asRequest } from '../core/request.js';
+import type { Class } from '../core/values.js';
 import type { BinderLike, BindOptions, Bound } from '../engine/binder.js';
 import { Drafts } from '../engine/drafts.js';
+import { checkUnknownKeys } from '../engine/keys/unknown-keys.js';
 import { FAILED } from '../engine/request-binding.js';
 import type { ModelState } from '../errors/model-state.js';
-import { isPromise } from '../maybe-async.js';
-import type { DeclaredValue } from '../planning/declared-value.js';
-import { stack } from '../planning/merge-declarations.js';
-import type { ParamBindingOptions } from '../planning/options.js';
-import { PlanCache } from '../planning/plan-cache.js';
-import { declaredParameter, planParameter, planRequest, type RequestPlan } from '../planning/request-plan.js';
-import { toSettings } from '../planning/settings.js';
-import { asRequest } from '../request.js';
-import type { Class } from '../values.js';
-import { NO_CONTAINER } from './injectors.js';
-import { RequestBinder } from './request-binder.js';
+import { type DeclaredValue, mistake, UNDEFINED_BINDER } from '../planning/declarations/declared-value.js';
+import { mergeDeclarations } from '../planning/declarations/merge-declarations.js';
+import type { RequestPlan } from '../planning/handlers/request-plan.js';
+import { declaredParameter, planParameter, planRequest } from '../planning/handlers/request-plan.js';
+import type { ParamBindingOptions } from '../planning/settings/options.js';
+import { toSettings } from '../planning/settings/settings.js';
+import { PlanCache } from '../planning/values/plan-cache.js';
+import { NO_CONTAINER } from './wiring/injectors.js';
+import { PlanRunner } from './wiring/plan-runner.js';
 
 /** What `ModelBinder.bind` gives. */
 export interface BindingResult<T> {
@@ -23,11 +24,8 @@ export interface BindingResult<T> {
 }
 
 function declaredValueOf(where: string, type: unknown, options: BindOptions): DeclaredValue {
-  return declaredParameter(
-    stack([options], where),
-    { type, owner: undefined, property: undefined, index: undefined },
-    where,
-  );
+  const target = { type, owner: undefined, property: undefined, index: undefined };
+  return declaredParameter(mergeDeclarations([options], where), target, where);
 }
 
 /**
@@ -38,38 +36,32 @@ function declaredValueOf(where: string, type: unknown, options: BindOptions): De
  * const { value, modelState } = await binder.bind(request, int(), { name: 'venueId' });
  */
 export class ModelBinder {
-  private readonly requestBinder: RequestBinder;
+  private readonly runner: PlanRunner;
   private readonly bindPlans: PlanCache<RequestPlan>;
   private readonly updatePlans: PlanCache<RequestPlan>;
 
   /** For unit tests: a binder with no app, which takes plain `{ url, headers, params, body }` requests. */
   constructor(options?: ParamBindingOptions);
   /** @internal */
-  constructor(requestBinder: RequestBinder);
-  constructor(given?: ParamBindingOptions | RequestBinder) {
-    this.requestBinder =
-      given instanceof RequestBinder ? given : new RequestBinder(toSettings(given), NO_CONTAINER);
-    const { planner, settings } = this.requestBinder;
+  constructor(runner: PlanRunner);
+  constructor(given?: ParamBindingOptions | PlanRunner) {
+    this.runner = given instanceof PlanRunner ? given : new PlanRunner(toSettings(given), NO_CONTAINER);
+    const { planner, settings } = this.runner;
     // In an app, other keys may belong to the handler's parameters, so only those can tell an unknown one.
-    const extras = { rejectsUnknownKeys: settings.unknownKeys === 'reject' && given !== this.requestBinder };
+    const extras = { rejectsUnknownKeys: settings.unknownKeys === 'reject' && given !== this.runner };
 
     this.bindPlans = new PlanCache((binder: BinderLike, options) =>
-      planner.alone(() => {
+      planner.planAndReport(() => {
         const declared = declaredValueOf('ModelBinder.bind()', undefined, { ...options, binder });
         return planRequest(planner, [planParameter(planner, declared)], extras);
       }),
     );
     this.updatePlans = new PlanCache((type: Class, options) =>
-      planner.alone(() => {
-        const declared = declaredValueOf('ModelBinder.update()', type, {
-          ...options,
-          from: options.from ?? 'body',
-        });
-        return planRequest(
-          planner,
-          [planParameter(planner, declared, planner.models.plan(type, declared, true))],
-          extras,
-        );
+      planner.planAndReport(() => {
+        const { from = 'body' } = options;
+        const declared = declaredValueOf('ModelBinder.update()', type, { ...options, from });
+        const model = planner.models.plan(type, declared, true);
+        return planRequest(planner, [planParameter(planner, declared, model)], extras);
       }),
     );
   }
@@ -80,23 +72,18 @@ export class ModelBinder {
     binder: B,
     options?: BindOptions,
   ): Promise<BindingResult<Bound<B>>> {
-    if (!binder) {
-      throw new DeclarationError(
-        'ModelBinder.bind()',
-        'its binder is undefined. Check for a circular import',
-      );
-    }
-    const { requestBinder } = this;
+    if (!binder) mistake({ where: 'ModelBinder.bind()' }, UNDEFINED_BINDER);
+    const { runner } = this;
     const plan = this.bindPlans.get(binder, options);
-    const requestBinding = requestBinder.start(plan, asRequest(request));
-    const values = requestBinder.bind(requestBinding);
+    const requestBinding = runner.start(plan, asRequest(request));
+    const values = runner.bind(requestBinding);
     let value = (isPromise(values) ? await values : values)[0];
-    requestBinder.checkUnknownKeys(requestBinding);
+    checkUnknownKeys(requestBinding);
 
     const parameter = plan.bound[0];
     if (value === FAILED) value = undefined;
     else if (parameter.pipes.length > 0 && requestBinding.state.isValid) {
-      value = await requestBinder.applyPipes(parameter, value, request);
+      value = await runner.applyPipes(parameter, value, request);
     }
     return { value: value as Bound<B> | undefined, modelState: requestBinding.state };
   }
@@ -106,12 +93,12 @@ export class ModelBinder {
    * and a blank field becomes `null`. Nothing changes unless all is valid.
    */
   async update(request: object, instance: object, options?: BindOptions): Promise<ModelState> {
-    const { requestBinder } = this;
+    const { runner } = this;
     const plan = this.updatePlans.get(instance.constructor ?? Object, options);
-    const requestBinding = requestBinder.start(plan, asRequest(request));
+    const requestBinding = runner.start(plan, asRequest(request));
     requestBinding.drafts = new Drafts();
-    await requestBinder.bind(requestBinding, instance);
-    requestBinder.checkUnknownKeys(requestBinding);
+    await runner.bind(requestBinding, instance);
+    checkUnknownKeys(requestBinding);
     if (requestBinding.state.isValid) requestBinding.drafts.commit();
     return requestBinding.state;
   }

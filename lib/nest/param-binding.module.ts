@@ -1,18 +1,12 @@
-import {
-  Module,
-  type DynamicModule,
-  type FactoryProvider,
-  type ModuleMetadata,
-  type Provider,
-  type Type,
-} from '@nestjs/common';
-import { DeclarationError } from '../declaration-error.js';
+import type { DynamicModule, FactoryProvider, ModuleMetadata, Provider, Type } from '@nestjs/common';
+import { Module } from '@nestjs/common';
+import { DeclarationError } from '../core/declaration-error.js';
+import { hasMethod } from '../core/values.js';
 import { BINDING_HOST } from '../decorators/binding-host.js';
-import type { ParamBindingOptions } from '../planning/options.js';
-import { offers } from '../values.js';
-import { AppBindings, OPTIONS } from './app-bindings.js';
+import type { ParamBindingOptions } from '../planning/settings/options.js';
 import { ModelBinder } from './model-binder.service.js';
 import { RespondWithModelErrors } from './respond-with-model-errors.interceptor.js';
+import { AppBindings, OPTIONS } from './wiring/app-bindings.js';
 
 /** The class that `useClass` names. */
 export interface ParamBindingOptionsFactory {
@@ -31,7 +25,7 @@ function optionProviders({ useFactory, useClass, inject }: ParamBindingAsyncOpti
   if (useFactory) {
     return [{ provide: OPTIONS, useFactory: useFactory as FactoryProvider['useFactory'], inject }];
   }
-  if (!useClass || !offers(useClass, 'create')) {
+  if (!useClass || !hasMethod(useClass, 'create')) {
     throw new DeclarationError(
       'ParamBindingModule.forRootAsync()',
       'it has no options. Give useFactory, or useClass with a class that has a create() method',
@@ -62,7 +56,7 @@ function moduleWith(options: Provider[], imports?: ModuleMetadata['imports']): D
       { provide: BINDING_HOST, useClass: AppBindings },
       {
         provide: ModelBinder,
-        useFactory: ({ requestBinder }: AppBindings) => new ModelBinder(requestBinder),
+        useFactory: ({ runner }: AppBindings) => new ModelBinder(runner),
         inject: [BINDING_HOST],
       },
       RespondWithModelErrors,

@@ -1,16 +1,9 @@
-import {
-  applyDecorators,
-  Inject,
-  Injectable,
-  Optional,
-  UseGuards,
-  type CanActivate,
-  type ExecutionContext,
-} from '@nestjs/common';
-import { BINDING_HOST, MISSING_MODULE, type BindingHost } from '../decorators/binding-host.js';
+import type { CanActivate, ExecutionContext } from '@nestjs/common';
+import { applyDecorators, Inject, Injectable, Optional, UseGuards } from '@nestjs/common';
+import { BINDING_HOST, type BindingHost, MISSING_MODULE } from '../decorators/binding-host.js';
 import { addHandlerMetadata, REJECT_UNKNOWN_KEYS } from '../decorators/handler-metadata.js';
-import { ControllerBindings } from './controller-bindings.js';
-import { checkInGuard } from './error-response.js';
+import { ControllerBindings } from './wiring/controller-bindings.js';
+import { checkInGuard } from './wiring/error-response.js';
 
 /** Binding finds unknown keys. A handler with only Nest's own decorators is never bound, so this does it there. */
 @Injectable()
@@ -23,7 +16,7 @@ class UnknownKeysGuard implements CanActivate {
     if (!bindings) throw new Error(MISSING_MODULE);
     const plan = bindings.planOf(context);
     if (!plan || plan.bound.length + plan.stateIndices.length > 0) return true;
-    return checkInGuard(bindings.requestBinder, plan, context);
+    return checkInGuard(bindings.runner, plan, context);
   }
 }
 

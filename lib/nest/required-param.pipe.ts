@@ -1,9 +1,9 @@
-import { Injectable, Optional, type ArgumentMetadata, type PipeTransform } from '@nestjs/common';
+import { type ArgumentMetadata, Injectable, Optional, type PipeTransform } from '@nestjs/common';
 import { REQUIRES } from '../decorators/declaration.js';
 import type { RequiredOptions } from '../engine/binder.js';
 import { subjectOf } from '../errors/messages.js';
 import { ModelBindingException } from '../errors/model-binding.exception.js';
-import { missingStockValue } from './stock-parameters.js';
+import { missingValueError } from './wiring/nest-parameters.js';
 
 /** One parameter's error, to which `RespondWithModelErrors` adds the others'. */
 export class RequiredParamException extends ModelBindingException {}
@@ -39,7 +39,7 @@ export class RequiredParam implements PipeTransform {
         { key, source, code: 'invalid_value', message: `${subjectOf(key, source)} must be a number` },
       ]);
     }
-    const error = missingStockValue(value, options, { name, source, type: metatype });
+    const error = missingValueError(value, options, { name, source, type: metatype });
     if (error) throw new RequiredParamException([error], options.status);
     return value;
   }

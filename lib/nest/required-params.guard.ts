@@ -1,20 +1,13 @@
-import {
-  applyDecorators,
-  Inject,
-  Injectable,
-  Optional,
-  UseGuards,
-  type CanActivate,
-  type ExecutionContext,
-} from '@nestjs/common';
+import type { CanActivate, ExecutionContext } from '@nestjs/common';
+import { applyDecorators, Inject, Injectable, Optional, UseGuards } from '@nestjs/common';
+import { cached } from '../core/values.js';
 import { BINDING_HOST, type BindingHost } from '../decorators/binding-host.js';
 import { addHandlerMetadata, REQUIRED_KEYS } from '../decorators/handler-metadata.js';
 import type { BindOptions } from '../engine/binder.js';
-import type { RequestPlan } from '../planning/request-plan.js';
-import { planRequiredKeys } from '../planning/required-keys-plan.js';
-import { cached } from '../values.js';
-import { checkInGuard, requestBinderOf } from './error-response.js';
-import type { RequestBinder } from './request-binder.js';
+import type { RequestPlan } from '../planning/handlers/request-plan.js';
+import { planRequiredKeys } from '../planning/handlers/required-keys-plan.js';
+import { checkInGuard, runnerFor } from './wiring/error-response.js';
+import type { PlanRunner } from './wiring/plan-runner.js';
 
 /** Answers, in the configured error format, for the keys of `@RequireParams` that are missing. That decorator applies it. */
 @Injectable()
@@ -24,16 +17,16 @@ export class RequiredParamsGuard implements CanActivate {
 
   canActivate(context: ExecutionContext): boolean | Promise<boolean> {
     if (context.getType() !== 'http') return true;
-    const requestBinder = requestBinderOf(context, this.app);
-    const plan = this.planOf(requestBinder, context);
-    return plan ? checkInGuard(requestBinder, plan, context) : true;
+    const runner = runnerFor(context, this.app);
+    const plan = this.planOf(runner, context);
+    return plan ? checkInGuard(runner, plan, context) : true;
   }
 
-  private planOf({ planner }: RequestBinder, context: ExecutionContext): RequestPlan | undefined {
+  private planOf({ planner }: PlanRunner, context: ExecutionContext): RequestPlan | undefined {
     const [controller, handler] = [context.getClass(), context.getHandler()];
     const byHandler = cached(this.plans, controller, () => new WeakMap<object, RequestPlan | undefined>());
     return cached(byHandler, handler, () =>
-      planner.alone(() => planRequiredKeys(planner, controller, handler)),
+      planner.planAndReport(() => planRequiredKeys(planner, controller, handler)),
     );
   }
 }

@@ -1,21 +1,15 @@
-import {
-  Inject,
-  Injectable,
-  Optional,
-  type CallHandler,
-  type ExecutionContext,
-  type NestInterceptor,
-} from '@nestjs/common';
+import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
+import { Inject, Injectable, Optional } from '@nestjs/common';
 import { catchError, type Observable } from 'rxjs';
 import { BINDING_HOST, type BindingHost } from '../decorators/binding-host.js';
 import type { ErrorFormat } from '../errors/error-formats.js';
 import { ModelBindingException } from '../errors/model-binding.exception.js';
-import { checkErrorFormat } from '../planning/settings.js';
-import { ControllerBindings } from './controller-bindings.js';
-import { formatErrors, requestBinderOf } from './error-response.js';
-import { FormattedException } from './formatted-errors.filter.js';
-import { checkArguments } from './handler-binding.js';
+import { checkErrorFormat } from '../planning/settings/settings.js';
 import { RequiredParamException } from './required-param.pipe.js';
+import { ControllerBindings } from './wiring/controller-bindings.js';
+import { formatErrors, runnerFor } from './wiring/error-response.js';
+import { FormattedException } from './wiring/formatted-errors.filter.js';
+import { checkArguments } from './wiring/handler-binding.js';
 
 /** Nest reports only the first pipe that throws. The handler's plan knows every error. */
 async function allErrors(
@@ -25,7 +19,7 @@ async function allErrors(
 ): Promise<ModelBindingException> {
   const plan = bindings?.planOf(context);
   try {
-    if (bindings && plan) await checkArguments(bindings.requestBinder, plan, context);
+    if (bindings && plan) await checkArguments(bindings.runner, plan, context);
     return first;
   } catch (error) {
     // Anything else is a failure, or what the app's `exceptionFactory` has made.
@@ -67,6 +61,6 @@ export class RespondWithModelErrors implements NestInterceptor {
     const bindings = ControllerBindings.of(context, this.app);
     const complete =
       error instanceof RequiredParamException ? await allErrors(error, context, bindings) : error;
-    throw await formatErrors(requestBinderOf(context, this.app), complete, context, this.errorFormat);
+    throw await formatErrors(runnerFor(context, this.app), complete, context, this.errorFormat);
   }
 }

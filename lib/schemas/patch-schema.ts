@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { hasMethod, type Properties, words } from '../core/values.js';
 import { defOf, isZod4, layersOf, rebuilt, type ZodPart } from '../internals/zod/parts.js';
-import { offers, type Properties } from '../values.js';
-import { MARK } from './vendors.js';
+import { MARK } from './description/vendors.js';
 
 /** The methods of a schema from `zod`, which one from `zod/mini` lacks. */
 interface ZodType extends ZodPart {
@@ -14,15 +14,9 @@ interface ZodType extends ZodPart {
 
 const DEFAULTS: readonly unknown[] = ['default', 'prefault'];
 /** An object inside these is still merged. Inside anything else, such as a transform or a union, it is replaced. */
-const WRAPPERS: readonly unknown[] = [
-  ...DEFAULTS,
-  'optional',
-  'nonoptional',
-  'nullable',
-  'readonly',
-  'lazy',
-  'catch',
-];
+const WRAPPERS: readonly unknown[] = DEFAULTS.concat(
+  words('optional nonoptional nullable readonly lazy catch'),
+);
 
 const typeOf = (schema: ZodPart): unknown => defOf(schema).type;
 const hasLayer = (schema: ZodPart, type: string): boolean => layersOf(schema).map(typeOf).includes(type);
@@ -95,7 +89,7 @@ export function patchSchemaOf(
   schema: StandardSchemaV1,
   mistake: (problem: string) => never,
 ): StandardSchemaV1 {
-  if (!isZod4(schema) || !offers(schema, 'nonoptional')) {
+  if (!isZod4(schema) || !hasMethod(schema, 'nonoptional')) {
     return mistake(
       'patchOf() only takes a class, or an object from zod 4 (not zod/mini). With another library, bind a schema whose keys are all optional and have no defaults',
     );

@@ -1,8 +1,8 @@
 import { ModelPlan } from '../binders/models/model.js';
+import type { MaybePromise } from '../core/maybe-async.js';
+import type { Class } from '../core/values.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { ValuePlan } from '../engine/value-plan.js';
-import type { MaybePromise } from '../maybe-async.js';
-import type { Class } from '../values.js';
 
 /** A class that stands for a schema, in a place that needs a model: among the variants of `oneOf`. */
 export class SchemaModel extends ModelPlan {

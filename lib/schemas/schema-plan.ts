@@ -1,13 +1,13 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Limits } from '../core/limits.js';
+import type { Properties } from '../core/values.js';
 import type { ValuePlan } from '../engine/value-plan.js';
 import { listChoices } from '../errors/messages.js';
-import type { Limits } from '../limits.js';
-import type { Properties } from '../values.js';
-import { InputDocument, mayRefuseKeys, restOf } from './input-document.js';
-import { InputPlanner } from './input-planner.js';
-import { toOpenApi } from './openapi.js';
+import { InputDocument, mayRefuseKeys, restOf } from './description/input-document.js';
+import { toOpenApi } from './description/openapi.js';
+import { MARK, vendorOf } from './description/vendors.js';
 import { SchemaRun } from './schema-run.js';
-import { MARK, vendorOf } from './vendors.js';
+import { InputPlanner } from './text/input-planner.js';
 
 /** What planning must be told of the place where a schema is declared. */
 export interface SchemaUse {
@@ -16,11 +16,11 @@ export interface SchemaUse {
   /** Something else says what becomes of a value that was not sent. */
   readonly mayBeAbsent: boolean;
   /** It is a parameter with no name. */
-  readonly isBare: boolean;
+  readonly isUnnamed: boolean;
   /** A DTO class stands for it. nestjs-zod uses the names of its definitions for components of its own. */
   readonly isOfClass: boolean;
   readonly limits: Limits;
-  warn(doubt: string): void;
+  warn(warning: string): void;
 }
 
 /** What a schema decides of its value's plan. */
@@ -42,7 +42,7 @@ function documentOf(schema: StandardSchemaV1, use: SchemaUse): InputDocument | u
 
 /** Picks the binders that convert for a schema. */
 export function planSchema(schema: StandardSchemaV1, use: SchemaUse): SchemaPlan {
-  const { base, mayBeAbsent, isBare } = use;
+  const { base, mayBeAbsent, isUnnamed } = use;
   const described = documentOf(schema, use);
   const document = described ?? new InputDocument({});
   const { root } = document;
@@ -65,7 +65,7 @@ export function planSchema(schema: StandardSchemaV1, use: SchemaUse): SchemaPlan
     Boolean(root[MARK.optional]) ||
     vendor.takesUndefined(schema as unknown as Properties);
   const takesNull = planner.takesNull(root);
-  const isObject = binder.takes === 'properties' || binder.takes === 'entries' || (isBare && !described);
+  const isObject = binder.takes === 'properties' || binder.takes === 'entries' || (isUnnamed && !described);
   const objects = binder.takes === 'properties' ? document.alternativesOf(root) : [];
   const refusesKeys = objects.some(mayRefuseKeys);
   const keepsKeys = objects.flatMap(restOf).length > 0;
@@ -73,7 +73,7 @@ export function planSchema(schema: StandardSchemaV1, use: SchemaUse): SchemaPlan
   const run: SchemaRun = new SchemaRun(schema, document, facts, use.limits);
   return {
     binder,
-    aliases: isBare ? [] : document.aliasesOf(root),
+    aliases: isUnnamed ? [] : document.aliasesOf(root),
     isNullable: takesNull,
     schema: run,
     describe: (schemas) => toOpenApi(root, document, schemas),

@@ -1,23 +1,23 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { AS_SENT } from '../binders/as-sent.js';
+import type { Limits } from '../core/limits.js';
+import { andThen, isPromise, type MaybePromise } from '../core/maybe-async.js';
 import type { RequestBinding } from '../engine/request-binding.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { Schema, SchemaStep } from '../engine/value-plan.js';
 import type { RecordedError } from '../errors/model-error.js';
-import type { Limits } from '../limits.js';
-import { andThen, isPromise, type MaybePromise } from '../maybe-async.js';
 import type { DataNode } from '../sources/nodes/data-node.js';
 import { reportMissing } from '../validation/required.js';
 import { runnerOf, type SchemaRunner, type Verdict } from '../validation/run-schema.js';
-import type { InputDocument } from './input-document.js';
-import { IssueReport } from './issues.js';
-import { isOneJsonValue, JsonInput, sizeOf } from './json-input.js';
-import { withoutErrorFlood, withoutUndeclaredKeys } from './pruning.js';
-import { type Shape, shapesOf } from './shapes.js';
+import type { InputDocument } from './description/input-document.js';
+import { type Vendor, vendorOf } from './description/vendors.js';
+import { IssueReport } from './issues/issue-report.js';
+import { TracedValue } from './issues/traced-value.js';
+import { isOneJsonValue, JsonInput, sizeOf } from './json/json-input.js';
+import { withoutErrorFlood, withoutUndeclaredKeys } from './json/pruning.js';
+import { type Shape, shapesOf } from './json/shapes.js';
 import { refusesStandIn, standInFor } from './stand-ins.js';
 import { jsonBodyFor, withUnreadKeys } from './top-level-keys.js';
-import { Traced } from './traced.js';
-import { type Vendor, vendorOf } from './vendors.js';
 
 /** An input with more values than this could have so many issues that building them all would stall the process. */
 const LARGE = 1000;
@@ -64,13 +64,14 @@ export class SchemaRun implements SchemaStep<ValueBinding, RequestBinding> {
     const { state, location, requestBinding } = binding;
     const json = this.jsonFor(binding);
     // Errors are traced from the body itself, and not from every source that the parameter could have read.
-    const root = json && location.isBare ? binding.sibling({ ...binding.plan, role: 'item' }, json) : binding;
+    const root =
+      json && location.isUnnamed ? binding.sibling({ ...binding.plan, role: 'item' }, json) : binding;
     state.hold();
     const converted = json
       ? this.prepared(this.shape, json.value, location.depth, requestBinding, () => root)
       : convert();
     const unconverted = state.release();
-    const mayShareKeys = this.judgesUnreadKeys && location.isBare && !binding.failed;
+    const mayShareKeys = this.judgesUnreadKeys && location.isUnnamed && !binding.failed;
     return andThen(
       mayShareKeys ? withUnreadKeys(converted, binding, this.facts.keepsKeys) : converted,
       (input) =>
@@ -93,20 +94,18 @@ export class SchemaRun implements SchemaStep<ValueBinding, RequestBinding> {
     }
     state.hold();
     const input = this.prepared(this.shape, sent, 0, requestBinding, bindingOf, size);
-    const unconverted = state.release();
-    return unconverted.length > 0
-      ? this.finish(input, unconverted, bindingOf())
-      : this.judge(input, size, [], bindingOf);
+    return this.runOn(input as object, state.release(), bindingOf, size);
   }
 
   runOn(
     input: object,
     unconverted: readonly RecordedError[],
     bindingOf: () => ValueBinding,
+    size: number = sizeOf(input, this.limits.maxDepth, Infinity),
   ): MaybePromise<unknown> {
     return unconverted.length > 0
       ? this.finish(input, unconverted, bindingOf())
-      : this.judge(input, sizeOf(input, this.limits.maxDepth, Infinity), unconverted, bindingOf);
+      : this.judge(input, size, unconverted, bindingOf);
   }
 
   /**
@@ -116,7 +115,7 @@ export class SchemaRun implements SchemaStep<ValueBinding, RequestBinding> {
   readPart(node: Schema, binding: ValueBinding, convert: () => unknown): unknown {
     const { location, parent, requestBinding } = binding;
     const json =
-      parent?.location.isBare && location.conflictingNodes.length === 0 ? location.node : undefined;
+      parent?.location.isUnnamed && location.conflictingNodes.length === 0 ? location.node : undefined;
     // In JSON, `{"a":{"b":1}}` does not have the key "a.b".
     const holder = isOneJsonValue(json?.parent) ? json.parent.record : undefined;
     if (holder && json!.name === binding.plan.names?.name && !Object.hasOwn(holder, json!.name)) {
@@ -138,7 +137,7 @@ export class SchemaRun implements SchemaStep<ValueBinding, RequestBinding> {
 
   private jsonFor(binding: ValueBinding): DataNode | undefined {
     const { location, plan, node } = binding;
-    if (location.isBare && plan.binder.takes === 'properties') {
+    if (location.isUnnamed && plan.binder.takes === 'properties') {
       const { mayRefuseKeys, keepsKeys } = this.facts;
       return jsonBodyFor(binding, mayRefuseKeys || keepsKeys || !this.vendor.isDescribedExactly);
     }
@@ -153,11 +152,8 @@ export class SchemaRun implements SchemaStep<ValueBinding, RequestBinding> {
     bindingOf: () => ValueBinding,
     size: number = sizeOf(sent, this.limits.maxDepth - depth, this.limits.maxItems),
   ): unknown {
-    return new JsonInput(requestBinding, bindingOf, this.vendor.isDescribedExactly, size).read(
-      shape,
-      sent,
-      depth,
-    );
+    const input = new JsonInput(requestBinding, bindingOf, this.vendor.isDescribedExactly, size);
+    return input.read(shape, sent, depth);
   }
 
   /** Deals with input that is missing or has failed, and runs the schema if there is a reason to. */
@@ -236,7 +232,7 @@ export class SchemaRun implements SchemaStep<ValueBinding, RequestBinding> {
     unconverted: readonly RecordedError[],
     binding: ValueBinding,
   ): undefined {
-    new IssueReport(this.source, new Traced(binding, input), unconverted).record(issues, isCutShort);
+    new IssueReport(this.source, new TracedValue(binding, input), unconverted).record(issues, isCutShort);
     binding.failed = true;
     return undefined;
   }

@@ -1,12 +1,12 @@
-import { markStockReads } from '../engine/unknown-keys.js';
+import type { MaybePromise } from '../core/maybe-async.js';
+import { isRecord, setClientKey } from '../core/values.js';
+import { markKeysReadByNest } from '../engine/keys/unknown-keys.js';
 import type { ValueBinding } from '../engine/value-binding.js';
-import type { MaybePromise } from '../maybe-async.js';
 import { KeyNames } from '../sources/keys/key-names.js';
-import { type DataNode, isRecord, UnreadableNode } from '../sources/nodes/data-node.js';
+import { type DataNode, UnreadableNode } from '../sources/nodes/data-node.js';
 import { ReadLog } from '../sources/nodes/read-log.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
-import { setClientKey } from '../values.js';
-import { isOneJsonValue } from './json-input.js';
+import { isOneJsonValue } from './json/json-input.js';
 
 /*
  * An object schema on a parameter with no name reads the top-level keys of its sources. It may have several
@@ -22,7 +22,7 @@ export function jsonBodyFor(
   const json = scope.find(isOneJsonValue);
   const { isDefault } = location.from;
   // A body that is a list or a single value may be meant for another parameter.
-  if (!json || (!json.record && isDefault && requestBinding.plan.wholeBody)) return undefined;
+  if (!json || (!json.record && isDefault && requestBinding.plan.takesBodyAsValue)) return undefined;
   const addsKeys = (other: ValueNode): boolean =>
     other instanceof UnreadableNode ||
     (looksAtAllKeys && !(isDefault && other.source.name === 'route')) ||
@@ -32,7 +32,7 @@ export function jsonBodyFor(
 
 /** The keys that the handler's other parameters have among their names. */
 function keysNamedByOthers({ plan, requestBinding }: ValueBinding, holders: readonly ValueNode[]): ReadLog {
-  const { parameters, stock } = requestBinding.plan;
+  const { parameters, nestParameters } = requestBinding.plan;
   const others = parameters.filter((other) => other !== plan);
   const reads = new ReadLog();
   for (const holder of holders) {
@@ -41,7 +41,7 @@ function keysNamedByOthers({ plan, requestBinding }: ValueBinding, holders: read
     for (const { names } of plans.flatMap((other) => (other.names ? other : other.binder.parts))) {
       if (names) holder.child(names, reads);
     }
-    for (const own of stock) {
+    for (const own of nestParameters) {
       if (own.source === source && own.name) holder.child(new KeyNames([own.name]), reads);
     }
   }
@@ -66,7 +66,7 @@ export function withUnreadKeys(
   const unread = (): ValueNode[] => holders.flatMap((holder) => holder.unread(reads));
 
   const settle = (): unknown => {
-    markStockReads(requestBinding, keyUsage);
+    markKeysReadByNest(requestBinding, keyUsage);
     const strays = unread().filter(({ name }) => isStray(String(name)));
     if (input === undefined && strays.length === 0) return undefined;
     const names = new Set(strays.map(({ name }) => name));

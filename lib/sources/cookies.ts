@@ -1,11 +1,11 @@
 import { parse as parseCookie } from 'cookie';
+import { type BindingRequest, headerOf } from '../core/request.js';
+import { isObject, type Properties } from '../core/values.js';
 import { Refusal } from '../errors/refusal.js';
-import { headerOf, type BindingRequest } from '../request.js';
-import { isObject, type Properties } from '../values.js';
 import { Entry } from './keys/entry.js';
-import { parsedEntries } from './keys/parsed-fields.js';
 import { decodeUtf8 } from './keys/percent-decoding.js';
 import { keysRoot, type Root } from './nodes/root.js';
+import { parsedEntries } from './parsers/parsed-fields.js';
 import type { SourceSettings } from './source-settings.js';
 
 const BAD_SIGNATURE = new Refusal('has a signature that is not valid');

@@ -1,7 +1,7 @@
-import { DeclarationError } from '../declaration-error.js';
-import { andThen, isPromise, type MaybePromise } from '../maybe-async.js';
-import type { BindingRequest } from '../request.js';
-import { cached, isObject } from '../values.js';
+import { DeclarationError } from '../core/declaration-error.js';
+import { andThen, isPromise, type MaybePromise } from '../core/maybe-async.js';
+import type { BindingRequest } from '../core/request.js';
+import { cached, isObject } from '../core/values.js';
 import { openMultipart } from './bodies/forms.js';
 import { openBody, unlistedType } from './bodies/open-body.js';
 import { type BodyNeeds, refusedBody } from './bodies/sent-body.js';

@@ -1,14 +1,14 @@
+import { type BindingRequest, sentUrl } from '../core/request.js';
+import { isObject, type Properties } from '../core/values.js';
 import { Refusal } from '../errors/refusal.js';
-import { type BindingRequest, sentUrl } from '../request.js';
-import { isObject, type Properties } from '../values.js';
-import { changedEntries } from './keys/app-changes.js';
+import { nodeRequestOf } from './http/node-request.js';
 import { Entry, type EscapedText } from './keys/entry.js';
-import { parsedEntries } from './keys/parsed-fields.js';
 import { decodeUtf8, toByteString } from './keys/percent-decoding.js';
-import { urlencodedFields } from './keys/sent-fields.js';
 import { parseUrlencoded } from './keys/urlencoded.js';
-import { nodeRequestOf } from './node-request.js';
 import { keysRoot, type Root } from './nodes/root.js';
+import { changedEntries } from './parsers/app-changes.js';
+import { parsedEntries } from './parsers/parsed-fields.js';
+import { urlencodedFields } from './parsers/sent-fields.js';
 import type { SourceSettings } from './source-settings.js';
 
 /** The query of `url`, as a string of bytes. */

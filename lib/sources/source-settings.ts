@@ -1,5 +1,5 @@
-import type { Limits } from '../limits.js';
-import type { BindingRequest } from '../request.js';
+import type { Limits } from '../core/limits.js';
+import type { BindingRequest } from '../core/request.js';
 import type { BodyFormat } from './bodies/body-format.js';
 import type { Sources } from './source.js';
 

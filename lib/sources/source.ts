@@ -39,55 +39,28 @@ export function isFlat(source: string): boolean {
   return source === 'route' || source === 'header' || source === 'cookie';
 }
 
+type FormKind = 'parsedForm' | 'changedForm' | 'parsedMultipart';
 export type Sources = Readonly<
-  Record<
-    | LooseKeyKind
-    | 'parsedForm'
-    | 'changedForm'
-    | 'parsedMultipart'
-    | 'plainText'
-    | 'header'
-    | 'cookie'
-    | 'file',
-    Source
-  >
+  Record<LooseKeyKind | FormKind | 'plainText' | 'header' | 'cookie' | 'file', Source>
 >;
+
+function source(name: string, syntax: Source['syntax'], matching: Matching, shapeHint?: string): Source {
+  return { name, syntax, matching, shapeHint };
+}
 
 export function describeSources(looseKeys: readonly LooseKeyKind[]): Sources {
   const loosely = (kind: LooseKeyKind): Matching => (looseKeys.includes(kind) ? 'loose' : 'exact');
-  const source = (
-    name: string,
-    syntax: Source['syntax'],
-    matching: Matching,
-    shapeHint?: string,
-  ): Source => ({
-    name,
-    syntax,
-    matching,
-    shapeHint,
-  });
+  const form = (shapeHint?: string): Source => source('body', 'form', loosely('form'), shapeHint);
+  const dropped = "the server's form parser may have dropped part of the key";
   return {
     route: source('route', 'text', loosely('route')),
     query: source('query', 'text', loosely('query')),
     json: source('body', 'json', loosely('json')),
     xml: source('body', 'xml', loosely('xml')),
-    form: source('body', 'form', loosely('form')),
-    parsedForm: source(
-      'body',
-      'form',
-      loosely('form'),
-      "the server's form parser may have dropped part of the key, which rawBody: true in its Nest options prevents",
-    ),
-    changedForm: source(
-      'body',
-      'form',
-      loosely('form'),
-      "the server's form parser may have dropped part of the key; write it as a[0][b], or a numeric name as a.5",
-    ),
-    parsedMultipart: source(
-      'body',
-      'form',
-      loosely('form'),
+    form: form(),
+    parsedForm: form(`${dropped}, which rawBody: true in its Nest options prevents`),
+    changedForm: form(`${dropped}; write it as a[0][b], or a numeric name as a.5`),
+    parsedMultipart: form(
       "the server's upload parser may have dropped an index in brackets; write it after a dot, as in name.5",
     ),
     plainText: source('body', 'text', 'exact'),
@@ -104,5 +77,5 @@ export function asText(source: Source): Source {
 
 /** A source that is an object of the app's own: the session, the user or a custom one. */
 export function objectSource(name: string): Source {
-  return { name, syntax: 'text', matching: 'exact', shapeHint: undefined };
+  return source(name, 'text', 'exact');
 }

@@ -1,18 +1,6 @@
+import { cached, type Class, metadataList, type Properties, words } from '../core/values.js';
 import type { Schema, ValuePlan } from '../engine/value-plan.js';
-import { apiPropertyOptions, isHiddenProperty, pluginMetadata } from '../planning/swagger-metadata.js';
-import { cached, type Class, type Properties } from '../values.js';
-
-/** Where `@nestjs/swagger` keeps what its decorators say. Not every supported version exports these keys. */
-export const API = {
-  operation: 'swagger/apiOperation',
-  parameters: 'swagger/apiParameters',
-  responses: 'swagger/apiResponse',
-  controllerHeaders: 'swagger/apiHeaders',
-  consumes: 'swagger/apiConsumes',
-  extraModels: 'swagger/apiExtraModels',
-  extension: 'swagger/apiExtension',
-  schema: 'swagger/apiSchema',
-} as const;
+import { API, apiPropertyOptions, isHiddenProperty, pluginMetadata } from '../internals/swagger.js';
 
 /** An entry of `API.parameters`. */
 export interface ApiParameter extends Properties {
@@ -31,44 +19,15 @@ export function userMetadata<T>(key: string, handler: object): T | undefined {
 }
 
 /** Under `isArray`, these are said of each item. */
-const ITEM_KEYWORDS = [
-  'format',
-  'minimum',
-  'maximum',
-  'exclusiveMinimum',
-  'exclusiveMaximum',
-  'multipleOf',
-  'minLength',
-  'maxLength',
-  'pattern',
-];
+const ITEM_KEYWORDS = words(`
+  format minimum maximum exclusiveMinimum exclusiveMaximum multipleOf minLength maxLength pattern
+`);
 
-const SCHEMA_KEYWORDS = [
-  ...ITEM_KEYWORDS,
-  'title',
-  'description',
-  'example',
-  'deprecated',
-  'default',
-  'nullable',
-  'readOnly',
-  'writeOnly',
-  'minItems',
-  'maxItems',
-  'uniqueItems',
-  'items',
-  'oneOf',
-  'anyOf',
-  'allOf',
-  'additionalProperties',
-  'properties',
-  'minProperties',
-  'maxProperties',
-  'discriminator',
-  'examples',
-  'externalDocs',
-  'xml',
-];
+const SCHEMA_KEYWORDS = words(`
+  title description example deprecated default nullable readOnly writeOnly minItems maxItems uniqueItems
+  items oneOf anyOf allOf additionalProperties properties minProperties maxProperties discriminator examples
+  externalDocs xml
+`).concat(ITEM_KEYWORDS);
 
 /** What `@ApiProperty` and the CLI plugin say of a property. */
 export interface ApiProperty {
@@ -106,7 +65,7 @@ export function isHidden({ role, target: { owner, property } }: ValuePlan): bool
 
 /** The classes that a class's `@ApiExtraModels` names. */
 export function extraModelsOf(type: Class): Class[] {
-  return (Reflect.getMetadata(API.extraModels, type) as Class[] | undefined) ?? [];
+  return metadataList(API.extraModels, type);
 }
 
 /** What a class's own `@ApiSchema` says. */

@@ -1,16 +1,18 @@
-import { RequestMethod, type INestApplication, type Type } from '@nestjs/common';
-import { HTTP_CODE_METADATA, INTERCEPTORS_METADATA, METHOD_METADATA } from '@nestjs/common/constants.js';
+import { type INestApplication, RequestMethod, type Type } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
+import { ApiProperty, ApiQuery } from '@nestjs/swagger';
+import { metadataList, type Properties } from '../core/values.js';
 import { BINDING_HOST, MISSING_MODULE } from '../decorators/binding-host.js';
 import { handlerOf } from '../decorators/handler-metadata.js';
-import type { AppBindings } from '../nest/app-bindings.js';
+import { modulesProviding } from '../internals/nest/container.js';
+import { httpCodeOf, httpMethodOf, interceptorsOf } from '../internals/nest/metadata.js';
+import { API, checkSwagger, pluginMetadata } from '../internals/swagger.js';
 import { RespondWithModelErrors } from '../nest/respond-with-model-errors.interceptor.js';
-import type { HandlerPlan } from '../planning/handler-plan.js';
-import type { Settings } from '../planning/settings.js';
-import { pluginMetadata } from '../planning/swagger-metadata.js';
-import { FORM_TYPE, MULTIPART_TYPE } from '../sources/bodies/media-types.js';
-import type { Properties } from '../values.js';
-import { API, type ApiParameter, userMetadata } from './api-metadata.js';
+import type { AppBindings } from '../nest/wiring/app-bindings.js';
+import type { HandlerPlan } from '../planning/handlers/handler-plan.js';
+import type { Settings } from '../planning/settings/settings.js';
+import { FORM_TYPE, MULTIPART_TYPE } from '../sources/http/media-types.js';
+import { type ApiParameter, userMetadata } from './api-metadata.js';
 import { Components } from './components.js';
 import { errorResponse } from './error-schemas.js';
 import { Operation } from './operation.js';
@@ -43,9 +45,7 @@ function responsesOf(
 ): Properties {
   const own = userMetadata<Properties>(API.responses, handler);
   const inherited = (Reflect.getMetadata(API.responses, plan.controller) as Properties | undefined) ?? {};
-  const interceptors = [plan.controller, handler].flatMap(
-    (owner) => (Reflect.getMetadata(INTERCEPTORS_METADATA, owner) as unknown[] | undefined) ?? [],
-  );
+  const interceptors = interceptorsOf(plan.controller, handler);
   const format =
     interceptors.findLast((interceptor) => interceptor instanceof RespondWithModelErrors)?.errorFormat ??
     settings.errorFormat;
@@ -53,12 +53,13 @@ function responsesOf(
   const responses: Properties = {};
   // `@nestjs/swagger` adds the success response only to a handler that has no other.
   if (!own && !pluginMetadata(plan.controller, plan.method)?.type) {
-    const isPost = Reflect.getMetadata(METHOD_METADATA, handler) === RequestMethod.POST;
-    responses[
-      (Reflect.getMetadata(HTTP_CODE_METADATA, handler) as number | undefined) ?? (isPost ? 201 : 200)
-    ] = { description: '' };
+    responses[httpCodeOf(handler) ?? (httpMethodOf(handler) === RequestMethod.POST ? 201 : 200)] = {
+      description: '',
+    };
   }
-  const asked = [...plan.parameters, ...plan.stock].flatMap(({ required }) => required?.status ?? []);
+  const asked = [...plan.parameters, ...plan.nestParameters].flatMap(
+    ({ required }) => required?.status ?? [],
+  );
   for (const status of [...asked, settings.errorStatus]) {
     const description =
       status === settings.errorStatus
@@ -70,8 +71,8 @@ function responsesOf(
 }
 
 /** `@nestjs/swagger` passes over a named `@Body('key')`; its other stock parameters it shows as required. */
-function stockBody({ stock }: HandlerPlan): ApiParameter | undefined {
-  const inBody = stock.filter(({ source }) => source === 'body');
+function nestBodyParameter({ nestParameters }: HandlerPlan): ApiParameter | undefined {
+  const inBody = nestParameters.filter(({ source }) => source === 'body');
   const required = inBody.flatMap(({ name, required }) => (required && name) || []);
   if (required.length === 0 || inBody.some(({ name }) => name === undefined)) return undefined;
   const typeOf = (type: unknown): object =>
@@ -86,28 +87,24 @@ function stockBody({ stock }: HandlerPlan): ApiParameter | undefined {
  * `@ApiBody` has no `encoding` before version 11, and since then puts it under JSON too. So a body that needs one is
  * moved to the operation, which is copied as it is.
  */
-function addEncoding({ controller, stock }: HandlerPlan, handler: object, encoding: Properties): void {
-  const types = [controller, handler].flatMap(
-    (owner) => (Reflect.getMetadata(API.consumes, owner) as string[] | undefined) ?? [],
-  );
+function addEncoding(
+  { controller, nestParameters }: HandlerPlan,
+  handler: object,
+  encoding: Properties,
+): void {
+  const types = metadataList<string>(API.consumes, controller, handler);
   const isForm = (type: string): boolean => type === FORM_TYPE || type === MULTIPART_TYPE;
-  if (!types.some(isForm) || stock.some(({ source }) => source === 'body')) return;
+  if (!types.some(isForm) || nestParameters.some(({ source }) => source === 'body')) return;
 
   const parameters = Reflect.getMetadata(API.parameters, handler) as ApiParameter[];
   const body = parameters.find((parameter) => parameter.in === 'body')!;
   const { schema, examples, required, description } = body;
   const content = types.map((type) => [type, { schema, examples, ...(isForm(type) && { encoding }) }]);
   const requestBody = { required, description, content: Object.fromEntries(content) };
-  Reflect.defineMetadata(
-    API.parameters,
-    parameters.filter((other) => other !== body),
-    handler,
-  );
-  Reflect.defineMetadata(
-    API.operation,
-    { ...userMetadata<object>(API.operation, handler), requestBody },
-    handler,
-  );
+  const others = parameters.filter((other) => other !== body);
+  const operation = { ...userMetadata<object>(API.operation, handler), requestBody };
+  Reflect.defineMetadata(API.parameters, others, handler);
+  Reflect.defineMetadata(API.operation, operation, handler);
 }
 
 function describeHandler(
@@ -119,9 +116,8 @@ function describeHandler(
   const handler = handlerOf(plan.controller, plan.method);
   const operation = new Operation(plan, handler, schemas, settings);
   const body = operation.body();
-  const inherited =
-    (Reflect.getMetadata(API.controllerHeaders, plan.controller) as ApiParameter[] | undefined) ?? [];
-  const bodyParameter = body?.parameter ?? stockBody(plan);
+  const inherited = metadataList<ApiParameter>(API.controllerHeaders, plan.controller);
+  const bodyParameter = body?.parameter ?? nestBodyParameter(plan);
   // As in `@ApiBody`, `String` is the type that stands for "see the schema".
   const ours = [
     ...operation.parameters().filter((parameter) => !inherited.some((header) => isSame(header, parameter))),
@@ -137,11 +133,8 @@ function describeHandler(
   Reflect.defineMetadata(API.consumes, hasOwnBody || hasOwnTypes ? consumes : body?.mediaTypes, handler);
   if (body?.encoding && !hasOwnBody) addEncoding(plan, handler, body.encoding);
   Reflect.defineMetadata(API.responses, responsesOf(plan, handler, settings, components), handler);
-  Reflect.defineMetadata(
-    API.extraModels,
-    [...(userMetadata<unknown[]>(API.extraModels, handler) ?? []), ...components.takeUsed()],
-    handler,
-  );
+  const models = [...(userMetadata<unknown[]>(API.extraModels, handler) ?? []), ...components.takeUsed()];
+  Reflect.defineMetadata(API.extraModels, models, handler);
 }
 
 /**
@@ -156,11 +149,10 @@ export function describeBindings(
   app: INestApplication,
   { schemaName = (type) => `${type.name}Input` }: { schemaName?: (type: Type) => string } = {},
 ): void {
-  if (![...app.get(ModulesContainer).values()].some((module) => module.hasProvider(BINDING_HOST))) {
-    throw new Error(MISSING_MODULE);
-  }
-  const { handlers, requestBinder } = app.get<AppBindings>(BINDING_HOST);
+  if (modulesProviding(app.get(ModulesContainer), BINDING_HOST).length === 0) throw new Error(MISSING_MODULE);
+  checkSwagger(ApiProperty({ type: String }), ApiQuery({ name: 'key' }));
+  const { handlers, runner } = app.get<AppBindings>(BINDING_HOST);
   const components = new Components();
   const schemas = new Schemas(components, (type) => schemaName(type as Type));
-  for (const plan of handlers) describeHandler(plan, requestBinder.settings, schemas, components);
+  for (const plan of handlers) describeHandler(plan, runner.settings, schemas, components);
 }

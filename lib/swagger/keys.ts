@@ -4,7 +4,7 @@ import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
 import { UnionBinder } from '../binders/models/one-of.js';
 import type { PlannedBinder } from '../engine/value-plan.js';
 import { ListQueryBinder } from '../list-query/list-query.js';
-import { ChoiceBinder } from '../schemas/choice.js';
+import { ChoiceBinder } from '../schemas/text/choice.js';
 import { isFlat, takesPrefix } from '../sources/source.js';
 import { isHidden } from './api-metadata.js';
 import type { Key } from './key.js';
@@ -95,7 +95,7 @@ export class Keys {
     if (binder instanceof ListQueryBinder) {
       return listQueryKeys(binder, scope.source, scope.prefix, this.schemas);
     }
-    if (binder instanceof ChoiceBinder) return binder.all().flatMap((own) => this.inside(own, scope));
+    if (binder instanceof ChoiceBinder) return binder.all.flatMap((own) => this.inside(own, scope));
     if (!(binder instanceof UnionBinder)) return [];
 
     const tagPrefix = binder.beside ? scope.prefix.replace(/\.?[^.]*$/, '') : scope.prefix;

@@ -32,16 +32,16 @@ export function listQueryKeys(
     binder,
   });
   const operands: Record<string, Schema> = {};
-  const bareKeys = list.fields.flatMap((plan) => {
+  const plainKeys = list.fields.flatMap((plan) => {
     const [name, ...aliases] = plan.names!.all.filter((own) => !own.startsWith(`${FILTER_PREFIX}.`));
     const byOperator = schemas.of({ plan }).properties as Record<string, Schema>;
     for (const [operator, schema] of Object.entries(byOperator)) {
       operands[`${name}:${operator}`] = asCommaList(schema);
     }
-    const bare = byOperator.eq ?? (byOperator.in && asCommaList(byOperator.in));
+    const plain = byOperator.eq ?? (byOperator.in && asCommaList(byOperator.in));
     const operators = Object.keys(byOperator).map((operator) => `\`${operator}\``);
     const description = `Its operators in \`${FILTER_PREFIX}\`: ${operators.join(', ')}.`;
-    return bare ? key(name, withAliasNote(extended(bare, { description }), aliases), STRING) : [];
+    return plain ? key(name, withAliasNote(extended(plain, { description }), aliases), STRING) : [];
   });
 
   const [sample] = Object.keys(operands).filter((name) => !name.endsWith(':eq'));
@@ -54,7 +54,7 @@ export function listQueryKeys(
     example: {},
   };
   return [
-    ...bareKeys,
+    ...plainKeys,
     ...list.fields.slice(0, 1).map(({ binder }) => key(FILTER_PREFIX, filter, binder)),
     ...list.controls.map((plan) => key(plan.names!.name, schemas.of({ plan }), plan.binder)),
   ];

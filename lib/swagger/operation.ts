@@ -1,21 +1,15 @@
 import { RequestMethod } from '@nestjs/common';
-import { METHOD_METADATA } from '@nestjs/common/constants.js';
 import { ListBinder } from '../binders/collections/list.js';
 import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
+import type { Properties } from '../core/values.js';
 import type { Schema } from '../engine/value-plan.js';
-import type { HandlerPlan } from '../planning/handler-plan.js';
-import { parameterNamesIn, pathsOf } from '../planning/route-warnings.js';
-import type { Settings } from '../planning/settings.js';
-import {
-  FORM_TYPE,
-  isInRange,
-  isWholeType,
-  JSON_TYPE,
-  MULTIPART_TYPE,
-} from '../sources/bodies/media-types.js';
+import { httpMethodOf, pathsOf } from '../internals/nest/metadata.js';
+import type { HandlerPlan } from '../planning/handlers/handler-plan.js';
+import { parameterNamesIn } from '../planning/handlers/route-warnings.js';
+import type { Settings } from '../planning/settings/settings.js';
+import { FORM_TYPE, isExactType, isInRange, JSON_TYPE, MULTIPART_TYPE } from '../sources/http/media-types.js';
 import { impliedSchemas } from '../validation/rule-schemas.js';
 import { decoratorRulesIn } from '../validation/validate-option.js';
-import type { Properties } from '../values.js';
 import type { ApiParameter } from './api-metadata.js';
 import type { Key } from './key.js';
 import { Keys } from './keys.js';
@@ -71,9 +65,7 @@ export class Operation {
     const defaults = settings.defaultSources.names;
     const named = parameterNamesIn(pathsOf(plan.controller, handler));
     this.routeNames = defaults.includes('route') ? named : [];
-    this.hasBody =
-      defaults.includes('body') &&
-      !WITHOUT_BODY.includes(Reflect.getMetadata(METHOD_METADATA, handler) as RequestMethod);
+    this.hasBody = defaults.includes('body') && !WITHOUT_BODY.includes(httpMethodOf(handler)!);
     this.values = plan.bound.map(({ plan, options }) => ({
       plan,
       describe: () => ({ ...impliedSchemas(decoratorRulesIn(options.validate)), required: false }),
@@ -110,7 +102,7 @@ export class Operation {
       ({ name, binder }) =>
         /^[^.[:]+$/.test(name) && ['value', 'items', 'custom'].includes(binder.takes) && !binder.inner,
     );
-    const added = this.settings.bodyFormats.map(({ mediaTypes }) => mediaTypes.find(isWholeType) ?? []);
+    const added = this.settings.bodyFormats.map(({ mediaTypes }) => mediaTypes.find(isExactType) ?? []);
     return {
       parameter: { in: 'body', required, schema: this.jsonSchema() },
       mediaTypes: this.consumed([JSON_TYPE, isFlat ? FORM_TYPE : [], ...added].flat()),
@@ -129,7 +121,7 @@ export class Operation {
 
   private jsonSchema(): Schema {
     const named: Described[] = [];
-    const wholes: Schema[] = [];
+    const bodies: Schema[] = [];
     for (const value of this.values) {
       const { plan } = value;
       const binder = visibleBinder(plan);
@@ -138,12 +130,12 @@ export class Operation {
         const fromRoute = binder.properties.filter(
           (member) => !plan.from && !member.plan.from && this.routeNameOf(member, this.routeNames),
         );
-        if (inBody) wholes.push(this.modelSchema(value, binder, fromRoute));
+        if (inBody) bodies.push(this.modelSchema(value, binder, fromRoute));
         else named.push(...binder.properties.filter((member) => member.plan.from?.names[0] === 'body'));
       } else if (inBody && plan.names) named.push(value);
-      else if (inBody) wholes.push(this.schemas.of(value));
+      else if (inBody) bodies.push(this.schemas.of(value));
     }
-    const parts = named.length > 0 ? [...wholes, this.schemas.object(named)] : wholes;
+    const parts = named.length > 0 ? [...bodies, this.schemas.object(named)] : bodies;
     return parts.length === 1 ? parts[0] : parts.length === 0 ? { type: 'object' } : { allOf: parts };
   }
 

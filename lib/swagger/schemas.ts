@@ -1,16 +1,11 @@
 import type { ModelPlan, PropertyPlan } from '../binders/models/model.js';
 import { STRING } from '../binders/scalars/text.js';
 import { TransformedBinder } from '../binders/transformed.js';
+import { attempt, type Class, isObject, isPlainObject, type Properties } from '../core/values.js';
 import { extended, orNull, withAliasNote, withoutUndefined } from '../engine/openapi-schema.js';
-import {
-  innermost,
-  type PlannedBinder,
-  type Schema,
-  type SchemaWriter,
-  type ValuePlan,
-} from '../engine/value-plan.js';
+import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
+import { innermost } from '../engine/value-plan.js';
 import { isClearable } from '../validation/patch-validator.js';
-import { attempt, type Class, isObject, isPlainObject, type Properties } from '../values.js';
 import { apiProperty, type ApiProperty, apiSchema, extraModelsOf, isHidden } from './api-metadata.js';
 import type { Components } from './components.js';
 
@@ -93,13 +88,13 @@ export class Schemas {
     const withItems = isPlainObject(base.items)
       ? { ...base, items: withItemKeywords(base.items) }
       : withItemKeywords(base);
-    const whole = extended(withItems, {
+    const complete = extended(withItems, {
       ...fitting(base, byRules),
       default: documented(plan.defaultValue ?? initial),
       ...own.schema,
       ...(isInPatch && { default: undefined }),
     });
-    const named = own.options.enumName ? this.withNamedEnum(whole, own.options) : whole;
+    const named = own.options.enumName ? this.withNamedEnum(complete, own.options) : complete;
     return takesNull(value) ? orNull(named) : named;
   }
 
@@ -121,7 +116,7 @@ export class Schemas {
     const variant = `${model.variant} ${omitted.map(({ property }) => property).join()}`;
     const { name = this.schemaName(model.type), ...own } = apiSchema(model.type);
     return this.components.reference(model.type, variant, model.isPatch ? `${name}Patch` : name, () => {
-      for (const type of extraModelsOf(model.type)) this.components.stockReference(type);
+      for (const type of extraModelsOf(model.type)) this.components.classReference(type);
       return { ...this.object(members), ...own };
     });
   }
@@ -153,7 +148,7 @@ export class Schemas {
       return { type: 'array', items: this.ofApiType(Array.isArray(type) ? type[0] : type, false) };
     }
     if (typeof type !== 'function' || type === Function) return typeof type === 'string' ? { type } : {};
-    return API_TYPES.get(type) ?? this.components.stockReference(type as Class);
+    return API_TYPES.get(type) ?? this.components.classReference(type as Class);
   }
 
   private ofBinder(binder: Pick<PlannedBinder, 'describe'>): Schema {

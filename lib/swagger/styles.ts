@@ -1,9 +1,9 @@
 import { ListBinder } from '../binders/collections/list.js';
 import { JsonBinder } from '../binders/json.js';
+import type { Properties } from '../core/values.js';
 import { innermost, type Schema } from '../engine/value-plan.js';
 import { Sorting } from '../list-query/sorting.js';
-import { JSON_TYPE } from '../sources/bodies/media-types.js';
-import type { Properties } from '../values.js';
+import { JSON_TYPE } from '../sources/http/media-types.js';
 import type { ApiParameter } from './api-metadata.js';
 import type { Key } from './key.js';
 

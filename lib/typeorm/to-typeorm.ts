@@ -1,3 +1,4 @@
+import type { FindOperator, FindOptionsOrder, FindOptionsWhere } from 'typeorm';
 import {
   And,
   Equal,
@@ -10,19 +11,11 @@ import {
   Not,
   Or,
   Raw,
-  type FindOperator,
-  type FindOptionsOrder,
-  type FindOptionsWhere,
 } from 'typeorm';
-import {
-  columnPath,
-  type Condition,
-  conditionsOf,
-  LIKE_ESCAPE,
-  likePattern,
-} from '../list-query/conditions.js';
+import type { Properties } from '../core/values.js';
+import type { Condition } from '../list-query/conditions.js';
+import { columnPath, conditionsOf, LIKE_ESCAPE, likePattern } from '../list-query/conditions.js';
 import type { FieldOf, ListQuery } from '../list-query/types.js';
-import type { Properties } from '../values.js';
 
 // An alias that is not exported is written out in an app's declaration files, which could not name it.
 type TypeOrmQuery<Entity> = {
@@ -42,11 +35,11 @@ function like(condition: Condition, position: number): FindOperator<unknown> {
 
 /** TypeORM hands a column's transformer the `undefined` of `IsNull`, and in 0.3 the operators inside `And` and `Or`. */
 function transformedAs(
-  whole: FindOperator<unknown>,
+  combined: FindOperator<unknown>,
   parts: readonly FindOperator<unknown>[],
 ): FindOperator<unknown> {
-  whole.transformValue = (transformer) => parts.forEach((part) => part.transformValue(transformer));
-  return whole;
+  combined.transformValue = (transformer) => parts.forEach((part) => part.transformValue(transformer));
+  return combined;
 }
 
 const orIsNull = (test: FindOperator<unknown>): FindOperator<unknown> =>

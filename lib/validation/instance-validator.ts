@@ -1,9 +1,9 @@
 import type { ResultValidator } from '../binders/custom.js';
+import { andThen, mapAll, type MaybePromise, track, whenDone } from '../core/maybe-async.js';
+import { isObject, type Properties } from '../core/values.js';
 import type { ModelValidator, Outcomes, ValueBinding } from '../engine/value-binding.js';
 import type { ValuePlan } from '../engine/value-plan.js';
 import type { ModelError } from '../errors/model-error.js';
-import { andThen, mapAll, track, whenDone, type MaybePromise } from '../maybe-async.js';
-import { isObject, type Properties } from '../values.js';
 import type { PropertyRules, Rule } from './property-rules.js';
 import { isMissing, reportMissing } from './required.js';
 import type { OptionChecks } from './validate-option.js';

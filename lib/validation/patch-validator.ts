@@ -1,6 +1,6 @@
+import type { MaybePromise } from '../core/maybe-async.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { ValuePlan } from '../engine/value-plan.js';
-import type { MaybePromise } from '../maybe-async.js';
 import { type BoundInstance, InstanceValidator, type PropertyChecks } from './instance-validator.js';
 import { reportMissing } from './required.js';
 

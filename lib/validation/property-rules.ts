@@ -1,22 +1,14 @@
-import {
-  ARRAY_UNIQUE,
-  ValidationTypes,
-  type ValidationArguments,
-  type ValidatorConstraintInterface,
-} from 'class-validator';
+import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
+import { ARRAY_UNIQUE, ValidationTypes } from 'class-validator';
+import { andThen, mapAll, type MaybePromise, track } from '../core/maybe-async.js';
+import { attempt, isObject, words } from '../core/values.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { ValueErrorDetails } from '../engine/value-errors.js';
 import { clip } from '../errors/messages.js';
-import { andThen, mapAll, track, type MaybePromise } from '../maybe-async.js';
-import { attempt, isObject } from '../values.js';
+import type { Constraint, DeclaredRule, RuleMetadata } from '../internals/class-validator/rule-metadata.js';
+import { isOptionalCondition } from '../internals/class-validator/rule-metadata.js';
 import { withFastIndexOf } from './indexed-list.js';
 import { reportMissing } from './required.js';
-import {
-  isOptionalCondition,
-  type Constraint,
-  type DeclaredRule,
-  type RuleMetadata,
-} from './rule-metadata.js';
 
 function membersOf(value: unknown): unknown[] | undefined {
   if (Array.isArray(value)) return value;
@@ -112,11 +104,10 @@ function failuresAmong(
 
 const NONE: readonly Rule[] = [];
 /** Only an order of asking: whatever function has such a name still gives the verdict. */
-const ASKED_FIRST = `
+const ASKED_FIRST = words(`
   isDefined isNotEmpty isString isBoolean isInt isNumber isDate isEmail isArray isEnum isPositive min max minLength
-  maxLength isLength arrayNotEmpty arrayMinSize arrayMaxSize nestedValidation`
-  .trim()
-  .split(/\s+/);
+  maxLength isLength arrayNotEmpty arrayMinSize arrayMaxSize nestedValidation
+`);
 const ACCEPT_ABSENCE = [NESTED.name, 'isEmpty', 'notEquals', 'isNotIn'];
 
 /** The class-validator rules of one property, judged as `validate()` judges them. */
@@ -160,7 +151,7 @@ export class PropertyRules {
   failures(value: unknown, object: object, { requestBinding }: ValueBinding): MaybePromise<readonly Rule[]> {
     if (!this.applyTo(value, object)) return NONE;
     if (value != null) return failuresAmong(this.rules, (rule) => rule.accepts(value, object));
-    if (!requestBinding.exceptionFactory) return this.failuresOfAbsence(value, object);
+    if (!requestBinding.settings.exceptionFactory) return this.failuresOfAbsence(value, object);
     // The factory is told of every rule, as under `ValidationPipe`, whether or not it expects a missing value.
     return failuresAmong(this.rules, (rule) => attempt(() => rule.accepts(value, object)) ?? false);
   }
@@ -185,7 +176,7 @@ export class PropertyRules {
     const nameOf = ({ metadata }: Rule): string =>
       plan.role === 'property' ? plan.target.property! : (plan.names?.name ?? metadata.propertyName);
     const detailsOf = (broken: readonly Rule[]): ValueErrorDetails | undefined =>
-      requestBinding.exceptionFactory && {
+      requestBinding.settings.exceptionFactory && {
         judged: { target: object, value },
         rules: broken.map((rule) => ({
           name: rule.code,

@@ -1,7 +1,8 @@
+import { isBlankText, sameValue } from '../core/values.js';
 import type { RequiredOptions } from '../engine/binder.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { ValueErrorDetails } from '../engine/value-errors.js';
-import { isBlankText, sameValue } from '../values.js';
+import { UNMATCHED } from '../errors/refusal.js';
 
 /** `0` and `false` are present. */
 export function isMissing(value: unknown, { missingValue }: RequiredOptions): boolean {
@@ -22,12 +23,8 @@ export function reportMissing(
   // A custom binder that finds nothing for a value that was sent: "is required" would puzzle the client.
   const wasSent =
     binding.plan.binder.takes === 'custom' && binding.node?.isBlank() === false && !binding.node.isNull();
-  const standard = wasSent
-    ? `${binding.location.subject} does not match anything`
-    : requiredMessage(binding.location.subject);
-  binding.errors.add('required', message === undefined ? standard : binding.errors.fill(message), {
-    ...details,
-    status,
-  });
+  const { errors, location } = binding;
+  const standard = wasSent ? `${location.subject} ${UNMATCHED.reason}` : requiredMessage(location.subject);
+  errors.add('required', message === undefined ? standard : errors.fill(message), { ...details, status });
   binding.failed = true;
 }

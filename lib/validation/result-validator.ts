@@ -1,7 +1,7 @@
 import type { ResultValidator } from '../binders/custom.js';
+import { type MaybePromise, type Pending, track, whenDone } from '../core/maybe-async.js';
+import { type Class, isObject, isPlainObject } from '../core/values.js';
 import type { DeferredModels, ValueBinding } from '../engine/value-binding.js';
-import { type MaybePromise, type Pending, track, whenDone } from '../maybe-async.js';
-import { type Class, isObject, isPlainObject } from '../values.js';
 import type { InstanceValidator } from './instance-validator.js';
 
 function classOf(value: object): Class | undefined {

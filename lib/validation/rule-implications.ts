@@ -1,4 +1,5 @@
-import { type DeclaredRule, nameOf } from './rule-metadata.js';
+import { words } from '../core/values.js';
+import { type DeclaredRule, nameOf } from '../internals/class-validator/rule-metadata.js';
 
 /** The type of single value that some rules can accept. */
 export type ImpliedType =
@@ -7,8 +8,6 @@ export type ImpliedType =
         'int' | 'number' | 'boolean' | 'date' | 'string' | 'dateString' | 'commaFreeString' | 'object';
     }
   | { readonly kind: 'enum'; readonly choices: object };
-
-const words = (text: string): Set<string> => new Set(text.trim().split(/\s+/));
 
 const LIST_RULES = words(
   'isArray arrayContains arrayNotContains arrayNotEmpty arrayMinSize arrayMaxSize arrayUnique',
@@ -24,7 +23,7 @@ const STRING_RULES = words(`
 `);
 
 /** From the most telling to the least. */
-const TYPE_RULES: [kind: Exclude<ImpliedType['kind'], 'enum'>, rules: Set<string>][] = [
+const TYPE_RULES: [kind: Exclude<ImpliedType['kind'], 'enum'>, rules: string[]][] = [
   ['int', words('isInt')],
   ['number', words('isNumber min max isPositive isNegative isDivisibleBy')],
   ['boolean', words('isBoolean')],
@@ -35,7 +34,7 @@ const TYPE_RULES: [kind: Exclude<ImpliedType['kind'], 'enum'>, rules: Set<string
 ];
 
 export function impliesList(rules: readonly DeclaredRule[]): boolean {
-  return rules.some((rule) => rule.metadata.each || LIST_RULES.has(nameOf(rule)));
+  return rules.some((rule) => rule.metadata.each || LIST_RULES.includes(nameOf(rule)));
 }
 
 function typeOfChoices(choices: readonly unknown[]): ImpliedType | undefined {
@@ -56,7 +55,7 @@ export function impliedType(
   if (isEnum) return { type: { kind: 'enum', choices: isEnum.metadata.constraints[0] }, rule: isEnum };
 
   for (const [kind, names] of TYPE_RULES) {
-    const rule = rules.find((candidate) => names.has(nameOf(candidate)));
+    const rule = rules.find((candidate) => names.includes(nameOf(candidate)));
     if (rule) return { type: { kind }, rule };
   }
   const choice = named('isIn') ?? named('equals');

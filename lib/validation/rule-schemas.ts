@@ -1,5 +1,5 @@
 import type { Schema } from '../engine/value-plan.js';
-import { type DeclaredRule, nameOf } from './rule-metadata.js';
+import { type DeclaredRule, nameOf } from '../internals/class-validator/rule-metadata.js';
 
 const matching = (pattern: string) => (): Schema => ({ pattern });
 /** With options, a rule may accept more than its usual pattern does. */

@@ -1,21 +1,18 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import {
-  isSchema,
-  type ParamValidator,
-  type RequiredOptions,
-  type ValidationRule,
-} from '../engine/binder.js';
+import { andThen, mapAll, type MaybePromise } from '../core/maybe-async.js';
+import { type Class, hasMethod, isObject } from '../core/values.js';
+import type { ParamValidator, RequiredOptions, ValidationRule } from '../engine/binder.js';
+import { isSchema } from '../engine/binder.js';
 import { type Provided, provided } from '../engine/provided.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import { ValueContext } from '../engine/value-context.js';
 import type { ValueCheck } from '../engine/value-plan.js';
 import { subjectOf } from '../errors/messages.js';
-import { andThen, mapAll, type MaybePromise } from '../maybe-async.js';
+import { type DeclaredRule, rulesOfDecorator } from '../internals/class-validator/rule-metadata.js';
+import { hasClassSyntax } from '../internals/v8.js';
 import { joinKey } from '../sources/keys/key-syntax.js';
-import { type Class, isObject, offers } from '../values.js';
 import { PropertyRules } from './property-rules.js';
 import { isMissing, reportMissing } from './required.js';
-import { type DeclaredRule, rulesOfDecorator } from './rule-metadata.js';
 import { runnerOf } from './run-schema.js';
 
 /** Any of the three kinds of rule that `validate` takes. */
@@ -25,6 +22,8 @@ interface Check {
   /** Records its errors, and gives the value to go on with. */
   run(value: unknown, context: ValueContext): MaybePromise<{ value: unknown; passed: boolean }>;
 }
+
+const byOrder = (a: Check, b: Check): number => a.order - b.order;
 
 type CheckSource = (request: object) => MaybePromise<Check>;
 
@@ -96,20 +95,17 @@ export interface RulePlanner {
 
 /** The class-validator rules among `rules`. */
 export function decoratorRulesIn(rules: readonly ValidationRule[] = []): DeclaredRule[] {
-  return rules.flatMap((rule) =>
-    typeof rule === 'function' &&
-    !isSchema(rule) &&
-    !/^class\b/.test(String(rule)) &&
-    !offers(rule, 'validate')
-      ? rulesOfDecorator(rule as PropertyDecorator)
-      : [],
-  );
+  const isDecorator = (rule: ValidationRule): rule is PropertyDecorator =>
+    typeof rule === 'function' && !isSchema(rule) && !hasClassSyntax(rule) && !hasMethod(rule, 'validate');
+  return rules.filter(isDecorator).flatMap(rulesOfDecorator);
 }
 
 function checkSource(rule: ValidationRule, position: number, planner: RulePlanner): CheckSource {
   if (isSchema(rule)) return provided(schemaCheck(rule, planner.maxErrors)).get;
-  if (isObject(rule) && offers(rule, 'validate')) return provided(validatorCheck(rule as ParamValidator)).get;
-  if (offers(rule, 'validate')) {
+  if (isObject(rule) && hasMethod(rule, 'validate')) {
+    return provided(validatorCheck(rule as ParamValidator)).get;
+  }
+  if (hasMethod(rule, 'validate')) {
     const validator = planner.provide(rule as Class<ParamValidator>);
     return (request) => andThen(validator.get(request), validatorCheck);
   }
@@ -132,10 +128,8 @@ export class OptionChecks implements ValueCheck {
     rules: readonly ValidationRule[],
     planner: RulePlanner,
   ): OptionChecks {
-    return new OptionChecks(
-      required,
-      rules.map((rule, position) => checkSource(rule, position, planner)),
-    );
+    const sources = rules.map((rule, position) => checkSource(rule, position, planner));
+    return new OptionChecks(required, sources);
   }
 
   run(value: unknown, binding: ValueBinding, wasSent: boolean): MaybePromise<unknown> {
@@ -148,13 +142,8 @@ export class OptionChecks implements ValueCheck {
     if (value == null || this.sources.length === 0 || binding.errors.hasMissingPart()) return value;
     // An injectable validator's `order` is only known once there is an instance.
     const checks = mapAll(this.sources, (source) => source(binding.requestBinding.request));
-    return andThen(checks, (all) =>
-      runChecks(
-        all.sort((a, b) => a.order - b.order),
-        value,
-        new ValueContext(binding, model),
-      ),
-    );
+    const context = new ValueContext(binding, model);
+    return andThen(checks, (all) => runChecks(all.sort(byOrder), value, context));
   }
 }
 

@@ -1,6 +1,6 @@
 import { constants, runInThisContext } from 'node:vm';
 import type * as Module from 'libxml2-wasm';
-import { DeclarationError } from '../declaration-error.js';
+import { DeclarationError } from '../core/declaration-error.js';
 
 export type Libxml = typeof Module;
 

@@ -1,11 +1,12 @@
 import type { ErrorDetail, XmlDocument, XsdValidator } from 'libxml2-wasm';
-import { DeclarationError } from '../declaration-error.js';
+import { DeclarationError } from '../core/declaration-error.js';
+import type { Limits } from '../core/limits.js';
 import { addHandlerMetadata, BODY_SCHEMA } from '../decorators/handler-metadata.js';
 import { malformedBody, overLimit, Refusal } from '../errors/refusal.js';
-import type { Limits } from '../limits.js';
-import { RefusedDocument, type BodyContext, type BodyFormat } from '../sources/bodies/body-format.js';
+import { isTooDeep } from '../internals/libxml2.js';
+import { type BodyContext, type BodyFormat, RefusedDocument } from '../sources/bodies/body-format.js';
 import type { Entry } from '../sources/keys/entry.js';
-import { loadLibxml, type Libxml } from './libxml.js';
+import { type Libxml, loadLibxml } from './libxml.js';
 import { DocumentReader } from './xml-entries.js';
 import { decodeXml, hasDoctype } from './xml-text.js';
 
@@ -76,8 +77,7 @@ function readDocument(libxml: Libxml, text: string, xsd: Xsd | undefined, limits
     document = parse(libxml, text);
   } catch (error) {
     const [detail] = detailsOf(error);
-    // libxml2 has a limit of its own, of 256 levels.
-    if (detail.message.startsWith('Excessive depth')) {
+    if (isTooDeep(detail)) {
       return [overLimit('maxDepth', { ...limits, maxDepth: Math.min(limits.maxDepth, 256) })];
     }
     return [malformedBody(`is not well-formed XML ${describe(detail)}`)];

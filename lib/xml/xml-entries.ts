@@ -1,6 +1,7 @@
 import type { XmlElement, XmlNode } from 'libxml2-wasm';
+import type { Limits } from '../core/limits.js';
 import { overLimit, type Refusal } from '../errors/refusal.js';
-import type { Limits } from '../limits.js';
+import { nextSibling } from '../internals/libxml2.js';
 import { Entry } from '../sources/keys/entry.js';
 import type { Libxml } from './libxml.js';
 
@@ -62,7 +63,11 @@ export class DocumentReader {
         isNil ||= name === 'nil' && ['true', '1'].includes(value.trim());
       } else if (prefix !== 'xml') children.push(new Entry(name, value, undefined, 'attribute'));
     }
-    for (let node: XmlNode | null = element.firstChild; node && !this.refusal; node = this.after(node)) {
+    for (
+      let node: XmlNode | null = element.firstChild;
+      node && !this.refusal;
+      node = nextSibling(this.libxml, node)
+    ) {
       if (node instanceof XmlText || node instanceof XmlCData) text += node.content;
       else if (!(node instanceof XmlElement)) continue;
       else if (depth < this.limits.maxDepth) {
@@ -73,11 +78,6 @@ export class DocumentReader {
     const hasText = text.trim() !== '';
     if (children.length === 0) return new Entry(name, isNil && !hasText ? null : text, undefined, 'element');
     return new Entry(name, hasText ? text : undefined, children, 'element');
-  }
-
-  /** A processing instruction has a next sibling too, but its class lacks the getter, and XPath is quadratic here. */
-  private after(node: XmlNode): XmlNode | null {
-    return Reflect.get(this.libxml.XmlTreeNode.prototype, 'next', node);
   }
 
   /** Validation blocks the event loop: it is quadratic in invalid siblings, and each error repeats its whole path. */

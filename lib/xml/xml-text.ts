@@ -1,5 +1,5 @@
 import { malformedBody, type Refusal } from '../errors/refusal.js';
-import { decoderFor, unknownCharset } from '../sources/charset.js';
+import { decoderFor, unknownCharset } from '../sources/http/charset.js';
 
 /** UTF-32 comes first, since its little-endian mark starts like UTF-16's. */
 const SIGNATURES: [hex: string, charset: string][] = [

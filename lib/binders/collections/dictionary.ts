@@ -1,22 +1,17 @@
+import { andThen, mapAll, type MaybePromise } from '../../core/maybe-async.js';
+import { cached, type Properties, sameValue, setClientKey } from '../../core/values.js';
 import type { Binder, BinderLike, Bound } from '../../engine/binder.js';
 import { CompositeBinder, type PartPlanner } from '../../engine/composite-binder.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
-import {
-  type PlannedBinder,
-  type Schema,
-  type SchemaWriter,
-  takesProperties,
-  type ValuePlan,
-} from '../../engine/value-plan.js';
-import { CONFLICT, overLimit, Refusal } from '../../errors/refusal.js';
-import { andThen, mapAll, type MaybePromise } from '../../maybe-async.js';
+import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../../engine/value-plan.js';
+import { takesProperties } from '../../engine/value-plan.js';
+import { CONFLICT, NOT_A_DICTIONARY, overLimit, Refusal } from '../../errors/refusal.js';
 import { KeyNames } from '../../sources/keys/key-names.js';
 import { isIndex } from '../../sources/keys/key-syntax.js';
 import { DataNode } from '../../sources/nodes/data-node.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
 import { asText } from '../../sources/source.js';
-import { cached, type Properties, sameValue, setClientKey } from '../../values.js';
-import { isWholeQuery } from '../as-sent.js';
+import { isEntireQuery } from '../as-sent.js';
 import { nullable } from '../nullable.js';
 import type { ScalarBinder } from '../scalars/scalar.js';
 import { STRING } from '../scalars/text.js';
@@ -24,7 +19,6 @@ import { rowsWithFiles } from './file-rows.js';
 
 const KEY = KeyNames.literal('key');
 const VALUE = KeyNames.literal('value');
-const NOT_A_DICTIONARY = new Refusal('must be a dictionary of keys and values');
 const NO_KEY = new Refusal('needs a key');
 
 /** The record or Map that is being filled. */
@@ -55,7 +49,7 @@ function areModels(pairs: readonly ValueNode[], node: ValueNode, item: ValuePlan
 /** A name is text even in JSON, so `{"5": …}` has the integer key 5. */
 function namedEntry(value: ValueNode): SentEntry {
   return {
-    key: new DataNode(asText(value.source), value.parent, value.name, value.joint, value.name),
+    key: new DataNode(asText(value.source), value.parent, value.name, value.keyStyle, value.name),
     value,
   };
 }
@@ -67,8 +61,8 @@ function sentEntries(node: ValueNode, binding: ValueBinding, item: ValuePlan): S
     return pairs.map((pair) => ({ key: pair.child(KEY), value: pair.child(VALUE) }));
   }
   if (!node.isObject()) return NOT_A_DICTIONARY;
-  const joint = binding.location.isBare && node.source.syntax !== 'json' ? 'name' : 'item';
-  return (item.binder.takes === 'value' ? node.leaves(joint) : node.children(joint)).map(namedEntry);
+  const keyStyle = binding.location.isUnnamed && node.source.syntax !== 'json' ? 'name' : 'item';
+  return (item.binder.takes === 'value' ? node.leaves(keyStyle) : node.children(keyStyle)).map(namedEntry);
 }
 
 export class DictionaryBinder implements PlannedBinder {
@@ -98,7 +92,7 @@ export class DictionaryBinder implements PlannedBinder {
   read(binding: ValueBinding): MaybePromise<unknown> {
     const { node, limits } = binding;
     const withFiles = rowsWithFiles(binding);
-    if (!node && withFiles.length === 0) return isWholeQuery(binding) ? this.create().value : undefined;
+    if (!node && withFiles.length === 0) return isEntireQuery(binding) ? this.create().value : undefined;
     if (node?.isNull()) return null;
     if (binding.refuseIfTooDeep()) return undefined;
 
@@ -119,7 +113,7 @@ export class DictionaryBinder implements PlannedBinder {
         binding.failed = parts.some((part) => part.failed);
         if (binding.failed) return undefined;
         const hasValue = values.some((value, at) => at % 2 === 1 && value !== undefined);
-        if (hasValue || !(node?.isBlank() || node?.isEmptyList()) || isWholeQuery(binding)) {
+        if (hasValue || !(node?.isBlank() || node?.isEmptyList()) || isEntireQuery(binding)) {
           return bound.value;
         }
         return binding.requestBinding.drafts && node.hasKeys()

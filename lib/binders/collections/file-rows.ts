@@ -18,7 +18,7 @@ export function itemsAsFiles(
   { location, node }: ValueBinding,
   item: ValuePlan,
 ): ValueNode | Refusal | undefined {
-  const uploads = item.binder.readsUploads && !location.isBare ? uploadsAt(location) : undefined;
+  const uploads = item.binder.readsUploads && !location.isUnnamed ? uploadsAt(location) : undefined;
   if (!uploads || uploads instanceof UnreadableNode) return undefined;
   return node?.isBlank() === false ? TEXT_AND_FILES : uploads;
 }
@@ -28,7 +28,7 @@ export function rowsWithFiles({ location, requestBinding }: ValueBinding): Value
   const uploads = uploadsAt(location);
   if (!uploads) return [];
   const { form } = requestBinding.settings.sources;
-  const rows = uploads.children('item').filter((row) => row.hasKeys() || !location.isBare);
+  const rows = uploads.children('item').filter((row) => row.hasKeys() || !location.isUnnamed);
   // A file that is a row itself is left to the row's binder, which reads it as JSON or refuses it.
   return rows.map((row) =>
     row.hasKeys() ? new DataNode(form, location.node ?? uploads, row.name, 'item', {}) : row,

@@ -1,13 +1,13 @@
+import { andThen, mapAll, type MaybePromise } from '../../core/maybe-async.js';
+import { type Properties, sameValue } from '../../core/values.js';
 import type { Binder, BinderLike, Bound } from '../../engine/binder.js';
 import { CompositeBinder } from '../../engine/composite-binder.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../../engine/value-plan.js';
 import { listChoices } from '../../errors/messages.js';
 import { CONFLICT, overLimit, Refusal } from '../../errors/refusal.js';
-import { andThen, mapAll, type MaybePromise } from '../../maybe-async.js';
 import { foldName } from '../../sources/keys/key-names.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
-import { sameValue, type Properties } from '../../values.js';
 import { listOf } from './list.js';
 
 const DEFAULT_OPERATORS = ['eq', 'gt', 'gte', 'lt', 'lte'] as const;
@@ -47,21 +47,19 @@ export class FilterBinder implements PlannedBinder {
     const { node, limits } = binding;
     if (!node) return undefined;
     if (node.isNull()) return null;
-    const bare = node.withoutKeys();
+    const plain = node.withoutKeys();
     const operands = node.children('name');
-    if (bare) operands.unshift(bare);
+    if (plain) operands.unshift(plain);
     const values = mapAll(operands, (operand, position) =>
-      this.bindOperand(binding, operand, position, operand === bare),
+      this.bindOperand(binding, operand, position, operand === plain),
     );
     return andThen(values, (all) => {
       let filter: Properties | undefined;
       for (let at = 0; at < all.length; at++) {
         if (all[at] === undefined) continue;
-        const operator = this.operatorOf(operands[at], operands[at] === bare)!;
-        const [earlier, value] = [
-          filter && Object.hasOwn(filter, operator) ? filter[operator] : undefined,
-          all[at],
-        ];
+        const operator = this.operatorOf(operands[at], operands[at] === plain)!;
+        const earlier = filter && Object.hasOwn(filter, operator) ? filter[operator] : undefined;
+        const value = all[at];
         filter ??= {};
         if (earlier === undefined || sameValue(earlier, value)) filter[operator] = value;
         else if (!Array.isArray(earlier) || !Array.isArray(value)) {
@@ -78,12 +76,12 @@ export class FilterBinder implements PlannedBinder {
     binding: ValueBinding,
     operand: ValueNode,
     position: number,
-    isBare: boolean,
+    hasNoOperator: boolean,
   ): MaybePromise<unknown> {
-    const operator = this.operatorOf(operand, isBare);
+    const operator = this.operatorOf(operand, hasNoOperator);
     if (operator === undefined) {
-      if (isBare && operand.isBlank()) return undefined;
-      const problem = isBare ? 'needs an operator' : 'has an operator that is not known';
+      if (hasNoOperator && operand.isBlank()) return undefined;
+      const problem = hasNoOperator ? 'needs an operator' : 'has an operator that is not known';
       const refusal = new Refusal(
         `${problem}; use ${listChoices([...this.operators.keys()])}`,
         'unknown_operator',
@@ -93,8 +91,8 @@ export class FilterBinder implements PlannedBinder {
     return binding.readPart(binding.child(this.operators.get(operator)!, position, operand));
   }
 
-  private operatorOf(operand: ValueNode, isBare: boolean): string | undefined {
-    const sent = isBare ? 'eq' : String(operand.name);
+  private operatorOf(operand: ValueNode, hasNoOperator: boolean): string | undefined {
+    const sent = hasNoOperator ? 'eq' : String(operand.name);
     return this.bySpelling.get(sent) ?? this.bySpelling.get(foldName(sent));
   }
 

@@ -1,19 +1,14 @@
+import type { Limits } from '../../core/limits.js';
+import { andThen, mapAll, type MaybePromise } from '../../core/maybe-async.js';
+import { addNew, isPlainObject } from '../../core/values.js';
 import type { Binder, BinderLike, Bound } from '../../engine/binder.js';
 import { CompositeBinder } from '../../engine/composite-binder.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
-import {
-  type PlannedBinder,
-  type Schema,
-  type SchemaWriter,
-  takesProperties,
-  type ValuePlan,
-} from '../../engine/value-plan.js';
-import { Refusal, UNMATCHED } from '../../errors/refusal.js';
-import type { Limits } from '../../limits.js';
-import { andThen, mapAll, type MaybePromise } from '../../maybe-async.js';
+import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../../engine/value-plan.js';
+import { takesProperties } from '../../engine/value-plan.js';
+import { NULL_ITEM, Refusal, UNMATCHED } from '../../errors/refusal.js';
 import type { ItemRules, ValueNode } from '../../sources/nodes/value-node.js';
 import type { Source } from '../../sources/source.js';
-import { isPlainObject } from '../../values.js';
 import { ScalarBinder, type ScalarForm } from '../scalars/scalar.js';
 import { inRowOrder, itemsAsFiles, rowsWithFiles } from './file-rows.js';
 import { splitOutsideQuotes } from './splitting.js';
@@ -42,8 +37,6 @@ interface ListOptions extends CommaSeparatedOptions {
   nests?: boolean;
 }
 
-const NULL_ITEM = new Refusal('must not be null');
-
 /** Nothing but blank text is absent. */
 function saysEmptyList(node: ValueNode): boolean {
   return node.source.syntax === 'xml' || node.isEmptyList() || node.values().some(Array.isArray);
@@ -57,7 +50,7 @@ function withoutRepeats(values: unknown[]): unknown[] {
       ? JSON.stringify(value)
       : value;
   };
-  return values.filter((value) => seen.size < seen.add(identityOf(value)).size);
+  return values.filter((value) => addNew(seen, identityOf(value)));
 }
 
 export class ListBinder implements PlannedBinder, ItemRules {

@@ -1,10 +1,10 @@
+import type { Properties } from '../../core/values.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
-import { takesProperties, type PlannedBinder, type ValuePlan } from '../../engine/value-plan.js';
+import { type PlannedBinder, takesProperties, type ValuePlan } from '../../engine/value-plan.js';
 import { CONFLICT, overLimit } from '../../errors/refusal.js';
 import { foldName } from '../../sources/keys/key-names.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
 import type { Matching, Source } from '../../sources/source.js';
-import type { Properties } from '../../values.js';
 
 /** What a model that keeps unknown keys must not have written from them. */
 export interface KeptKeys {
@@ -28,9 +28,7 @@ function isReadBy(
 ): boolean {
   const { names, binder, flatten } = plan;
   const heads = [names!, ...names!.paths.map(([first]) => first)];
-  if (heads.some((head) => head.owns(name, matching))) {
-    return true;
-  }
+  if (heads.some((head) => head.owns(name, matching))) return true;
   const isInside = (part: ValuePlan): boolean => isReadBy(part, name, matching, [...within, binder]);
   return flatten && takesProperties(plan) && !within.includes(binder) && binder.parts.some(isInside);
 }

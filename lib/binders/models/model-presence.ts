@@ -1,18 +1,16 @@
 import { uploadsAt } from '../../engine/uploads.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
 import { type PlannedBinder, takesProperties, type ValuePlan } from '../../engine/value-plan.js';
-import { CONFLICT, Refusal } from '../../errors/refusal.js';
+import { CONFLICT, NOT_AN_OBJECT } from '../../errors/refusal.js';
 import { isIndex } from '../../sources/keys/key-syntax.js';
 import { DataNode } from '../../sources/nodes/data-node.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
-
-const NOT_AN_OBJECT = new Refusal('must be an object');
 
 /** False for `null`, and for a node that cannot be a model, which is then refused. */
 export function acceptShape(binding: ValueBinding, properties: readonly ValuePlan[] = []): boolean {
   const { node, location } = binding;
   if (!node) {
-    if (location.isBare) location.requireObjects(NOT_AN_OBJECT);
+    if (location.isUnnamed) location.requireObjects(NOT_AN_OBJECT);
     return true;
   }
   if (node.isNull()) {
@@ -47,7 +45,7 @@ export function hasSentKey(model: PlannedBinder, binding: ValueBinding): boolean
 
 /** Whether keys were sent that can only have been meant for this model, though it knows none of them. */
 function hasStrayKeys({ node, plan, location }: ValueBinding): boolean {
-  if (location.isBare) {
+  if (location.isUnnamed) {
     return plan.from?.names.join() === 'body' && location.scope().some((body) => body.keys().length > 0);
   }
   return node !== undefined && node.keys().length > 0 && (plan.role === 'parameter' || !node.isBlank());
@@ -58,7 +56,7 @@ const hasClientKeys = (node: ValueNode): boolean => node.source.name !== 'route'
 /** Whether to make an instance at all. One that `isMerged` into stored values also takes keys that were sent blank. */
 export function isWanted(model: PlannedBinder, binding: ValueBinding, isMerged: boolean): boolean {
   const { node, plan, location } = binding;
-  if (!location.isBare && uploadsAt(location)?.hasKeys()) return true;
+  if (!location.isUnnamed && uploadsAt(location)?.hasKeys()) return true;
   if (isMerged && plan.role !== 'parameter') return node?.hasKeys() ?? hasSentKey(model, binding);
   if (isMerged && (binding.existing || location.scope().some(hasClientKeys))) return true;
   if (plan.role === 'item' && node instanceof DataNode && node.record) return true;

@@ -1,15 +1,10 @@
+import { andThen, type MaybePromise, type Pending, track, whenDone } from '../../core/maybe-async.js';
+import { type Class, isObject, type Properties } from '../../core/values.js';
 import type { UnknownKeys } from '../../engine/binder.js';
 import type { KeyUsage } from '../../engine/request-binding.js';
 import type { ModelValidator, Outcomes, ValueBinding } from '../../engine/value-binding.js';
-import {
-  takesProperties,
-  type PlannedBinder,
-  type Schema,
-  type SchemaWriter,
-  type ValuePlan,
-} from '../../engine/value-plan.js';
-import { andThen, track, whenDone, type MaybePromise, type Pending } from '../../maybe-async.js';
-import { isObject, type Class, type Properties } from '../../values.js';
+import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../../engine/value-plan.js';
+import { takesProperties } from '../../engine/value-plan.js';
 import { ScalarBinder } from '../scalars/scalar.js';
 import { keepUnknownKeys, type KeptKeys } from './kept-keys.js';
 import { acceptShape, isWanted } from './model-presence.js';

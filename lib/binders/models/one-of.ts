@@ -1,16 +1,11 @@
+import { andThen, type MaybePromise } from '../../core/maybe-async.js';
+import type { Class } from '../../core/values.js';
 import type { Binder } from '../../engine/binder.js';
 import { CompositeBinder } from '../../engine/composite-binder.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
-import {
-  takesProperties,
-  type PlannedBinder,
-  type Schema,
-  type SchemaWriter,
-  type ValuePlan,
-} from '../../engine/value-plan.js';
+import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../../engine/value-plan.js';
+import { takesProperties } from '../../engine/value-plan.js';
 import { listChoices } from '../../errors/messages.js';
-import { andThen, type MaybePromise } from '../../maybe-async.js';
-import type { Class } from '../../values.js';
 import { ScalarBinder } from '../scalars/scalar.js';
 import { acceptShape, hasSentKey } from './model-presence.js';
 import type { ModelPlan } from './model.js';
@@ -88,20 +83,12 @@ export class UnionBinder implements PlannedBinder {
   }
 
   private isWanted(binding: ValueBinding, tag: ValueBinding): boolean {
-    const { plan, node } = binding;
-    if (
-      tag.location.unreadable.length > 0 ||
-      (tag.node && !tag.node.isBlank()) ||
-      (node?.hasKeys() && !node.isBlank())
-    ) {
-      return true;
-    }
-    if (plan.role === 'parameter' && !plan.required && !plan.makeDefault && !plan.schema?.isOptional) {
-      return true;
-    }
-    return (
-      binding.location.isBare && [...this.variants.values()].some((variant) => hasSentKey(variant, binding))
-    );
+    const { plan, node, location } = binding;
+    const hasTag = tag.location.unreadable.length > 0 || tag.node?.isBlank() === false;
+    const isAlways =
+      plan.role === 'parameter' && !plan.required && !plan.makeDefault && !plan.schema?.isOptional;
+    if (hasTag || isAlways || (node?.hasKeys() && !node.isBlank())) return true;
+    return location.isUnnamed && [...this.variants.values()].some((variant) => hasSentKey(variant, binding));
   }
 }
 

@@ -1,5 +1,5 @@
 import { DateTime, FixedOffsetZone, type TokenParser } from 'luxon';
-import { attempt } from '../../values.js';
+import { attempt } from '../../core/values.js';
 import { MINUTE, repairOffset, type WrittenDate } from './iso-date.js';
 import { AMERICAN_ZONES, countClientName, inLowerCase, isAbbreviation } from './zone-names.js';
 
@@ -59,7 +59,7 @@ export class DatePatterns {
 }
 
 /** Patterns from other libraries that Luxon takes without a word, and reads in another way. */
-export function doubtAbout(pattern: string): string | undefined {
+export function warningAbout(pattern: string): string | undefined {
   const tokens = tokensOf(pattern);
   const problem = [
     /Y/.test(tokens) && 'Y is no token; a year is yyyy, and a day dd',

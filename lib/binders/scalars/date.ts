@@ -3,7 +3,7 @@ import type { Binder, BindingContext } from '../../engine/binder.js';
 import type { Schema } from '../../engine/value-plan.js';
 import { listChoices } from '../../errors/messages.js';
 import { Refusal } from '../../errors/refusal.js';
-import { DatePatterns, doubtAbout } from './date-patterns.js';
+import { DatePatterns, warningAbout } from './date-patterns.js';
 import { DAY, ifValid, MINUTE, parseIsoDate, type WrittenDate } from './iso-date.js';
 import { type Locale, localeMistake, perLocale } from './locale.js';
 import { parsePrintedDate } from './printed-dates.js';
@@ -161,7 +161,7 @@ function dateBinder({ format, locale, timeZone, unix }: DateOptions): ScalarBind
     takesJsonStrings: true,
     splitsOnCommas: patterns || locale ? undefined : (text) => !HTTP_DATE_START.test(text),
     contextual: typeof locale === 'function',
-    warning: patterns?.map(doubtAbout).find(Boolean),
+    warning: patterns?.map(warningAbout).find(Boolean),
     mistake:
       patterns?.length === 0 || patterns?.includes('')
         ? 'date() has an empty format. Give a Luxon pattern such as dd-MMM-yyyy'

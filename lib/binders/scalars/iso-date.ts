@@ -1,5 +1,5 @@
 import { DateTime } from 'luxon';
-import { attempt } from '../../values.js';
+import { attempt } from '../../core/values.js';
 
 /** A date as written, before any time zone is applied. */
 export interface WrittenDate {

@@ -1,7 +1,7 @@
 import Negotiator from 'negotiator';
+import { headerOf } from '../../core/request.js';
+import { attempt } from '../../core/values.js';
 import type { BindingContext } from '../../engine/binder.js';
-import { headerOf } from '../../request.js';
-import { attempt } from '../../values.js';
 
 /** A language tag such as `de-CH`, or a function that picks one for the request. */
 export type Locale = string | ((context: BindingContext) => string);

@@ -1,6 +1,6 @@
+import type { Limits } from '../../core/limits.js';
 import type { Binder } from '../../engine/binder.js';
 import { overLimit, Refusal } from '../../errors/refusal.js';
-import type { Limits } from '../../limits.js';
 import { NumberNotation } from './local-numbers.js';
 import { type Locale, localeMistake, perLocale } from './locale.js';
 import { ALWAYS, naturalOrder, ScalarBinder } from './scalar.js';

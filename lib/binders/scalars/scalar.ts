@@ -1,13 +1,13 @@
+import type { Limits } from '../../core/limits.js';
+import { isBlankText, sameValue } from '../../core/values.js';
 import type { Binder, BindingContext } from '../../engine/binder.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
 import { ValueContext } from '../../engine/value-context.js';
 import type { PlannedBinder, Schema } from '../../engine/value-plan.js';
 import { CONFLICT, overLimit, Refusal } from '../../errors/refusal.js';
-import type { Limits } from '../../limits.js';
-import { BARE } from '../../sources/keys/entry.js';
+import { KEY_ONLY } from '../../sources/keys/entry.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
 import type { Source } from '../../sources/source.js';
-import { isBlankText, sameValue } from '../../values.js';
 
 /** How one type of single value is written. In its conversions, `undefined` means "not this form". */
 export interface ScalarForm<T> {
@@ -33,7 +33,7 @@ export interface ScalarForm<T> {
   /** It converts for `z.coerce.string()` or `z.coerce.boolean()`, which accept any value. */
   readonly coercesAnything?: boolean;
   /** The value of a key with no `=`. */
-  readonly bare?: T;
+  readonly keyOnlyValue?: T;
   /** `maxNumberLength` applies. */
   readonly numeric?: boolean;
   /** A comma in this text can only separate values. */
@@ -162,7 +162,7 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
     const { form } = this;
     if (sent === null && form.refusesNull) return WRONG_FORM;
     if (sent === null || sent instanceof Refusal) return sent;
-    if (sent === BARE) return form.bare ?? this.convert('', syntax, limits, binding);
+    if (sent === KEY_ONLY) return form.keyOnlyValue ?? this.convert('', syntax, limits, binding);
     if (typeof sent !== 'string') return form.fromData?.(sent) ?? WRONG_FORM;
 
     const isJson = syntax === 'json';

@@ -28,13 +28,13 @@ export const BOOLEAN: ScalarBinder<boolean> = new ScalarBinder<boolean>({
   schema: { type: 'boolean' },
   fromText: (text) => TRUTH.get(text.toLowerCase()),
   fromData: (value) => (typeof value === 'boolean' ? value : undefined),
-  bare: true,
+  keyOnlyValue: true,
   splitsOnCommas: ALWAYS,
 });
 
 /** `true/false`, `1/0`, `yes/no` or `on/off`, in any case. A bare `?flag` is true, or with `bare: false` absent. */
 export function boolean({ bare = true }: { bare?: boolean } = {}): Binder<boolean> {
-  return bare ? BOOLEAN : BOOLEAN.with({ bare: undefined });
+  return bare ? BOOLEAN : BOOLEAN.with({ keyOnlyValue: undefined });
 }
 
 const UUID_PATTERN = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/i;

@@ -1,4 +1,4 @@
-import { cached, type Properties } from '../../values.js';
+import { cached, type Properties } from '../../core/values.js';
 import { isZod4, type ZodPart } from './parts.js';
 
 /** An object that behaves as `part` does, except for the given members. */

@@ -1,5 +1,5 @@
-import { orRejection, track } from '../../maybe-async.js';
-import { cached, isObject, type Properties } from '../../values.js';
+import { orRejection, track } from '../../core/maybe-async.js';
+import { cached, isObject, type Properties } from '../../core/values.js';
 
 interface ParseInput {
   readonly parent: { readonly common: { readonly issues: unknown[] } };
@@ -7,13 +7,13 @@ interface ParseInput {
 
 type ErrorMap = (issue: { path: object }, context: { defaultError: string }) => { message: string };
 
-/** A schema of zod 3. */
-interface Zod3Schema {
+/** A schema of zod 3, checked on 3.25 and `zod/v3`. We assume that `_parse` reads its inner schemas from `_def`. */
+export interface Zod3Schema {
   readonly _def: Properties & { errorMap?: ErrorMap };
   _parse(input: ParseInput): unknown;
 }
 
-function isZod3(value: unknown): value is Zod3Schema {
+export function isZod3(value: unknown): value is Zod3Schema {
   return isObject(value) && '_def' in value && '_parse' in value;
 }
 

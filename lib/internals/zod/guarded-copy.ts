@@ -1,15 +1,8 @@
-import { orRejection, track } from '../../maybe-async.js';
-import type { Properties } from '../../values.js';
+import { orRejection, track } from '../../core/maybe-async.js';
+import type { Properties } from '../../core/values.js';
 import { Copier, overriding } from './copier.js';
-import {
-  childrenOf,
-  holdersIn,
-  type Payload,
-  rebuilt,
-  type Run,
-  witnessesOf,
-  type ZodPart,
-} from './parts.js';
+import type { Payload, Run, ZodPart } from './parts.js';
+import { childrenOf, holdersIn, rebuilt, witnessesOf } from './parts.js';
 
 /*
  * zod 4 can end the process in two ways. It leaves promises unhandled when the app's code throws or rejects, and it

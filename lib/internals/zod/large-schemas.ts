@@ -1,4 +1,4 @@
-import { attempt, type Properties } from '../../values.js';
+import { attempt, type Properties } from '../../core/values.js';
 import { Copier, overriding } from './copier.js';
 import { childrenOf, holdersIn, inlinedSize, rebuilt, witnessesOf, type ZodPart } from './parts.js';
 

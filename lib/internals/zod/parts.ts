@@ -1,4 +1,10 @@
-import { cached, isObject, isPlainObject, type Properties } from '../../values.js';
+import { cached, isObject, isPlainObject, type Properties } from '../../core/values.js';
+
+/*
+ * zod 4, checked on 4.2 to 4.6. `_zod` is meant for library authors, but it changes between minor versions. We assume
+ * the members of `ZodPart`, that a definition holds its inner schemas in its fields, and that `new constr(def)`
+ * rebuilds a schema.
+ */
 
 /** What zod 4 passes from schema to schema while it parses one value. */
 export interface Payload {
@@ -88,6 +94,10 @@ export function layersOf(schema: ZodPart): ZodPart[] {
     if (isZod4(inner)) layers.add(inner);
   }
   return [...layers];
+}
+
+export function isOptionalZod({ _zod }: ZodPart): boolean {
+  return _zod.optin !== undefined;
 }
 
 export function defOf({ _zod }: ZodPart): Properties {

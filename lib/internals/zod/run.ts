@@ -1,6 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { MaybePromise } from '../../maybe-async.js';
-import { guardedParseOfZod3 } from './guarded-copy-v3.js';
+import type { MaybePromise } from '../../core/maybe-async.js';
+import { hasMethod } from '../../core/values.js';
+import { assume } from '../assumptions.js';
+import { guardedParseOfZod3, isZod3 } from './guarded-copy-v3.js';
 import { asyncPartsOf, guardedCopy, ITEMS_SKIPPED } from './guarded-copy.js';
 import { isZod4, type Payload, type ZodPart } from './parts.js';
 
@@ -79,5 +81,8 @@ function zod4RunnerOf(schema: ZodPart, maxIssues: number): Runner {
  * starts again when it meets a promise, so that the app's code would run twice.
  */
 export function zodRunnerOf(schema: object, maxIssues: number): Runner {
+  assume('zod', 'runs a schema', () =>
+    isZod4(schema) ? hasMethod(schema._zod, 'run') && hasMethod(schema._zod, 'constr') : isZod3(schema),
+  );
   return isZod4(schema) ? zod4RunnerOf(schema, maxIssues) : zod3RunnerOf(schema, maxIssues);
 }

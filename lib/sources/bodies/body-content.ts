@@ -1,12 +1,12 @@
+import type { Limits } from '../../core/limits.js';
+import { andThen, type MaybePromise } from '../../core/maybe-async.js';
+import type { BindingRequest } from '../../core/request.js';
 import { Refusal } from '../../errors/refusal.js';
-import type { Limits } from '../../limits.js';
-import { andThen, type MaybePromise } from '../../maybe-async.js';
-import type { BindingRequest } from '../../request.js';
-import { nodeRequestOf } from '../node-request.js';
+import { isUnread, readBody } from '../http/body-stream.js';
+import { compressionOf, decompress } from '../http/compression.js';
+import { nodeRequestOf } from '../http/node-request.js';
+import { observedForm } from '../parsers/observed-body.js';
 import type { BodyState } from './body-state.js';
-import { isUnread, readBody } from './body-stream.js';
-import { compressionOf, decompress } from './compression.js';
-import { observedForm } from './observed-body.js';
 
 /** A body's decompressed bytes. */
 export interface BodyContent {

@@ -1,6 +1,6 @@
+import type { Limits } from '../../core/limits.js';
 import type { Refusal } from '../../errors/refusal.js';
-import type { Limits } from '../../limits.js';
-import { isInRange } from './media-types.js';
+import { isInRange } from '../http/media-types.js';
 
 /** What a body format is told of the request. */
 export interface BodyContext {
@@ -22,7 +22,7 @@ export interface BodyContext {
  * };
  */
 export interface BodyFormat {
-  /** Whole types (`application/yaml`), families (`text/*`) or suffixes (`+yaml`), in lower case. */
+  /** RootPart types (`application/yaml`), families (`text/*`) or suffixes (`+yaml`), in lower case. */
   readonly mediaTypes: readonly string[];
   /** Gives data, or a promise of data, that is bound as JSON is. Throwing makes the body `malformed_body`. */
   parse(bytes: Buffer, context: BodyContext): unknown;

@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
-import type { BindingRequest } from '../../request.js';
-import { isPlainObject, type Properties } from '../../values.js';
-import { nodeRequestOf } from '../node-request.js';
-import { isUnread } from './body-stream.js';
-import { observedForm } from './observed-body.js';
+import { type BindingRequest, valuesIn } from '../../core/request.js';
+import { isPlainObject, type Properties } from '../../core/values.js';
+import { isUnread } from '../http/body-stream.js';
+import { nodeRequestOf } from '../http/node-request.js';
+import { observedForm } from '../parsers/observed-body.js';
 
 /** What has become of a request's body by the time it is bound. `added` is what the app put in `request.body`. */
 export type BodyState =
@@ -31,11 +31,6 @@ export function expectsBody(request: BindingRequest): boolean {
 function announcesBody({ headers }: BindingRequest, raw: IncomingMessage | undefined): boolean {
   if (headers['content-length'] !== undefined || headers['transfer-encoding'] !== undefined) return true;
   return raw?.httpVersionMajor === 2 && headers['content-type'] !== undefined;
-}
-
-/** Express 4 puts `{}` on a request that it did not parse. */
-export function valuesIn(body: unknown): Properties | undefined {
-  return isPlainObject(body) && Object.keys(body).length > 0 ? body : undefined;
 }
 
 export function bodyStateOf(request: BindingRequest): BodyState {

@@ -1,15 +1,15 @@
+import { andThen, type MaybePromise } from '../../core/maybe-async.js';
+import { isPlainObject } from '../../core/values.js';
 import { clip } from '../../errors/messages.js';
 import { malformedBody, Refusal, unsupportedBody } from '../../errors/refusal.js';
-import { andThen, type MaybePromise } from '../../maybe-async.js';
-import { isPlainObject } from '../../values.js';
-import { decoderFor, unknownCharset } from '../charset.js';
+import { decoderFor, unknownCharset } from '../http/charset.js';
 import { Entry } from '../keys/entry.js';
-import { withAdded } from '../keys/parsed-fields.js';
 import { DataNode } from '../nodes/data-node.js';
 import type { Root } from '../nodes/root.js';
 import { TextNode } from '../nodes/text-node.js';
+import { withAdded } from '../parsers/parsed-fields.js';
 import { contentOf, sentBytes } from './body-content.js';
-import { RefusedDocument, type BodyFormat } from './body-format.js';
+import { type BodyFormat, RefusedDocument } from './body-format.js';
 import { refusedBody, type SentBody } from './sent-body.js';
 
 /** Fastify parses `text/plain` and Express does not; reading it here gives the same on both. */
@@ -43,11 +43,8 @@ export async function openDocument(body: SentBody, format: BodyFormat): Promise<
   await format.prepare?.(schema);
   let parsed: unknown;
   try {
-    parsed = await format.parse(content.bytes, {
-      charset: content.isRecoded ? 'utf-8' : type.charset,
-      limits,
-      schema,
-    });
+    const charset = content.isRecoded ? 'utf-8' : type.charset;
+    parsed = await format.parse(content.bytes, { charset, limits, schema });
   } catch {
     return refusedBody(settings, malformedBody(`is not valid ${clip(type.mediaType)}`));
   }

@@ -1,19 +1,19 @@
+import { andThen, type MaybePromise } from '../../core/maybe-async.js';
+import type { BindingRequest } from '../../core/request.js';
+import { attempt, isObject } from '../../core/values.js';
 import { malformedBody, Refusal } from '../../errors/refusal.js';
-import { andThen, type MaybePromise } from '../../maybe-async.js';
-import type { BindingRequest } from '../../request.js';
-import { attempt, isObject } from '../../values.js';
-import { unknownCharset } from '../charset.js';
-import { changedEntries } from '../keys/app-changes.js';
-import { parsedEntries, withAdded } from '../keys/parsed-fields.js';
+import { unknownCharset } from '../http/charset.js';
+import { JSON_TYPE } from '../http/media-types.js';
+import { nodeRequestOf } from '../http/node-request.js';
 import { percentDecoderFor } from '../keys/percent-decoding.js';
-import { urlencodedFields } from '../keys/sent-fields.js';
 import { parseUrlencoded } from '../keys/urlencoded.js';
-import { nodeRequestOf } from '../node-request.js';
 import { keysRoot, type Root } from '../nodes/root.js';
+import { changedEntries } from '../parsers/app-changes.js';
+import { observedMultipart } from '../parsers/multipart-fields.js';
+import { parsedEntries, withAdded } from '../parsers/parsed-fields.js';
+import { urlencodedFields } from '../parsers/sent-fields.js';
 import type { SourceSettings } from '../source-settings.js';
 import { contentOf } from './body-content.js';
-import { JSON_TYPE } from './media-types.js';
-import { observedMultipart } from './multipart-fields.js';
 import { refusedBody, type SentBody } from './sent-body.js';
 
 const UTF8_BOM = '\xEF\xBB\xBF';
@@ -53,8 +53,8 @@ function readForm({ state, type, settings }: SentBody, bytes: Buffer): Root {
   const { sources, limits } = settings;
   const decode = percentDecoderFor(type.charset);
   if (!decode) return refusedBody(settings, unknownCharset(type.charset));
-  const whole = bytes.toString('latin1');
-  const text = whole.startsWith(UTF8_BOM) ? whole.slice(UTF8_BOM.length) : whole;
+  const complete = bytes.toString('latin1');
+  const text = complete.startsWith(UTF8_BOM) ? complete.slice(UTF8_BOM.length) : complete;
 
   const parsed = state.kind === 'parsed' && isObject(state.value) ? state.value : undefined;
   const isJson = isJsonText(text);

@@ -1,26 +1,26 @@
+import type { MaybePromise } from '../../core/maybe-async.js';
+import { type BindingRequest, headerOf, valuesIn } from '../../core/request.js';
+import { isObject } from '../../core/values.js';
 import { clip, listChoices } from '../../errors/messages.js';
 import { malformedBody, type Refusal, unsupportedBody } from '../../errors/refusal.js';
-import type { MaybePromise } from '../../maybe-async.js';
-import { type BindingRequest, headerOf } from '../../request.js';
-import { isObject } from '../../values.js';
-import { decodeJsonText, decoderFor, unknownCharset } from '../charset.js';
-import { DataNode } from '../nodes/data-node.js';
-import type { Root } from '../nodes/root.js';
-import type { SourceSettings } from '../source-settings.js';
-import { type BodyFormat, formatFor, RefusedDocument } from './body-format.js';
-import { type BodyState, bodyStateOf, valuesIn } from './body-state.js';
-import { openDocument, openText } from './documents.js';
-import { openForm, openMultipart } from './forms.js';
+import { decodeJsonText, decoderFor, unknownCharset } from '../http/charset.js';
 import {
   FORM_TYPE,
+  isExactType,
   isInRange,
   isSuffixedJson,
-  isWholeType,
   JSON_TYPE,
   MULTIPART_TYPE,
   parseContentType,
-} from './media-types.js';
-import { hadBadUtf8 } from './observed-body.js';
+} from '../http/media-types.js';
+import { DataNode } from '../nodes/data-node.js';
+import type { Root } from '../nodes/root.js';
+import { hadBadUtf8 } from '../parsers/observed-body.js';
+import type { SourceSettings } from '../source-settings.js';
+import { type BodyFormat, formatFor, RefusedDocument } from './body-format.js';
+import { type BodyState, bodyStateOf } from './body-state.js';
+import { openDocument, openText } from './documents.js';
+import { openForm, openMultipart } from './forms.js';
 import { type BodyNeeds, refusedBody, type SentBody } from './sent-body.js';
 import { UNPARSED_MULTIPART } from './uploads.js';
 
@@ -46,7 +46,7 @@ function unsupportedType(mediaType: string, choices: readonly string[]): Refusal
 
 /** For a type that the route takes, as far as `consumes` goes, but that nothing reads. */
 function unreadType({ type: { mediaType }, settings, needs }: SentBody): Refusal {
-  const added = settings.bodyFormats.flatMap((format) => format.mediaTypes).filter(isWholeType);
+  const added = settings.bodyFormats.flatMap((format) => format.mediaTypes).filter(isExactType);
   const isTaken = (type: string): boolean => needs.consumes?.some((range) => isInRange(type, range)) ?? true;
   return unsupportedType(mediaType, [JSON_TYPE, FORM_TYPE, ...added].filter(isTaken));
 }
@@ -86,7 +86,7 @@ export function openBody(
   if (isUnparsed && needs.consumes && isSuffixedJson(type.mediaType)) {
     return openDocument(body, SUFFIXED_JSON);
   }
-  if (type.mediaType === 'text/plain' && needs.wholeBody) return openText(body);
+  if (type.mediaType === 'text/plain' && needs.takesBodyAsValue) return openText(body);
   return openAsLeft(body);
 }
 
@@ -105,6 +105,8 @@ function openAsLeft(body: SentBody): Root {
     return left === null ? undefined : DataNode.root(json, left);
   }
   const opaque = state.kind === 'bytes' && !inParts ? state.bytes : left;
-  if (opaque !== undefined && needs.wholeBody) return DataNode.root(plainText, opaque);
-  return needs.early ? undefined : refusedBody(settings, inParts ? UNPARSED_MULTIPART : unreadType(body));
+  if (opaque !== undefined && needs.takesBodyAsValue) return DataNode.root(plainText, opaque);
+  return needs.isBeforeUploads
+    ? undefined
+    : refusedBody(settings, inParts ? UNPARSED_MULTIPART : unreadType(body));
 }

@@ -1,17 +1,17 @@
+import type { BindingRequest } from '../../core/request.js';
 import type { Refusal } from '../../errors/refusal.js';
-import type { BindingRequest } from '../../request.js';
+import type { ContentType } from '../http/media-types.js';
 import { UnreadableNode } from '../nodes/data-node.js';
 import type { SourceSettings } from '../source-settings.js';
 import type { BodyState } from './body-state.js';
-import type { ContentType } from './media-types.js';
 
 /** What the parameters of one handler want of the body. */
 export interface BodyNeeds {
   readonly readsBody: boolean;
   /** One of them takes the whole body as a single value or a list. */
-  readonly wholeBody: boolean;
+  readonly takesBodyAsValue: boolean;
   /** Binding runs before upload interceptors, so a body that nothing has read yet is not an error. */
-  readonly early?: boolean;
+  readonly isBeforeUploads?: boolean;
   readonly schema?: unknown;
   /** The only types to take, if the app lists them. */
   readonly consumes?: readonly string[];

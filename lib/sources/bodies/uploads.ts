@@ -1,12 +1,12 @@
 import { isUtf8 } from 'node:buffer';
+import { type BindingRequest, headerOf } from '../../core/request.js';
+import { isObject, type Properties } from '../../core/values.js';
 import { overLimit, type Refusal, unsupportedBody } from '../../errors/refusal.js';
-import { type BindingRequest, headerOf } from '../../request.js';
-import { isObject, type Properties } from '../../values.js';
+import { MULTIPART_TYPE, parseContentType } from '../http/media-types.js';
 import { Entry } from '../keys/entry.js';
 import { keysRoot, type Root } from '../nodes/root.js';
 import type { SourceSettings } from '../source-settings.js';
 import { bodyStateOf } from './body-state.js';
-import { MULTIPART_TYPE, parseContentType } from './media-types.js';
 import { type BodyNeeds, refusedBody } from './sent-body.js';
 
 export const UNPARSED_MULTIPART: Refusal = unsupportedBody(
@@ -32,13 +32,17 @@ function withSentNames(upload: Properties): Properties {
 }
 
 /** What Nest's upload interceptors stored: one file, a list, or lists by field name. */
-export function openFiles(request: BindingRequest, settings: SourceSettings, { early }: BodyNeeds): Root {
+export function openFiles(
+  request: BindingRequest,
+  settings: SourceSettings,
+  { isBeforeUploads }: BodyNeeds,
+): Root {
   const { sources, limits } = settings;
   const { file, files } = request as { file?: unknown; files?: unknown };
   const stored = [file, isObject(files) ? Object.values(files) : []].flat(2).filter(isObject);
   if (stored.length === 0) {
     const isUnparsed = isMultipart(request) && ['unread', 'bytes'].includes(bodyStateOf(request).kind);
-    return isUnparsed && !early ? refusedBody(settings, UNPARSED_MULTIPART) : undefined;
+    return isUnparsed && !isBeforeUploads ? refusedBody(settings, UNPARSED_MULTIPART) : undefined;
   }
 
   const entries: Entry[] = [];

@@ -1,11 +1,11 @@
+import { isBlankText, type Properties, setClientKey } from '../../core/values.js';
 import { Refusal } from '../../errors/refusal.js';
-import { isBlankText, setClientKey, type Properties } from '../../values.js';
-import { BARE, childrenOf, groupByName, type Entry } from './entry.js';
+import { childrenOf, type Entry, groupByName, KEY_ONLY } from './entry.js';
 
 type OnFlaw = ((flaw: Refusal) => void) | undefined;
 
 function scalar(value: unknown, onFlaw: OnFlaw): unknown {
-  if (!(value instanceof Refusal)) return value === BARE ? '' : value;
+  if (!(value instanceof Refusal)) return value === KEY_ONLY ? '' : value;
   onFlaw?.(value);
   return undefined;
 }

@@ -1,6 +1,6 @@
+import { isBlankText } from '../../core/values.js';
 import { Refusal } from '../../errors/refusal.js';
-import { isBlankText } from '../../values.js';
-import { childrenOf, groupByName, type Entry } from './entry.js';
+import { childrenOf, type Entry, groupByName } from './entry.js';
 import { compareIndices, isIndex } from './key-syntax.js';
 
 /** The entries of one list item, and the index that the client gave it, if any. */

@@ -1,8 +1,8 @@
-import { cached, isBlankText } from '../../values.js';
+import { cached, isBlankText } from '../../core/values.js';
 import { splitKey } from './key-syntax.js';
 
 /** The value of a key that has no `=`, as in `?draft`. */
-export const BARE: unique symbol = Symbol('bare key');
+export const KEY_ONLY: unique symbol = Symbol('key only');
 
 /**
  * - `key`: a segment of a key. Segments of one name add up to one value.
@@ -60,7 +60,7 @@ export function isBlankEntry({ value, children = [] }: Entry): boolean {
 
 /** Blank, or a key with no `=`. */
 export function isEmptyEntry(entry: Entry): boolean {
-  return entry.value === BARE || isBlankEntry(entry);
+  return entry.value === KEY_ONLY || isBlankEntry(entry);
 }
 
 export function groupByName(entries: readonly Entry[]): Map<string, Entry[]> {

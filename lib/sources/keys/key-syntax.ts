@@ -39,12 +39,12 @@ export function splitKey(key: string, most: number = Infinity): string[] {
 }
 
 /** How a name follows its parent's key: `a.name`, `a[item]` or `a:suffix`. */
-export type Joint = 'name' | 'item' | 'suffix';
+export type KeyStyle = 'name' | 'item' | 'suffix';
 
-export function joinKey(parent: string, name: string | number, joint: Joint = 'name'): string {
+export function joinKey(parent: string, name: string | number, keyStyle: KeyStyle = 'name'): string {
   const text = clip(String(name));
-  if (joint === 'item') return `${parent}[${text}]`;
-  return parent && text ? `${parent}${joint === 'suffix' ? ':' : '.'}${text}` : parent || text;
+  if (keyStyle === 'item') return `${parent}[${text}]`;
+  return parent && text ? `${parent}${keyStyle === 'suffix' ? ':' : '.'}${text}` : parent || text;
 }
 
 export function isIndex(name: string): boolean {

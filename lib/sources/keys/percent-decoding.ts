@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { Refusal } from '../../errors/refusal.js';
-import { decoderFor, type Decoder } from '../charset.js';
+import { type Decoder, decoderFor } from '../http/charset.js';
 
 /** Takes a string of bytes, one per character. A `%` that starts no escape is text. */
 export type PercentDecoder = (bytes: string) => string | Refusal;

@@ -1,6 +1,6 @@
+import type { Limits } from '../../core/limits.js';
 import { overLimit, type Refusal } from '../../errors/refusal.js';
-import type { Limits } from '../../limits.js';
-import { BARE, Entry } from './entry.js';
+import { Entry, KEY_ONLY } from './entry.js';
 import type { PercentDecoder } from './percent-decoding.js';
 
 function entryOf(field: string, decode: PercentDecoder, maxDepth: number): Entry | undefined {
@@ -11,7 +11,7 @@ function entryOf(field: string, decode: PercentDecoder, maxDepth: number): Entry
     // The key keeps its escapes but not those of its brackets, so that whatever reads it meets the refusal.
     return Entry.forKey(sentKey.replace(/%5b|%5d/gi, decodeURIComponent), maxDepth, key);
   }
-  if (equals === -1) return Entry.forKey(key, maxDepth, BARE);
+  if (equals === -1) return Entry.forKey(key, maxDepth, KEY_ONLY);
   const text = field.slice(equals + 1);
   return Entry.forKey(key, maxDepth, decode(text), { text, decode });
 }

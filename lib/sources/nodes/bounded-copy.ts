@@ -1,6 +1,6 @@
+import type { Limits } from '../../core/limits.js';
+import { isPlainObject, type Properties, setClientKey } from '../../core/values.js';
 import { overLimit, type Refusal } from '../../errors/refusal.js';
-import type { Limits } from '../../limits.js';
-import { isPlainObject, setClientKey, type Properties } from '../../values.js';
 
 /** A copy of JSON that is within the limits, and so safe to hand to code that recurses. */
 export function boundedCopy(

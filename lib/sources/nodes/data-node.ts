@@ -1,12 +1,12 @@
+import type { Limits } from '../../core/limits.js';
+import { isBlankText, isRecord, type Properties } from '../../core/values.js';
 import { overLimit, Refusal } from '../../errors/refusal.js';
-import type { Limits } from '../../limits.js';
-import { isBlankText, isObject, type Properties } from '../../values.js';
 import type { KeyNames } from '../keys/key-names.js';
-import type { Joint } from '../keys/key-syntax.js';
+import type { KeyStyle } from '../keys/key-syntax.js';
 import { asText, type Source } from '../source.js';
 import { boundedCopy } from './bounded-copy.js';
 import type { ReadLog } from './read-log.js';
-import { ValueNode, type ItemRules, type Whole } from './value-node.js';
+import { type ItemRules, type RootPart, ValueNode } from './value-node.js';
 
 interface Found {
   readonly name: string;
@@ -14,10 +14,6 @@ interface Found {
 }
 
 const NOT_A_LIST = new Refusal('must be a list');
-
-export function isRecord(value: unknown): value is Properties {
-  return isObject(value) && !Array.isArray(value) && !(value instanceof Date) && !ArrayBuffer.isView(value);
-}
 
 /** By property access, so that getters work; but never a method, nor what every object inherits. */
 function read(holder: Properties, name: string): unknown {
@@ -42,11 +38,11 @@ export class DataNode extends ValueNode {
     source: Source,
     parent: ValueNode | undefined,
     name: string | number,
-    joint: Joint,
+    keyStyle: KeyStyle,
     readonly value: unknown,
     others: readonly unknown[] = [],
   ) {
-    super(source, parent, name, joint);
+    super(source, parent, name, keyStyle);
     this.all = others.length > 0 ? [value, ...others] : [value];
   }
 
@@ -100,18 +96,18 @@ export class DataNode extends ValueNode {
     return new DataNode(this.source, this, found[0].name, 'name', found[0].value, others);
   }
 
-  children(joint: Joint): ValueNode[] {
+  children(keyStyle: KeyStyle): ValueNode[] {
     return this.all.filter(isRecord).flatMap((holder) =>
       Object.entries(holder)
         .filter(([, value]) => value !== undefined)
-        .map(([name, value]) => new DataNode(this.source, this, name, joint, value)),
+        .map(([name, value]) => new DataNode(this.source, this, name, keyStyle, value)),
     );
   }
 
   withoutKeys(): ValueNode | undefined {
     const own = this.values();
     return own.length > 0
-      ? new DataNode(this.source, this.parent, this.name, this.joint, own[0], own.slice(1))
+      ? new DataNode(this.source, this.parent, this.name, this.keyStyle, own[0], own.slice(1))
       : undefined;
   }
 
@@ -150,7 +146,7 @@ export class DataNode extends ValueNode {
     return value.map((pair, position) => new DataNode(source, this, position, 'item', pair));
   }
 
-  whole(_want: Whole, reads?: ReadLog): ValueNode {
+  rootPart(_want: RootPart, reads?: ReadLog): ValueNode {
     if (reads) this.takeUnread(reads);
     return this;
   }

@@ -1,4 +1,4 @@
-import { cached } from '../../values.js';
+import { addNew, cached } from '../../core/values.js';
 
 /** Remembers which keys were read, for handlers that reject the rest. */
 export class ReadLog {
@@ -11,6 +11,6 @@ export class ReadLog {
   /** Marks `key` of `holder` as read, and tells whether that is news. */
   mark(holder: object, key: string = ''): boolean {
     const keys = cached(this.read, holder, () => new Set<string>());
-    return keys.size < keys.add(key).size;
+    return addNew(keys, key);
   }
 }

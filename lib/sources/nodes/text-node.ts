@@ -1,22 +1,16 @@
+import type { Limits } from '../../core/limits.js';
+import { cached, isBlankText } from '../../core/values.js';
 import { CONFLICT, overLimit, Refusal } from '../../errors/refusal.js';
-import type { Limits } from '../../limits.js';
-import { cached, isBlankText } from '../../values.js';
 import { entryData } from '../keys/entry-data.js';
-import {
-  elementItems,
-  type EntryItem,
-  isIndexEntry,
-  isPair,
-  keyedItems,
-  listedLabels,
-} from '../keys/entry-items.js';
+import type { EntryItem } from '../keys/entry-items.js';
+import { elementItems, isIndexEntry, isPair, keyedItems, listedLabels } from '../keys/entry-items.js';
 import { flattened, withoutPaths } from '../keys/entry-paths.js';
-import { BARE, childrenOf, Entry, groupByName, isBlankEntry, isEmptyEntry } from '../keys/entry.js';
+import { childrenOf, Entry, groupByName, isBlankEntry, isEmptyEntry, KEY_ONLY } from '../keys/entry.js';
 import { type KeyNames, stemOf } from '../keys/key-names.js';
-import { isIndex, type Joint } from '../keys/key-syntax.js';
+import { isIndex, type KeyStyle } from '../keys/key-syntax.js';
 import type { Source } from '../source.js';
 import type { ReadLog } from './read-log.js';
-import { type ItemRules, ValueNode, type Whole } from './value-node.js';
+import { type ItemRules, type RootPart, ValueNode } from './value-node.js';
 
 const LOST_KEYS = new Refusal('must be a dictionary with named keys');
 
@@ -46,11 +40,11 @@ export class TextNode extends ValueNode {
     source: Source,
     parent: ValueNode | undefined,
     name: string | number,
-    joint: Joint,
+    keyStyle: KeyStyle,
     /** Each time the key was sent, in request order. */
     private readonly mentions: readonly Entry[],
   ) {
-    super(source, parent, name, joint);
+    super(source, parent, name, keyStyle);
     this.inside = childrenOf(mentions);
   }
 
@@ -90,7 +84,9 @@ export class TextNode extends ValueNode {
 
   isObject(): boolean {
     if (this.mentions.length > 1 && this.mentions[0].kind === 'element') return false;
-    return this.mentions.every(({ value }) => value === undefined || value === BARE || isBlankText(value));
+    return this.mentions.every(
+      ({ value }) => value === undefined || value === KEY_ONLY || isBlankText(value),
+    );
   }
 
   isList(): boolean {
@@ -119,12 +115,15 @@ export class TextNode extends ValueNode {
     return found.length > 0 ? this.nodeOf(found, 'name') : undefined;
   }
 
-  children(joint: Joint): ValueNode[] {
-    return this.nodesOf(this.inside, joint);
+  children(keyStyle: KeyStyle): ValueNode[] {
+    return this.nodesOf(this.inside, keyStyle);
   }
 
-  override leaves(joint: Joint): ValueNode[] {
-    return this.nodesOf(this.source.syntax === 'xml' ? this.inside : this.inside.flatMap(flattened), joint);
+  override leaves(keyStyle: KeyStyle): ValueNode[] {
+    return this.nodesOf(
+      this.source.syntax === 'xml' ? this.inside : this.inside.flatMap(flattened),
+      keyStyle,
+    );
   }
 
   withoutKeys(): ValueNode | undefined {
@@ -139,7 +138,7 @@ export class TextNode extends ValueNode {
         ? elementItems(this.mentions, (name) => rules.isItemKey(name, source))
         : keyedItems(this.mentions);
     if (items instanceof Refusal) return items;
-    if (this.inside.length === 1 && this.inside[0].value === BARE && this.isEmptyList()) return [];
+    if (this.inside.length === 1 && this.inside[0].value === KEY_ONLY && this.isEmptyList()) return [];
 
     const nodes: ValueNode[] = [];
     let position = 0;
@@ -175,7 +174,7 @@ export class TextNode extends ValueNode {
     return this.inside.some(({ kind }) => kind === 'renumbered') ? LOST_KEYS : undefined;
   }
 
-  whole(want: Whole, reads?: ReadLog): ValueNode | undefined {
+  rootPart(want: RootPart, reads?: ReadLog): ValueNode | undefined {
     const isDocument = this.mentions[0].kind === 'element';
     const listed = want === 'items' ? listedLabels(this.inside) : undefined;
     const isWanted = (entry: Entry): boolean =>
@@ -212,17 +211,17 @@ export class TextNode extends ValueNode {
     return found.sort((a, b) => a - b).map((at) => this.inside[at]);
   }
 
-  private nodesOf(entries: readonly Entry[], joint: Joint): ValueNode[] {
-    return [...groupByName(entries).values()].map((own) => this.nodeOf(own, joint));
+  private nodesOf(entries: readonly Entry[], keyStyle: KeyStyle): ValueNode[] {
+    return [...groupByName(entries).values()].map((own) => this.nodeOf(own, keyStyle));
   }
 
-  private nodeOf(entries: readonly Entry[], joint: Joint): TextNode {
+  private nodeOf(entries: readonly Entry[], keyStyle: KeyStyle): TextNode {
     const [{ name, kind }] = entries;
-    return new TextNode(this.source, this, name, kind === 'suffix' ? 'suffix' : joint, entries);
+    return new TextNode(this.source, this, name, kind === 'suffix' ? 'suffix' : keyStyle, entries);
   }
 
   private narrowedTo(mentions: readonly Entry[]): TextNode {
-    return new TextNode(this.source, this.parent, this.name, this.joint, mentions);
+    return new TextNode(this.source, this.parent, this.name, this.keyStyle, mentions);
   }
 
   /** `entry` if it has one of `names`. `name:gte=1` is given as `name` with the child `gte`. */

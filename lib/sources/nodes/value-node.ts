@@ -1,7 +1,7 @@
+import type { Limits } from '../../core/limits.js';
 import type { Refusal } from '../../errors/refusal.js';
-import type { Limits } from '../../limits.js';
 import type { KeyNames } from '../keys/key-names.js';
-import { joinKey, type Joint } from '../keys/key-syntax.js';
+import { joinKey, type KeyStyle } from '../keys/key-syntax.js';
 import type { Source } from '../source.js';
 import type { ReadLog } from './read-log.js';
 
@@ -23,7 +23,7 @@ export interface ItemRules {
 }
 
 /** What a parameter with no name wants of a source. */
-export type Whole = 'value' | 'items' | 'keys';
+export type RootPart = 'value' | 'items' | 'keys';
 
 /** What was sent under one key. Every source is a tree of these, and binders see nothing else. */
 export abstract class ValueNode {
@@ -32,15 +32,15 @@ export abstract class ValueNode {
     readonly parent: ValueNode | undefined,
     /** As the client spelled it. */
     readonly name: string | number,
-    readonly joint: Joint,
+    readonly keyStyle: KeyStyle,
   ) {}
 
   /** The whole key. It is only built for an error. */
   get key(): string {
-    return joinKey(this.parent?.key ?? '', this.name, this.joint);
+    return joinKey(this.parent?.key ?? '', this.name, this.keyStyle);
   }
 
-  /** The scalars sent at this very key: text, JSON values, files, `BARE`, or a `Refusal` for undecodable text. */
+  /** The scalars sent at this very key: text, JSON values, files, `KEY_ONLY`, or a `Refusal` for undecodable text. */
   abstract values(): readonly unknown[];
 
   abstract isNull(): boolean;
@@ -73,11 +73,11 @@ export abstract class ValueNode {
   abstract child(names: KeyNames, reads?: ReadLog): ValueNode | undefined;
 
   /** A node for each name beneath this key. */
-  abstract children(joint: Joint): ValueNode[];
+  abstract children(keyStyle: KeyStyle): ValueNode[];
 
   /** The same, but for values that can have no keys of their own: `a.b=1` is given as one name. */
-  leaves(joint: Joint): ValueNode[] {
-    return this.children(joint);
+  leaves(keyStyle: KeyStyle): ValueNode[] {
+    return this.children(keyStyle);
   }
 
   /** This key's own values without the keys beneath it, if it has any. */
@@ -89,7 +89,7 @@ export abstract class ValueNode {
   abstract pairs(): ValueNode[] | Refusal | undefined;
 
   /** The part of a root that a parameter with no name reads. */
-  abstract whole(want: Whole, reads?: ReadLog): ValueNode | undefined;
+  abstract rootPart(want: RootPart, reads?: ReadLog): ValueNode | undefined;
 
   /** As plain strings, arrays and objects. What cannot be given is left out and reported to `onFlaw`. */
   abstract raw(limits: Limits, onFlaw?: (flaw: Refusal) => void): unknown;

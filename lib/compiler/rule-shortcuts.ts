@@ -1,0 +1,103 @@
+import * as classValidator from 'class-validator';
+import type { ValidationArguments } from 'class-validator';
+import { isPromise } from '../core/maybe-async.js';
+import { attempt, type Properties } from '../core/values.js';
+import { callAndIdentify } from '../internals/class-validator/built-in-rules.js';
+import type { Rule } from '../validation/property-rules.js';
+
+/** True only for values that the built-in rule accepts. For any other, the rule itself is asked. */
+type Shortcut = (value: unknown) => boolean;
+
+/** Each repeat starts with a separator, so these cannot backtrack far. */
+const PLAIN_EMAIL = /^[a-z\d]+(?:[._+-][a-z\d]+)*@[a-z\d]+(?:[.-][a-z\d]+)*\.[a-z]{2,}$/i;
+const PLAIN_URL =
+  /^https?:\/\/(?=[^/]{1,63}(?:\/|$))[a-z\d]+(?:[.-][a-z\d]+)*\.[a-z]{2,}(?:\/[\w./~%?=&+-]*)?$/i;
+
+const PLAIN_DATE =
+  /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])(?:T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?Z)?$/;
+
+function lengthWithin(min: unknown, max: unknown = Infinity): Shortcut | undefined {
+  if (typeof min !== 'number' || typeof max !== 'number') return undefined;
+  return (value) => {
+    if (typeof value !== 'string' || !(value.length >= min && value.length <= max)) return false;
+    // validator.js counts some pairs of characters as one, but never those below U+D800.
+    for (let at = 0; at < min; at++) if (value.charCodeAt(at) >= 0xd800) return false;
+    return true;
+  };
+}
+
+function matching(pattern: RegExp, longest: number): (options?: object) => Shortcut | undefined {
+  const shortcut: Shortcut = (value) =>
+    typeof value === 'string' && value.length <= longest && pattern.test(value);
+  return (options) => (Object.keys(options ?? {}).length === 0 ? shortcut : undefined);
+}
+
+function amongMembers(members: object = {}): Shortcut {
+  const values = new Set(
+    Object.entries(members).flatMap(([key, value]: [string, unknown]) =>
+      Number.isNaN(parseInt(key)) ? [value] : [],
+    ),
+  );
+  return (value) => values.has(value);
+}
+
+/** The rules that cost many times what their usual values need. By name: a use of the rule, and its shortcut. */
+const COSTLY_RULES = new Map<
+  string,
+  [use: () => PropertyDecorator, (...constraints: never[]) => Shortcut | undefined]
+>([
+  ['isEmail', [() => classValidator.IsEmail(), matching(PLAIN_EMAIL, 64)]],
+  ['isUrl', [() => classValidator.IsUrl(), matching(PLAIN_URL, 2000)]],
+  ['isDateString', [() => classValidator.IsDateString(), matching(PLAIN_DATE, 40)]],
+  ['isEnum', [() => classValidator.IsEnum({}), amongMembers]],
+  ['isLength', [() => classValidator.Length(0), lengthWithin]],
+  ['minLength', [() => classValidator.MinLength(0), (min: unknown) => lengthWithin(min)]],
+  ['maxLength', [() => classValidator.MaxLength(0), (max: unknown) => lengthWithin(0, max ?? null)]],
+]);
+
+/** Watches the first call of a rule, to learn whether it is class-validator's own and whether it reads `args.object`. */
+export class WatchedRule {
+  isBuiltIn = false;
+  /** It has been called, and did not look at the object. Compiled code calls it directly from then on. */
+  isKnown = false;
+  readonly shortcut: Shortcut | undefined;
+  private readsObject = false;
+
+  /** `unsetFields` are the fields that the engine's instance has, but that compiled code leaves out. */
+  constructor(
+    private readonly rule: Rule,
+    private readonly unsetFields: Properties | undefined,
+  ) {
+    const constraints = (rule.metadata.constraints ?? []) as never[];
+    this.shortcut = attempt(() => COSTLY_RULES.get(rule.code)?.[1](...constraints));
+  }
+
+  validate(value: unknown, args: ValidationArguments): unknown {
+    const { code, constraint } = this.rule;
+    const instance = args.object as Properties;
+    const builtIn = this.shortcut && COSTLY_RULES.get(code)![0];
+    let complete: Properties | undefined;
+    const objectOf = (): object => {
+      if (!this.unsetFields) return instance;
+      this.readsObject = true;
+      complete ??= Object.assign(Object.create(Object.getPrototypeOf(instance)), this.unsetFields, instance);
+      return complete!;
+    };
+    const watched = Object.defineProperty({ ...args }, 'object', { get: objectOf });
+    const { answer, isBuiltIn } = builtIn
+      ? callAndIdentify(builtIn, constraint.instance(), value, watched)
+      : { answer: constraint.instance().validate(value, watched), isBuiltIn: false };
+    for (const [key, own] of Object.entries(complete ?? {})) if (own !== undefined) instance[key] = own;
+    this.isBuiltIn = isBuiltIn;
+    this.isKnown = !this.readsObject && !isPromise(answer);
+    return answer;
+  }
+}
+
+let libraryNames: ReadonlySet<unknown> | undefined;
+
+/** Whether a rule goes by a name that class-validator exports. It is no proof, so a verdict never depends on it. */
+export function hasLibraryName({ code, constraint, metadata }: Rule): boolean {
+  libraryNames ??= new Set([...Object.values(classValidator), 'nestedValidation']);
+  return constraint.isInline && !metadata.validateIf && libraryNames.has(code);
+}

@@ -1,0 +1,158 @@
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
+import { ApplicationConfig, HttpAdapterHost, type ModuleRef, ModulesContainer } from '@nestjs/core';
+import { DeclarationError, describeMember } from '../../core/declaration-error.js';
+import { cached } from '../../core/values.js';
+import { BINDING_HOST, type BindingHost } from '../../decorators/binding-host.js';
+import { checkClassTransformer } from '../../internals/class-transformer.js';
+import { checkClassValidator } from '../../internals/class-validator/rule-metadata.js';
+import {
+  checkContainer,
+  controllersOf,
+  cookieSignerOf,
+  modulePathsOf,
+  moduleRefOf,
+  modulesProviding,
+} from '../../internals/nest/container.js';
+import { checkNestMetadata } from '../../internals/nest/metadata.js';
+import { type HandlerPlan, hasBoundParameters } from '../../planning/handlers/handler-plan.js';
+import { RouteWarnings } from '../../planning/handlers/route-warnings.js';
+import type { ParamBindingOptions } from '../../planning/settings/options.js';
+import { toSettings } from '../../planning/settings/settings.js';
+import { StartupReport } from '../../planning/startup-report.js';
+import { Planner } from '../../planning/values/planner.js';
+import { prepareAdapter } from '../../sources/prepare-adapter.js';
+import type { CookieSigner } from '../../sources/source-settings.js';
+import { ControllerBindings, methodsOf } from './controller-bindings.js';
+import { FormattedErrorsFilter } from './formatted-errors.filter.js';
+import { ContainerInjector } from './injectors.js';
+import { listenForMultipart } from './multipart.guard.js';
+import { PlanRunner } from './plan-runner.js';
+import { attachHosts, guardSharedControllers } from './shared-controllers.js';
+import { SuffixedJsonRoutes } from './suffixed-json.js';
+
+export const OPTIONS: unique symbol = Symbol('ParamBindingOptions');
+
+/** One app's plans, and their start-up. */
+@Injectable()
+export class AppBindings implements BindingHost, OnModuleInit {
+  readonly runner: PlanRunner;
+  private readonly injectors: ContainerInjector[];
+  private readonly report: StartupReport;
+  private readonly jsonRoutes: SuffixedJsonRoutes;
+  private planned: Map<unknown, Map<ModuleRef, ControllerBindings>> | undefined;
+
+  constructor(
+    @Inject(OPTIONS) options: ParamBindingOptions | undefined,
+    private readonly modules: ModulesContainer,
+    private readonly adapterHost: HttpAdapterHost,
+    private readonly config: ApplicationConfig,
+  ) {
+    checkNestMetadata();
+    checkContainer(modules);
+    const injector = new ContainerInjector(modules);
+    this.injectors = [injector];
+    const signer = (): CookieSigner | undefined => cookieSignerOf(config);
+    this.runner = new PlanRunner(toSettings(options, signer), injector);
+    this.report = new StartupReport(this.runner.settings.warnings);
+    // Nest tries filters from the last to the first. Added now, ahead of every APP_FILTER, it yields to all of them.
+    config.addGlobalFilter(new FormattedErrorsFilter(adapterHost));
+
+    const controllers = [...modules.values()].flatMap(controllersOf);
+    guardSharedControllers(controllers, adapterHost.httpAdapter?.getInstance());
+    this.jsonRoutes = new SuffixedJsonRoutes(controllers, this.runner.settings.consumes);
+    for (const controller of controllers) {
+      for (const method of methodsOf(controller)) {
+        if (hasBoundParameters(controller, method)) listenForMultipart(controller, method);
+      }
+    }
+  }
+
+  /** Every handler that uses this library. Before start-up, this is what stops at a mistake. */
+  get handlers(): HandlerPlan[] {
+    const { controllers, report } = this;
+    if (report.hasMistakes) this.stop();
+    return controllers.flatMap(({ plans }) => [...plans.values()]);
+  }
+
+  async onModuleInit(): Promise<void> {
+    const { settings, planner } = this.runner;
+    if (modulesProviding(this.modules, BINDING_HOST).length > 1) {
+      throw new DeclarationError(
+        'ParamBindingModule',
+        'it is imported more than once. It is global, so call forRoot() in the root module alone',
+      );
+    }
+    checkClassTransformer();
+    checkClassValidator();
+    const { report } = this;
+    const handlers = this.controllers.flatMap(({ plans }) => [...plans.values()]);
+    this.checkRoutes();
+    if (typeof settings.errorFormat === 'function') {
+      planner.injector.provide(settings.errorFormat, 'ParamBindingModule option "errorFormat"');
+    }
+    for (const injector of this.injectors) await injector.start(report);
+    const keep = (error: unknown): undefined => report.keep(error);
+    for (const format of settings.bodyFormats) {
+      await Promise.resolve(format.prepare?.()).catch(keep);
+      for (const { schema, controller, method } of handlers) {
+        if (schema) {
+          await Promise.resolve(format.prepare?.(schema, describeMember(controller, method))).catch(keep);
+        }
+      }
+    }
+    if (report.hasMistakes) this.stop();
+    report.flush();
+
+    const { httpAdapter } = this.adapterHost;
+    if (!httpAdapter) return;
+    const mediaTypes = settings.bodyFormats.flatMap((format) => format.mediaTypes);
+    prepareAdapter(httpAdapter, mediaTypes, settings.limits.maxBodyBytes);
+    this.jsonRoutes.admit(httpAdapter, handlers);
+    attachHosts(httpAdapter.getInstance(), this.controllers);
+  }
+
+  hostFor(controller: unknown, module?: ModuleRef): ControllerBindings | undefined {
+    const byModule = this.plans.get(controller);
+    return module ? byModule?.get(module) : byModule?.values().next().value;
+  }
+
+  /** Throws the mistakes. The plans go too, so that whatever asks again is told again. */
+  private stop(): void {
+    this.planned = undefined;
+    this.report.flush();
+  }
+
+  /** Only now is the global prefix known. */
+  private checkRoutes(): void {
+    const warnings = new RouteWarnings(this.report, this.runner.settings);
+    for (const module of this.modules.values()) {
+      const outerPaths = [this.config.getGlobalPrefix(), ...modulePathsOf(module, this.modules)];
+      for (const controller of controllersOf(module)) {
+        for (const plan of this.hostFor(controller, moduleRefOf(module))!.plans.values()) {
+          warnings.check(plan, outerPaths);
+        }
+      }
+    }
+    warnings.finish();
+  }
+
+  private get controllers(): ControllerBindings[] {
+    return [...this.plans.values()].flatMap((byModule) => [...byModule.values()]);
+  }
+
+  private get plans(): NonNullable<AppBindings['planned']> {
+    if (this.planned) return this.planned;
+    const planned: AppBindings['planned'] = new Map();
+    for (const module of this.modules.values()) {
+      if (controllersOf(module).length === 0) continue;
+      const injector = new ContainerInjector(this.modules, module);
+      const planner = new Planner(this.runner.settings, injector, this.report);
+      this.injectors.push(injector);
+      for (const controller of controllersOf(module)) {
+        const bindings = new ControllerBindings(controller, this.runner, planner);
+        cached(planned, controller, () => new Map()).set(moduleRefOf(module), bindings);
+      }
+    }
+    return (this.planned = planned);
+  }
+}

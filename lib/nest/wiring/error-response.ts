@@ -1,0 +1,62 @@
+import type { ExecutionContext } from '@nestjs/common';
+import type { BindingRequest } from '../../core/request.js';
+import type { BindingHost } from '../../decorators/binding-host.js';
+import { checkUnknownKeys } from '../../engine/keys/unknown-keys.js';
+import { BUILT_IN_FORMATS, type ErrorFormat, rendererOf } from '../../errors/error-formats.js';
+import { ModelBindingException } from '../../errors/model-binding.exception.js';
+import type { RequestPlan } from '../../planning/handlers/request-plan.js';
+import { toSettings } from '../../planning/settings/settings.js';
+import { ControllerBindings } from './controller-bindings.js';
+import { FormattedException } from './formatted-errors.filter.js';
+import { NO_CONTAINER } from './injectors.js';
+import { PlanRunner } from './plan-runner.js';
+
+let defaultRunner: PlanRunner | undefined;
+
+/** The binder of the app that serves `context`. The stock-decorator features also work without the module. */
+export function runnerFor(context: ExecutionContext, app: BindingHost | undefined): PlanRunner {
+  return (
+    ControllerBindings.of(context, app)?.runner ??
+    (defaultRunner ??= new PlanRunner(toSettings(), NO_CONTAINER))
+  );
+}
+
+/** The exception that answers for `thrown` in `format` or else in the app's, unless its `exceptionFactory` makes one. */
+export async function formatErrors(
+  { settings, planner }: PlanRunner,
+  thrown: ModelBindingException,
+  context: ExecutionContext,
+  format?: ErrorFormat,
+): Promise<unknown> {
+  const request = context.getArgByIndex<BindingRequest>(0);
+  const exception = thrown.configured
+    ? thrown
+    : new ModelBindingException(
+        thrown.errors.map((error) => settings.translate(error, request, {})),
+        thrown.requestedStatus ?? settings.errorStatus,
+      );
+
+  const made = await (exception.replacement ?? settings.exceptionFactory?.(exception.recorded));
+  if (made != null) return made;
+
+  const chosen = format ?? settings.errorFormat;
+  const formatter =
+    typeof chosen === 'function'
+      ? await planner.injector.provide(chosen, 'errorFormat').get(request)
+      : chosen;
+  const render = typeof formatter === 'string' ? BUILT_IN_FORMATS[formatter] : rendererOf(formatter);
+  return new FormattedException(exception, render(exception.errors, exception.getStatus(), request));
+}
+
+/** Binds `plan` for a guard, and answers for any errors: what a guard throws never reaches an interceptor. */
+export async function checkInGuard(
+  runner: PlanRunner,
+  plan: RequestPlan,
+  context: ExecutionContext,
+): Promise<true> {
+  const requestBinding = runner.start(plan, context.getArgByIndex<BindingRequest>(0), context);
+  await runner.bind(requestBinding);
+  checkUnknownKeys(requestBinding);
+  if (requestBinding.state.isValid) return true;
+  throw await formatErrors(runner, requestBinding.state.toException(), context);
+}

@@ -1,0 +1,118 @@
+import type { ExecutionContext } from '@nestjs/common';
+import { andThen, isPromise, type MaybePromise, type Pending, track } from '../../core/maybe-async.js';
+import type { BindingRequest } from '../../core/request.js';
+import { checkUnknownKeys } from '../../engine/keys/unknown-keys.js';
+import { FAILED, type RequestBinding } from '../../engine/request-binding.js';
+import type { HandlerPlan } from '../../planning/handlers/handler-plan.js';
+import { checkNestParameters } from './nest-parameters.js';
+import type { PlanRunner } from './plan-runner.js';
+
+/** Nest asks for each parameter apart, but all are bound at once; this waits on the request in between. */
+interface Outcome {
+  readonly plan: HandlerPlan;
+  /** By position. `undefined` if binding threw. */
+  args: MaybePromise<unknown[]> | undefined;
+  thrown: unknown;
+  /** The number of arguments that Nest has yet to ask for. */
+  awaited: number;
+}
+
+type BoundRequest = BindingRequest & { [OUTCOME]?: Outcome };
+
+const OUTCOME = Symbol('bound arguments');
+
+/** Sources whose values the user did not type, and a handler that shows a form again relies on. */
+const TRUSTED_SOURCES = ['route', 'session', 'user'];
+
+function mayRunDespiteErrors({ state }: RequestBinding, plan: HandlerPlan): boolean {
+  return (
+    plan.stateIndices.length > 0 &&
+    !state.hasError(
+      ({ code, source }, { decisive }) =>
+        decisive || code === 'limit_exceeded' || TRUSTED_SOURCES.includes(source),
+    )
+  );
+}
+
+function toArguments(
+  runner: PlanRunner,
+  requestBinding: RequestBinding,
+  plan: HandlerPlan,
+  values: unknown[],
+): MaybePromise<unknown[]> {
+  const lacksNestValue = checkNestParameters(requestBinding, plan.nestParameters);
+  checkUnknownKeys(requestBinding);
+  if (!requestBinding.state.isValid && (lacksNestValue || !mayRunDespiteErrors(requestBinding, plan))) {
+    const exception = requestBinding.state.toException();
+    return andThen(requestBinding.settings.exceptionFactory?.(exception.recorded), (made) => {
+      throw made ?? exception;
+    });
+  }
+
+  const args: unknown[] = [];
+  for (const index of plan.stateIndices) args[index] = requestBinding.state;
+  let piping: Pending;
+  for (let at = 0; at < values.length; at++) {
+    const parameter = plan.bound[at];
+    if (values[at] === FAILED) continue;
+    args[parameter.position] = values[at];
+    if (parameter.pipes.length === 0) continue;
+    const piped = runner.applyPipes(parameter, values[at], requestBinding.request);
+    piping = track(
+      piping,
+      andThen(piped, (value) => void (args[parameter.position] = value)),
+    );
+  }
+  return piping ? Promise.all(piping).then(() => args) : args;
+}
+
+function bindAll(runner: PlanRunner, plan: HandlerPlan, context: ExecutionContext): Outcome {
+  const request = context.getArgByIndex<BoundRequest>(0);
+  const awaited = plan.bound.length + plan.stateIndices.length;
+  const outcome: Outcome = { plan, args: undefined, thrown: undefined, awaited };
+  try {
+    const requestBinding = runner.start(plan, request, context);
+    outcome.args = andThen(runner.bind(requestBinding), (values) =>
+      toArguments(runner, requestBinding, plan, values),
+    );
+  } catch (thrown) {
+    outcome.thrown = thrown;
+  }
+  return (request[OUTCOME] = outcome);
+}
+
+/** Express's `next()` can take one request to a second handler, hence the check of the plan. */
+function outcomeOf(plan: HandlerPlan, context: ExecutionContext): Outcome | undefined {
+  const outcome = context.getArgByIndex<BoundRequest>(0)[OUTCOME];
+  return outcome?.plan === plan ? outcome : undefined;
+}
+
+/** One of a handler's arguments. Throws, or rejects, with whatever keeps the handler from running. */
+export function bindArgument(
+  runner: PlanRunner,
+  plan: HandlerPlan,
+  index: number,
+  context: ExecutionContext,
+): unknown {
+  const earlier = outcomeOf(plan, context);
+  // Once all are handed out, another call is an interceptor's retry.
+  const outcome = earlier?.awaited ? earlier : bindAll(runner, plan, context);
+  const { args } = outcome;
+  outcome.awaited--;
+  if (!args) throw outcome.thrown;
+  if (isPromise(args)) return args.then((all) => all[index]);
+  // A request often outlives a collection, and a large model would be copied along with it.
+  if (outcome.awaited === 0) outcome.args = [];
+  return args[index];
+}
+
+/** Rejects with whatever keeps the handler from running, without binding a second time. */
+export async function checkArguments(
+  runner: PlanRunner,
+  plan: HandlerPlan,
+  context: ExecutionContext,
+): Promise<void> {
+  const { args, thrown } = outcomeOf(plan, context) ?? bindAll(runner, plan, context);
+  if (!args) throw thrown;
+  await args;
+}

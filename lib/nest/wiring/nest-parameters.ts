@@ -1,0 +1,63 @@
+import { isBlankText, isObject, type Properties } from '../../core/values.js';
+import type { RequiredOptions } from '../../engine/binder.js';
+import type { RequestBinding } from '../../engine/request-binding.js';
+import { fillMessage, subjectOf } from '../../errors/messages.js';
+import type { ModelError } from '../../errors/model-error.js';
+import type { NestParameter } from '../../planning/handlers/handler-plan.js';
+import { isMissing, requiredMessage } from '../../validation/required.js';
+
+const REQUEST_PROPERTIES = { query: 'query', route: 'params', body: 'body' } as const;
+
+/** `{}`, or the empty instance that `ValidationPipe({ transform: true })` makes of a missing body. */
+function hasNoKeys(value: unknown): boolean {
+  const isRecord = isObject(value) && Object.prototype.toString.call(value) === '[object Object]';
+  return isRecord && Object.values(value).every((member) => member === undefined);
+}
+
+function typeNameOf(type: unknown): string {
+  if (typeof type !== 'function' || type === Object) return 'value';
+  return type === String || type === Number || type === Boolean ? type.name.toLowerCase() : type.name;
+}
+
+/** The error for a value that one of Nest's own decorators gave, if it is missing. */
+export function missingValueError(
+  value: unknown,
+  options: RequiredOptions,
+  { name, source, type }: { name: string | undefined; source: string; type: unknown },
+): ModelError | undefined {
+  const { missingValue, message } = options;
+  // Such values are still text, so `?n=-1` is the sentinel -1.
+  const isSentinelText =
+    typeof value === 'string' &&
+    !['undefined', 'function'].includes(typeof missingValue) &&
+    value.trim() === String(missingValue);
+  const isBlankList = Array.isArray(value) && source !== 'body' && value.every(isBlankText);
+  // What another decorator gives, such as a user, may keep its values in getters.
+  const isEmptyObject = Object.hasOwn(REQUEST_PROPERTIES, source) && hasNoKeys(value);
+  if (!isMissing(value, options) && !isSentinelText && !isBlankList && !isEmptyObject) return undefined;
+
+  const key = name ?? '';
+  const text =
+    message === undefined
+      ? requiredMessage(subjectOf(key, source))
+      : fillMessage(message, { key, type: typeNameOf(type) });
+  return { key, source, code: 'required', message: text };
+}
+
+/** Records the missing stock parameters, which Nest's pipes would report one at a time. Tells if there were any. */
+export function checkNestParameters(
+  requestBinding: RequestBinding,
+  parameters: readonly NestParameter[],
+): boolean {
+  let anyMissing = false;
+  for (const parameter of parameters) {
+    const { source, name, required, index } = parameter;
+    if (!required) continue;
+    const values = requestBinding.request[REQUEST_PROPERTIES[source]];
+    const value = name === undefined ? values : (values as Properties | undefined)?.[name];
+    const error = missingValueError(value, required, parameter);
+    if (error) requestBinding.state.record(error, { position: [index], status: required.status });
+    anyMissing ||= error !== undefined;
+  }
+  return anyMissing;
+}

@@ -1,0 +1,203 @@
+import type { TypeHelpOptions } from 'class-transformer';
+import { asSent } from '../../binders/as-sent.js';
+import { map } from '../../binders/collections/dictionary.js';
+import { listOf } from '../../binders/collections/list.js';
+import { file } from '../../binders/file.js';
+import { oneOf } from '../../binders/models/one-of.js';
+import { DATE } from '../../binders/scalars/date.js';
+import { enumBinder } from '../../binders/scalars/enum.js';
+import { repairOffset } from '../../binders/scalars/iso-date.js';
+import { BIGINT, INT, NUMBER } from '../../binders/scalars/numbers.js';
+import { ALWAYS, ScalarBinder } from '../../binders/scalars/scalar.js';
+import { BOOLEAN, STRING, string } from '../../binders/scalars/text.js';
+import { attempt, type Class, isObject, isPlainObject, toArray } from '../../core/values.js';
+import { type BinderLike, type BindOptions, isSchema } from '../../engine/binder.js';
+import type { TypeMetadata } from '../../internals/class-transformer.js';
+import { type DeclaredRule, nameOf } from '../../internals/class-validator/rule-metadata.js';
+import type { ImpliedType } from '../../validation/rule-implications.js';
+import { impliedClass, impliedType, impliesList } from '../../validation/rule-implications.js';
+import { decoratorRulesIn } from '../../validation/validate-option.js';
+
+/** Everything that tells a value's type. */
+export interface TypeClues {
+  readonly designType?: unknown;
+  readonly rules?: readonly DeclaredRule[];
+  readonly typeMetadata?: TypeMetadata;
+  /** The initial value. */
+  readonly sample?: unknown;
+}
+
+/** A type, and the binder it gets unless a module rule or its class names another. */
+export class Inferred {
+  constructor(
+    readonly type: unknown,
+    /** A model class, a binder, or why there is none and what to declare. */
+    readonly standard: BinderLike | string,
+    /** Narrower than `type`, as an enum is, so a `{ type }` rule does not apply. */
+    readonly isNarrowed: boolean = false,
+  ) {}
+
+  /** Planning accepts an `Inferred` wherever it accepts a binder, so that rules reach list items too. */
+  asBinder(): BinderLike {
+    return this as unknown as BinderLike;
+  }
+}
+
+const SCALARS = new Map<unknown, ScalarBinder<unknown>>([
+  [String, STRING],
+  [Number, NUMBER],
+  [Boolean, BOOLEAN],
+  [Date, DATE],
+  [BigInt, BIGINT],
+]);
+
+const BY_RULE: Record<Exclude<ImpliedType['kind'], 'enum'>, Inferred> = {
+  int: new Inferred(Number, INT),
+  number: new Inferred(Number, NUMBER),
+  boolean: new Inferred(Boolean, BOOLEAN),
+  date: new Inferred(Date, DATE),
+  string: new Inferred(String, STRING),
+  commaFreeString: new Inferred(String, STRING.with({ splitsOnCommas: ALWAYS })),
+  dateString: new Inferred(
+    String,
+    STRING.with({ fromText: (text) => repairOffset(text), splitsOnCommas: ALWAYS }),
+    true,
+  ),
+  object: new Inferred(Object, asSent()),
+};
+
+const DECLARE =
+  'Name a binder, as in @BindWith(int()) or @BindWith(MyModel); for free-form data, @BindWith(asSent()) or a schema';
+const UNKNOWN_TYPE = `its type is not known at run time, as with an interface, a union, a generic, "import type", or no annotation. ${DECLARE}; on a property, a rule such as @IsInt() or @Type(() => MyModel) also tells`;
+const UNKNOWN_ITEMS =
+  'the type of its items is not known at run time. Name it, as in @BindWith(list(int())); on a property, @IsInt({ each: true }) or @Type(() => Item) also tells';
+const ENUM_WITHOUT_BINDER =
+  'its type is an enum, which compilers record in different ways. Add @BindWith(enumOf(MyEnum)), or on a property @IsEnum(MyEnum)';
+
+const PICKED_TYPE =
+  '@Type picks its class from each request, which cannot be planned. Use @BindWith(oneOf(...)) or a custom binder';
+
+/** Whether the trouble with a type is just that nothing tells it. */
+export function isUnknownType({ standard }: Inferred): boolean {
+  return standard === UNKNOWN_TYPE || standard === UNKNOWN_ITEMS || standard === ENUM_WITHOUT_BINDER;
+}
+
+/** What `tsc` records for an enum, of which swc and Vitest record the object. */
+function asRecordedByTsc(type: unknown): unknown {
+  if (!isObject(type)) return type;
+  const { gives } = enumBinder(type);
+  return gives === String || gives === Number ? gives : Object;
+}
+
+const isCollection = (type: unknown): boolean => type === Array || type === Set || type === Map;
+
+/** What a compiler writes for a type that does not exist at run time. */
+function isErased(type: unknown): boolean {
+  return type === undefined || type === Object || type === Function || isCollection(type);
+}
+
+function typeOfValue(value: unknown): unknown {
+  return value == null || typeof value === 'function' || isPlainObject(value)
+    ? undefined
+    : Object(value).constructor;
+}
+
+/** The binder of a constructor given in place of one. */
+export function forType(type: unknown, problem: string = UNKNOWN_TYPE): Inferred {
+  // swc and Vitest record an imported enum as the enum itself, where tsc records String or Number.
+  if (isObject(type)) return new Inferred(type, ENUM_WITHOUT_BINDER);
+  if (isCollection(type)) return new Inferred(type, UNKNOWN_ITEMS);
+  return new Inferred(type, isErased(type) ? problem : (SCALARS.get(type) ?? (type as Class)));
+}
+
+/** What `@Type` says, if it says anything. */
+export function inferFromType(metadata: TypeMetadata | undefined): Inferred | undefined {
+  const discriminator = metadata?.options?.discriminator;
+  if (!metadata?.typeFunction) return undefined;
+  const { typeFunction } = metadata;
+  let looksAtValue = false;
+  const get = (): object => ((looksAtValue = true), {});
+  const help = Object.defineProperties({ property: '' }, { newObject: { get }, object: { get } });
+  const type = attempt(() => typeFunction(help as TypeHelpOptions));
+  if (discriminator) {
+    const variants = Object.fromEntries(discriminator.subTypes.map(({ name, value }) => [name, value]));
+    return new Inferred(type, oneOf(discriminator.property, variants), true);
+  }
+  if (looksAtValue && typeFunction.length > 0) return new Inferred(undefined, PICKED_TYPE);
+  if (type === Object) return BY_RULE.object;
+  return type === Array ? undefined : takingJsonStrings(forType(type));
+}
+
+/** `@Type(() => Number)` asks for conversion, of JSON's strings too. */
+function takingJsonStrings(inferred: Inferred): Inferred {
+  const { type, standard, isNarrowed } = inferred;
+  return standard instanceof ScalarBinder
+    ? new Inferred(type, standard.with({ takesJsonStrings: true }), isNarrowed)
+    : inferred;
+}
+
+function inferFromRules(rules: readonly DeclaredRule[]): Inferred | undefined {
+  const implied = impliedType(rules)?.type;
+  if (implied?.kind !== 'enum') return implied && BY_RULE[implied.kind];
+  const binder = enumBinder(implied.choices);
+  return new Inferred(binder.schema.type === 'string' ? String : Number, binder, true);
+}
+
+/** A single value, or the items of a collection. Rules outrank the compiler, since the value must pass them. */
+function inferElement(
+  options: BindOptions,
+  clues: TypeClues,
+  declaredType: unknown,
+  problem: string,
+): Inferred {
+  const rules = clues.rules ?? [];
+  const byType = inferFromType(clues.typeMetadata);
+  const byRules = inferFromRules(rules);
+  if (byType && byType !== BY_RULE.object) {
+    // `@Type(() => Number) @IsInt()` is an integer.
+    const isRefined = byRules?.type === byType.type && byType.standard instanceof ScalarBinder;
+    return byRules && isRefined ? takingJsonStrings(byRules) : byType;
+  }
+  if (byRules && byRules !== BY_RULE.object) return byRules;
+
+  const type = impliedClass(rules) ?? declaredType;
+  if (toArray(options.from).join() === 'file' && (isErased(type) || SCALARS.has(type))) {
+    return new Inferred(type, file());
+  }
+  if (!isErased(type)) return forType(type);
+  // A schema describes a value that has no class, and takes it as it was sent.
+  return byType ?? byRules ?? (options.validate?.some(isSchema) ? BY_RULE.object : forType(type, problem));
+}
+
+export function infer(options: BindOptions, declared: TypeClues): Inferred {
+  const { sample = options.default } = declared;
+  // A DTO that starts under one compiler must start under the others.
+  const designType = declared.rules?.length ? asRecordedByTsc(declared.designType) : declared.designType;
+  const rules = [...(declared.rules ?? []), ...decoratorRulesIn(options.validate)];
+  const clues = { rules, typeMetadata: declared.typeMetadata };
+  const isKnown = designType !== undefined && designType !== Object && designType !== Function;
+  const type = isKnown ? designType : typeOfValue(sample);
+  // `{ each: true }` also accepts a single value, so it does not outrank a declared type.
+  if (!isCollection(type) && (type !== undefined || !impliesList(rules))) {
+    return inferElement(options, clues, type, UNKNOWN_TYPE);
+  }
+
+  const [first] = Array.isArray(sample) ? (sample as unknown[]) : [];
+  const item = inferElement(options, clues, typeOfValue(first), UNKNOWN_ITEMS).asBinder();
+  if (type === Map) return new Inferred(Map, map(string({ keepEmpty: true }), item));
+  const takesSingle = !isCollection(type) && !rules.some((rule) => nameOf(rule) === 'isArray');
+  const nests = type !== Set && declared.typeMetadata?.typeFunction !== undefined;
+  return new Inferred(
+    type === Set ? Set : Array,
+    listOf(item, { splits: 'safe', asSet: type === Set, takesSingle, nests }),
+  );
+}
+
+const TYPE_RULES = ['isInt', 'isNumber', 'isBoolean', 'isDate', 'isString', 'isEnum'];
+
+/** The user's own wording on the rule that told the type: a failed conversion now comes before that rule. */
+export function conversionMessage(rules: readonly DeclaredRule[]): string | undefined {
+  const rule = impliedType(rules.filter((declared) => TYPE_RULES.includes(nameOf(declared))))?.rule.metadata;
+  if (typeof rule?.message !== 'string' || /\$(constraint|target)/.test(rule.message)) return undefined;
+  return rule.message.replaceAll('$property', '{key}').replaceAll('$value', '{value}');
+}

@@ -1,0 +1,97 @@
+import type { PipeTransform } from '@nestjs/common';
+import { isPipe } from '../../decorators/declaration.js';
+import type { BindingTarget, BindOptions } from '../../engine/binder.js';
+import { locateKey } from '../../engine/keys/locate-key.js';
+import { keepNamesApart } from '../../engine/keys/sibling-names.js';
+import type { Provided } from '../../engine/provided.js';
+import type { CompiledParameter, ParametersPlan } from '../../engine/request-binding.js';
+import { type PlannedBinder, plansWithin, type ValuePlan } from '../../engine/value-plan.js';
+import { type DeclaredValue, instanceFor, mistake } from '../declarations/declared-value.js';
+import { infer } from '../declarations/inference.js';
+import type { Planner } from '../values/planner.js';
+
+export interface Parameter {
+  readonly plan: ValuePlan;
+  /** Orders its errors among the others'. */
+  readonly position: number;
+  readonly pipes: readonly Provided<PipeTransform>[];
+  readonly options: BindOptions;
+  readonly compiled: CompiledParameter | undefined;
+}
+
+/** What is bound from one request in one go. */
+export interface RequestPlan extends ParametersPlan {
+  readonly bound: readonly Parameter[];
+  /** The sources that may be read; a custom binder may read any. */
+  readonly sources: ReadonlySet<string>;
+  /** Something in it rejects unknown keys. */
+  readonly tracksKeys: boolean;
+}
+
+export function declaredParameter(options: BindOptions, target: BindingTarget, where: string): DeclaredValue {
+  const inferred = infer(options, { designType: target.type });
+  const type = inferred.type ?? target.type;
+  return { where, role: 'parameter', target: { ...target, type }, options, inferred, applied: [] };
+}
+
+export function planParameter(planner: Planner, declared: DeclaredValue, binder?: PlannedBinder): Parameter {
+  const plan = planner.checkedPlan(declared, binder);
+  const { takes } = plan.binder;
+  if (!plan.names && (takes === 'operators' || (takes === 'value' && plan.from?.names.join() !== 'body'))) {
+    mistake(
+      declared,
+      "it needs the name of its key, since TypeScript keeps no parameter names. Give one, as in @FromQuery('page') or @BindWith(int(), 'page')",
+    );
+  }
+  const pipes = (declared.options.pipes ?? []).map((pipe) => {
+    if (!isPipe(pipe)) {
+      mistake(declared, 'one of its pipes has no transform method. Check for a circular import');
+    }
+    return instanceFor(pipe, planner.injector, declared.where);
+  });
+  const position = declared.target.index ?? 0;
+  const compiled = planner.settings.compiler?.compileParameter(plan, position, planner.settings);
+  return { plan, position, pipes, options: declared.options, compiled };
+}
+
+export function planRequest(
+  { settings }: Planner,
+  bound: readonly Parameter[],
+  extras: Partial<
+    Pick<RequestPlan, 'rejectsUnknownKeys' | 'schema' | 'isBeforeUploads' | 'takesBodyAsValue' | 'consumes'>
+  > = {},
+): RequestPlan {
+  const parameters = bound.map(({ plan }) => plan);
+  const fromOf = (plan: ValuePlan): readonly string[] => (plan.from ?? settings.defaultSources).names;
+  keepNamesApart(parameters);
+
+  const all = plansWithin(parameters);
+  const named = [...parameters.flatMap(fromOf), ...all.flatMap(({ from }) => from?.names ?? [])];
+  const sources = new Set(all.some(({ binder }) => binder.takes === 'custom') ? settings.sourceNames : named);
+  const rejectsUnknownKeys = extras.rejectsUnknownKeys ?? false;
+  const takesBodyAsValue = (plan: ValuePlan): boolean => {
+    const { takes } = plan.binder;
+    // An unnamed custom binder with the default sources more often reads something else, such as the user.
+    const isMeant =
+      takes === 'custom' ? plan.from !== undefined : takes !== 'properties' && takes !== 'entries';
+    return !plan.names && isMeant && fromOf(plan).includes('body');
+  };
+
+  return {
+    bound,
+    parameters,
+    nestParameters: [],
+    sources,
+    readsBody: sources.has('body') || rejectsUnknownKeys,
+    takesBodyAsValue: extras.takesBodyAsValue || parameters.some(takesBodyAsValue),
+    rejectsUnknownKeys,
+    tracksKeys:
+      rejectsUnknownKeys ||
+      all.some(({ binder, schema }) => binder.judgesUnreadKeys || schema?.judgesUnreadKeys),
+    schema: extras.schema,
+    isBeforeUploads: extras.isBeforeUploads,
+    // The module's list is for bound parameters, and not for what a guard checks on a route with Nest's own.
+    consumes: extras.consumes ?? (extras.isBeforeUploads ? undefined : settings.consumes),
+    locate: locateKey,
+  };
+}

@@ -1,0 +1,60 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { ValidationError } from 'class-validator';
+import type { Limits } from '../../core/limits.js';
+import type { BindingRequest } from '../../core/request.js';
+import type { Class } from '../../core/values.js';
+import type { BinderLike, BindingTarget, UnknownKeys } from '../../engine/binder.js';
+import type { ErrorFormat } from '../../errors/error-formats.js';
+import type { ModelError } from '../../errors/model-error.js';
+import type { BodyFormat } from '../../sources/bodies/body-format.js';
+import type { ValueSource } from '../../sources/source-settings.js';
+import type { LooseKeyKind, SourceName } from '../../sources/source.js';
+import type { WarningMode } from '../startup-report.js';
+
+/**
+ * Replaces the inferred binder of a type, or of whatever `when` picks.
+ *
+ * @example
+ * { type: Date, use: date({ format: 'dd.MM.yyyy' }) }
+ */
+export type BinderRule =
+  | { type: Class | BigIntConstructor; use: BinderLike }
+  | { when(target: BindingTarget): boolean; use: BinderLike };
+
+/** The options of `ParamBindingModule`, and of a `ModelBinder` made without an app. */
+export interface ParamBindingOptions {
+  /** Where a value with no `from` is looked for. Default `['route', 'body', 'query']`. */
+  sources?: readonly SourceName[];
+  /** Sources of your own, as objects or injectable classes, by the name that `from` uses. */
+  customSources?: Readonly<Record<string, ValueSource | Class<ValueSource>>>;
+  /** Where keys ignore case, `_` and `-`. Default `['route', 'query', 'form', 'xml']`. */
+  looseKeys?: readonly LooseKeyKind[];
+  /** What becomes of a query or body key that nothing reads; `'keep'` copies it onto the model. Default `'ignore'`. */
+  unknownKeys?: UnknownKeys;
+  /** The first rule that matches replaces the inferred binder. */
+  binders?: readonly BinderRule[];
+  /** More types of body, such as `xmlBody()`. */
+  bodyFormats?: readonly BodyFormat[];
+  /** The only types of body that bound parameters take, unless a route has `@Consumes`. By default, all that are read. */
+  consumes?: readonly string[];
+  /** `'parsed'` reads `request.query` as the app left it. Default `'sent'`, the query string of the URL. */
+  readQuery?: 'sent' | 'parsed';
+  /** What `RespondWithModelErrors` writes. Default `'problem'`. */
+  errorFormat?: ErrorFormat;
+  /** Default 400. */
+  errorStatus?: number;
+  /** As `ValidationPipe`'s: what it returns is thrown in place of a `ModelBindingException`. */
+  exceptionFactory?(errors: ValidationError[]): unknown;
+  /**
+   * May return another message for an error. `constraints` are the arguments of the rule that failed, such as `[8]`
+   * for `@MinLength(8)`. `issue` is what a schema said about the value.
+   */
+  translate?(
+    error: ModelError,
+    request: BindingRequest,
+    cause: { constraints: readonly unknown[]; issue?: StandardSchemaV1.Issue },
+  ): string | undefined;
+  /** What to do about declarations that start, but may not do what was meant. Default `'log'`. */
+  warnings?: WarningMode;
+  limits?: Partial<Limits>;
+}

@@ -1,0 +1,264 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Limits } from '../../core/limits.js';
+import { cached } from '../../core/values.js';
+import { Refusal } from '../../errors/refusal.js';
+import { Entry, KEY_ONLY } from '../keys/entry.js';
+import { compareIndices, isIndex, splitKey } from '../keys/key-syntax.js';
+import { type Leaf, parsedEntries } from './parsed-fields.js';
+import type { SentField } from './sent-fields.js';
+
+/*
+ * Middleware and guards see, and may change, what the adapter's parser made of a form. That differs from the wire
+ * even when nobody has touched it: `qs` renumbers indices, and gives `rows[0].id=1` as `rows: ['1']`. What survives
+ * every parser is each text and the names on the way to it, so the two are compared by those.
+ */
+
+const LOST_KEY = new Refusal(
+  "has a key of which the server's form parser dropped a part; write it as a[0][b]",
+);
+const UNSEEN = new Refusal(
+  "could not be read by the server's form parser; write it in UTF-8, with % as %25 and = as %3D",
+);
+
+/** Keys that every parser keeps whole: a name, and then nothing but pairs of brackets. */
+const REGULAR_KEY = /^(?:[^[\].][^[\]]*|\[[^[\].]+\])(?:\[[^[\]]*\])*$/;
+
+/** The keys of rows, with their indices as 0. */
+const ROW_STYLE = /^[^[\].\d][^[\].]*(?:\[[^[\]]+\])*\[0\]\[[^[\]\d][^[\]]*\]$/;
+
+/** A text, and the way to it. */
+interface Placed {
+  readonly segments: readonly string[];
+  readonly text: string;
+}
+
+/** The texts beneath one sequence of names. */
+interface Group {
+  readonly head: string;
+  readonly parsed: Placed[];
+  readonly sent: Placed[];
+  readonly parsedTexts: Set<string>;
+  /** Our reading of a text, by the parser's. */
+  readonly originals: Map<string, Leaf>;
+  /** The keys without their indices. Parsers order a mix of styles, as in `a=1&a[]=2`, in ways of their own. */
+  readonly styles: Set<string>;
+}
+
+/** The texts beneath one first name. Those of a key that was cut short can only be looked for among all of them. */
+interface Head {
+  readonly parsedTexts: Set<string>;
+  readonly cutTexts: string[];
+  readonly cut: Set<string>;
+}
+
+const isName = (segment: string): boolean => segment !== '' && !isIndex(segment);
+const headOf = ([first]: readonly string[]): string => (isName(first) ? first : '');
+const pathOf = (segments: readonly string[]): string =>
+  JSON.stringify([headOf(segments), ...segments.slice(1).filter(isName)]);
+
+function byIndices(left: Placed, right: Placed): number {
+  const [a, b] = [left.segments.filter(isIndex), right.segments.filter(isIndex)];
+  for (let at = 0; at < a.length && at < b.length; at++) {
+    const order = compareIndices(a[at], b[at]);
+    if (order !== 0) return order;
+  }
+  return a.length - b.length;
+}
+
+const inOrder = (placed: Placed[]): string[] => placed.sort(byIndices).map(({ text }) => text);
+
+/** The row that a text is in, as in `rows[7]` of `rows[7][id]`. */
+const rowOf = ({ segments }: Placed): string =>
+  JSON.stringify(segments.slice(0, segments.findLastIndex(isName)));
+
+/** Whether the same texts share a row, and the rows have the same order, however they were renumbered. */
+function haveSameRows(groups: readonly Group[]): boolean {
+  const rows = new Map<string, [sent: Placed, parsed: Placed]>();
+  for (const { sent, parsed } of groups) {
+    for (const [at, own] of sent.entries()) {
+      const [, first] = cached(rows, rowOf(own), () => [own, parsed[at]]);
+      if (rowOf(first) !== rowOf(parsed[at])) return false;
+    }
+  }
+  const inRow = (placed: Placed): Placed => ({ ...placed, segments: JSON.parse(rowOf(placed)) as string[] });
+  const pairs = [...rows.values()].map((pair) => pair.map(inRow)).sort(([a], [b]) => byIndices(a, b));
+  const previous = new Map<string, Placed>();
+  return pairs.every(([sent, parsed]) => {
+    const list = pathOf(sent.segments);
+    const before = previous.get(list);
+    previous.set(list, parsed);
+    return !before || byIndices(before, parsed) < 0;
+  });
+}
+
+/** `all` less `some`, or `undefined` if it lacks any of them. */
+function without(all: readonly Placed[], some: readonly Placed[]): string[] | undefined {
+  const counts = new Map<string, number>();
+  for (const { text } of some) counts.set(text, (counts.get(text) ?? 0) + 1);
+  const rest = all.filter(({ text }) => counts.set(text, (counts.get(text) ?? 0) - 1).get(text)! < 0);
+  return rest.length === all.length - some.length ? rest.map(({ text }) => text) : undefined;
+}
+
+/** As `qs` finds it: what precedes the first bracket, or else stands in it. */
+function firstName(key: string): string {
+  if (!key.startsWith('[')) return key.split('[', 1)[0];
+  for (let at = 0, depth = 0; at < key.length; at++) {
+    depth += Number(key[at] === '[') - Number(key[at] === ']');
+    if (depth === 0) return key.slice(1, at);
+  }
+  return key;
+}
+
+function lastOf(entry: Entry): Entry {
+  return entry.children ? lastOf(entry.children[0]) : entry;
+}
+
+const hasMarkup = (value: unknown): boolean => typeof value === 'string' && /[<>]/.test(value);
+
+/** What binds in place of a field that the app's code has not seen as we read it. */
+function unseenEntry({ entry, key }: SentField, maxDepth: number): Entry {
+  return Entry.forKey(key, maxDepth, UNSEEN) ?? entry;
+}
+
+class Comparison {
+  private readonly groups = new Map<string, Group>();
+  private readonly heads = new Map<string, Head>();
+  private hasDifference = false;
+  /** Errors for the fields that the app's version has under another key. */
+  readonly misread: Entry[] = [];
+
+  constructor(private readonly parsed: object) {}
+
+  isChanged(): boolean {
+    if (this.hasDifference) return true;
+    const leftovers = new Map<string, string[][]>();
+    const inRows: Group[] = [];
+    for (const group of this.groups.values()) {
+      const { head, parsed, sent, styles } = group;
+      const rest = without(parsed, sent);
+      const hasOrder = styles.size === 1 && rest?.length === 0;
+      if (!rest || (hasOrder && !isDeepStrictEqual(inOrder(parsed), inOrder(sent)))) return true;
+      if (hasOrder && ROW_STYLE.test([...styles][0])) inRows.push(group);
+      cached(leftovers, head, () => []).push(rest);
+    }
+    return (
+      !haveSameRows(inRows) ||
+      [...this.heads].some(
+        ([head, { cutTexts }]) => !isDeepStrictEqual(cutTexts.sort(), leftovers.get(head)!.flat().sort()),
+      )
+    );
+  }
+
+  addParsed(segments: readonly string[], value: unknown): undefined {
+    if (typeof value !== 'string') return void (this.hasDifference = true);
+    const head = headOf(segments);
+    const group = cached(this.groups, pathOf(segments), (): Group => {
+      return { head, parsed: [], sent: [], parsedTexts: new Set(), originals: new Map(), styles: new Set() };
+    });
+    group.parsed.push({ segments, text: value });
+    group.parsedTexts.add(value);
+    cached(this.heads, head, (): Head => ({
+      parsedTexts: new Set(),
+      cutTexts: [],
+      cut: new Set(),
+    })).parsedTexts.add(value);
+  }
+
+  /** Gives the entry to bind if nothing has changed. */
+  addSent(field: SentField, maxDepth: number): Entry {
+    const own = lastOf(field.entry);
+    const ours = own.value === KEY_ONLY ? '' : own.value;
+    const match = this.match(field, ours);
+    const found = match ?? (field.misread && this.match(field.misread, undefined));
+    if (!found) {
+      // Parsers drop these, so their absence is not the app's doing.
+      this.hasDifference ||= field.key !== '' && !field.key.split(/[[\]]/).includes('__proto__');
+      return field.entry;
+    }
+
+    const { place, segments, text } = found;
+    const refused = (): Entry => unseenEntry(field, maxDepth);
+    if (!match || (text === '' && ours !== '')) this.misread.push(refused());
+    // A parser that meets a bad escape or a strange charset does not decode the text, so a sanitiser saw no markup.
+    const isHidden = !match || (text !== ours && (/%3[ce]/i.test(text) || !hasMarkup(text)));
+    const hidesMarkup = hasMarkup(ours) && isHidden;
+    if ('cut' in place) {
+      place.cutTexts.push(text);
+      place.cut.add(text);
+    } else {
+      place.sent.push({ segments, text });
+      place.styles.add(field.key.replace(/\d+/g, '0'));
+      place.originals.set(text, hidesMarkup ? { value: UNSEEN } : own);
+    }
+    return hidesMarkup ? refused() : field.entry;
+  }
+
+  /** Our reading of a text that the app has left as the parser gave it. */
+  original(segments: readonly string[], value: unknown): Leaf | undefined {
+    const own = this.groups.get(pathOf(segments))?.originals.get(value as string);
+    return (
+      own ?? (this.heads.get(headOf(segments))?.cut.has(value as string) ? { value: LOST_KEY } : undefined)
+    );
+  }
+
+  /** Where the parser put a field, and the text that it made of it. */
+  private match(
+    field: SentField,
+    ours: unknown,
+  ): { place: Group | Head; segments: string[]; text: string } | undefined {
+    const found =
+      this.find(field.key) ??
+      field
+        .otherKeys()
+        .map((key) => this.find(key))
+        .find(Boolean);
+    const isThere = (text: unknown): text is string => found?.place.parsedTexts.has(text as string) ?? false;
+    const text = isThere(ours) ? ours : field.otherTexts().find(isThere);
+    return found && text !== undefined ? { ...found, text } : undefined;
+  }
+
+  private find(key: string): { place: Group | Head; segments: string[] } | undefined {
+    const isWhole = Object.hasOwn(this.parsed, key) || REGULAR_KEY.test(key);
+    const segments = splitKey(isWhole ? key : firstName(key));
+    const place = isWhole ? this.groups.get(pathOf(segments)) : this.heads.get(headOf(segments));
+    return place && (isWhole || key !== '') ? { place, segments } : undefined;
+  }
+}
+
+/** `node:querystring`, which Nest 10 gives Fastify for forms, stops after this many fields without a word. */
+const PARSER_MAX_FIELDS = 1000;
+
+/** For a field that the parser never came to, so that no sanitiser saw it. */
+function unparsedEntry(field: SentField, maxDepth: number): Entry {
+  return hasMarkup(lastOf(field.entry).value) ? unseenEntry(field, maxDepth) : field.entry;
+}
+
+/** All the fields, if `parsed` is just the first of them because its parser stopped there. */
+function pastParserLimit(fields: readonly SentField[], parsed: object, limits: Limits): Entry[] | undefined {
+  if (fields.length <= PARSER_MAX_FIELDS) return undefined;
+  const { entries, isChanged } = changedEntries(fields.slice(0, PARSER_MAX_FIELDS), parsed, limits);
+  if (isChanged || entries instanceof Refusal) return undefined;
+  return entries.concat(
+    fields.slice(PARSER_MAX_FIELDS).map((field) => unparsedEntry(field, limits.maxDepth)),
+  );
+}
+
+/** The fields as they were sent if the app has left `parsed` alone, and otherwise the app's version. */
+export function changedEntries(
+  fields: readonly SentField[],
+  parsed: object,
+  limits: Limits,
+): { entries: Entry[] | Refusal; isChanged: boolean } {
+  const comparison = new Comparison(parsed);
+  const walked = parsedEntries(parsed, limits, (segments, value) => comparison.addParsed(segments, value));
+  if (walked instanceof Refusal) return { entries: walked, isChanged: true };
+
+  const sent = fields.map((field) => comparison.addSent(field, limits.maxDepth));
+  const unchanged = comparison.isChanged() ? pastParserLimit(fields, parsed, limits) : sent;
+  if (unchanged) return { entries: unchanged, isChanged: false };
+  const entries = parsedEntries(parsed, limits, (segments, value) => comparison.original(segments, value));
+  return {
+    entries: entries instanceof Refusal ? entries : entries.concat(comparison.misread),
+    isChanged: true,
+  };
+}
