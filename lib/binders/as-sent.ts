@@ -4,7 +4,7 @@ import type { ValueBinding } from '../engine/value-binding.js';
 import { ValueContext } from '../engine/value-context.js';
 import type { PlannedBinder } from '../engine/value-plan.js';
 
-/** Whether it is all of the query, which is an object even when it is empty, as for Nest's `@Query()`. */
+/** Whether a parameter binds the entire query. Like Nest's `@Query()`, it then gets `{}` for an empty one. */
 export function isEntireQuery({ plan, location }: ValueBinding): boolean {
   return location.isUnnamed && plan.from?.names.join() === 'query' && !plan.required && !plan.makeDefault;
 }
@@ -26,7 +26,8 @@ export const AS_SENT: PlannedBinder = {
 const PASS_THROUGH = new CompositeBinder(() => AS_SENT);
 
 /**
- * The value as it came, within the limits: any JSON, or text, lists and objects from keys. Nothing checks `T`.
+ * Binds the raw value, within the limits: any JSON, or the strings, lists and objects that the keys describe. `T` is
+ * not checked.
  *
  * @example
  * `@BindWith(asSent()) settings?: Record<string, unknown>`

@@ -5,14 +5,14 @@ import type { DeferredModels, ValueBinding } from '../engine/value-binding.js';
 import { ValueContext } from '../engine/value-context.js';
 import type { PlannedBinder, Schema } from '../engine/value-plan.js';
 
-/** Validates what user code returned, whose class is only known now. */
+/** Validates a value that the app's code returned. Its class is only known at run time. */
 export type ResultValidator = (
   value: unknown,
   binding: ValueBinding,
   deferred: DeferredModels,
 ) => MaybePromise<unknown>;
 
-/** Runs user code that may bind and change models, and validates only what it finally returns. */
+/** Runs app code that may bind and change models. Validation waits, and only checks the final result. */
 export function validateAfter(
   binding: ValueBinding,
   validate: ResultValidator,
@@ -27,7 +27,7 @@ export function validateAfter(
   });
 }
 
-/** A binder of the app's own. */
+/** Runs a binder that the app wrote. */
 export class CustomBinder implements PlannedBinder {
   readonly takes = 'custom';
   readonly parts = [];

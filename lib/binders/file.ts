@@ -12,12 +12,12 @@ import { parseContentType } from '../sources/http/media-types.js';
 export interface BoundFile {
   fieldname: string;
   originalname: string;
-  /** As the client declared it. */
+  /** The type that the client declared. */
   mimetype: string;
   size: number;
-  /** With memory storage. */
+  /** Set if the file is stored in memory. */
   buffer?: Buffer;
-  /** With disk storage. */
+  /** Set if the file is stored on disk. */
   path?: string;
 }
 
@@ -51,7 +51,7 @@ class FileBinder implements PlannedBinder {
     const { node } = binding;
     if (!node || node.isBlank()) return undefined;
     const [upload, ...more] = node.values();
-    // JSON can look just like a stored file, path and all.
+    // A JSON body could imitate a stored file, including its path.
     if (node.source.name !== 'file' || node.hasKeys() || !isObject(upload)) return binding.refuse(NOT_A_FILE);
     if (more.length > 0) return binding.refuse(SEVERAL_FILES);
 
@@ -67,7 +67,7 @@ class FileBinder implements PlannedBinder {
 }
 
 /**
- * A file that one of Nest's upload interceptors has stored.
+ * Binds a file that one of Nest's upload interceptors has stored.
  *
  * @example
  * file({ maxBytes: 2_000_000, mimeTypes: ['image/*'] })

@@ -47,9 +47,9 @@ export class JsonBinder implements PlannedBinder {
     }
     if (!node) return undefined;
     const inJson = node.source.syntax === 'json';
-    // A JSON body needs no second layer of quoting.
+    // In a JSON body, the value may be sent directly, without being quoted as a string.
     if (inJson && typeof node.values()[0] !== 'string') return binding.delegate(this.inner);
-    // Where the app's own version of a form binds, it may have parsed the text already.
+    // If the app has changed the form, it may have parsed this text already.
     if (node.source.shapeHint && (node.hasKeys() || node.isList())) return binding.delegate(this.inner);
     if (node.hasKeys()) return binding.refuse(NOT_JSON);
 
@@ -58,7 +58,7 @@ export class JsonBinder implements PlannedBinder {
     return this.readText(binding, node, text);
   }
 
-  /** A browser can give a part a type only by sending it as a file. */
+  /** A browser can only set a part's type by sending it as a file, so JSON may arrive as an upload. */
   private readUpload(binding: ValueBinding, node: ValueNode): MaybePromise<unknown> {
     const [{ buffer }, ...more] = node.values() as Partial<BoundFile>[];
     const { limits } = binding;
@@ -80,7 +80,7 @@ export class JsonBinder implements PlannedBinder {
 }
 
 /**
- * JSON inside one text value, bound and validated like a body.
+ * Parses one text value as JSON, and then binds and validates it like a body.
  *
  * @example
  * json(Metadata)  // a multipart field meta={"title":"Poster"}

@@ -1,7 +1,7 @@
 import type { MaybePromise } from '../core/maybe-async.js';
 import type { Binder, BinderLike, BindingContext, Bound } from '../engine/binder.js';
 
-/** Planning marks the value's plan, and binds it with `inner`. */
+/** `nullable()` does not wrap its binder. Planning sets a flag on the plan, and uses `inner` directly. */
 export class NullableBinder<T> implements Binder<T | null> {
   constructor(readonly inner: BinderLike) {}
 
@@ -11,7 +11,7 @@ export class NullableBinder<T> implements Binder<T | null> {
 }
 
 /**
- * JSON's `null` and text that was sent blank give `null`, also as a list's item. What was not sent is absent.
+ * Binds JSON's `null` and blank text as `null`, also in a list. A value that was not sent is still `undefined`.
  *
  * @example
  * commaSeparated(nullable(int()))  // ?range=,100 gives [null, 100]

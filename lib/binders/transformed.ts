@@ -16,26 +16,26 @@ const sentObjects = new WeakMap<ValueNode, unknown>();
 
 /** How a property's value is read before its `@Transform`s see it. */
 export interface TransformInput {
-  /** What the property would be bound by without the transforms. */
+  /** The plan that the property would have without its transforms. */
   readonly declared: ValuePlan;
   /** Reads a single value: `AS_SENT`, unless a `@Type` or a binder applies to it. */
   readonly forOneValue: ValuePlan;
   planFor(node: ValueNode | undefined): ValuePlan;
   /** As in class-transformer, an exposed property is transformed even when it was not sent. */
   readonly runsWhenAbsent: boolean;
-  /** In a patch, `null` clears the property, and is no value to transform. */
+  /** In a patch, `null` clears the property and is not passed to the transforms. */
   readonly keepsNull: boolean;
 }
 
-/** A transform's `obj`: the keys beside the value, as sent. Few read it, so it is built on demand, and once. */
+/** Builds a transform's `obj` argument from the raw sibling keys. Few transforms read it, so it is built on demand. */
 function sentAround({ node, location, limits }: ValueBinding, property: string): unknown {
   const holder = node?.parent ?? location.containers().at(-1);
   const around = ((holder && cached(sentObjects, holder, () => holder.raw(limits))) ?? {}) as Properties;
-  // `obj[key]` must find the value under whichever spelling it came.
+  // `obj[key]` must find the value, however the client spelled the key.
   return !node || node.name === property ? around : { ...around, [property]: around[node.name] };
 }
 
-/** A property with class-transformer's `@Transform`. */
+/** Binds a property that has class-transformer's `@Transform`. */
 export class TransformedBinder implements PlannedBinder {
   readonly takes = 'anything';
   readonly typeName: string;
@@ -63,14 +63,14 @@ export class TransformedBinder implements PlannedBinder {
     );
   }
 
-  /** Binds and validates the models in what `transform` gives. */
+  /** Binds and validates the models in the result of `transform`. */
   readResult(binding: ValueBinding, transform: () => unknown): MaybePromise<unknown> {
     return validateAfter(binding, this.validate, () =>
       andThen(transform(), (result) => this.toModels(result, binding)),
     );
   }
 
-  /** `value.split(',')` on a number is the client's mistake, not a 500. */
+  /** If a transform throws, as `value.split(',')` does for a number, that is the client's mistake and not a 500. */
   refuseThrown(error: unknown, binding: ValueBinding): undefined {
     if (error instanceof HttpException) throw error;
     return binding.refuse(UNEXPECTED);
@@ -101,7 +101,9 @@ export class TransformedBinder implements PlannedBinder {
     }
   }
 
-  /** A transform that parses text gives plain objects. Where models are declared, they must not pass unchecked. */
+  /**
+   * A transform that parses text returns plain objects. If models are declared there, we still bind and validate them.
+   */
   private toModels(result: unknown, binding: ValueBinding): MaybePromise<unknown> {
     const { node } = binding;
     const { inner } = this;

@@ -16,7 +16,7 @@ function functionCode(context: ModelCodeSettings): Code {
     (_, index) => js`${instance.before(index)} ${propertyCode(index, context)}`,
   );
   const checks = validatorOf(model).properties.map((own) => checksCode(own, model, instance));
-  // The rows of a list are two levels down, and the engine words what is too deep.
+  // The rows of a list are two levels down. Near the depth limit, the engine takes over and reports the error.
   return js`function bindModel(data, handover, forEngine) {
     const state = handover.requestBinding.state;
     let sent, text, value, answer, rule;
@@ -32,7 +32,7 @@ function functionCode(context: ModelCodeSettings): Code {
   }`;
 }
 
-/** One model's function for each kind of input, each generated when it is first needed. */
+/** The generated functions of one model, one for each kind of input. Each is generated on first use. */
 export class CompiledModel implements NestedModel {
   readonly keys: KeyTable;
   json: BindModel | undefined;
@@ -53,7 +53,7 @@ export class CompiledModel implements NestedModel {
     );
   }
 
-  /** `undefined` where code may not be generated. */
+  /** Returns `undefined` if the process forbids generating code. */
   compile(kind: InputKind): BindModel | undefined {
     if (addNew(this.tried, kind)) {
       this[kind] = evaluate(functionCode(this.contextFor(kind)));

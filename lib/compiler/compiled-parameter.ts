@@ -17,7 +17,7 @@ import { Handover } from './handover.js';
 
 const JSON_IN_UTF8 = `${JSON_TYPE}; charset=utf-8`;
 
-/** The parsed body, if it is a JSON object or list that there is nothing more to say about. */
+/** Returns the parsed body if it is an ordinary JSON object or list, which needs none of the engine's checks. */
 export function plainJsonOf(request: BindingRequest, { consumes }: BodyNeeds): object | undefined {
   const { method, headers, body } = request;
   const type = headers['content-type'];
@@ -41,7 +41,7 @@ export function jsonObjectOf(node: ValueNode): object | undefined {
   return node instanceof DataNode && syntax === 'json' && matching === 'exact' ? node.record : undefined;
 }
 
-/** A model that is a whole parameter. Its query is read straight from the URL, and its JSON from `request.body`. */
+/** A model parameter with no name. It reads the query straight from the URL, and JSON from `request.body`. */
 export class CompiledModelParameter implements CompiledParameter {
   private readonly readsRoute: boolean;
   private readonly readsBody: boolean;

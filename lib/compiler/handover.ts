@@ -7,26 +7,26 @@ import type { ValuePlan } from '../engine/value-plan.js';
 import { DataNode } from '../sources/nodes/data-node.js';
 import type { InstanceValidator, PropertyChecks } from '../validation/instance-validator.js';
 
-/** A bit for each property that the engine must bind. Past 30 properties, they share bits. */
+/** A bit for each property of a model. After 30 properties, several share a bit. */
 export type PropertyMask = number;
 export const ALL_PROPERTIES: PropertyMask = 2 ** 30 - 1;
 export const bitOf = (index: number): PropertyMask => 1 << (index % 30);
 
 /**
- * Where compiled code stands in a request, and its way back to the engine. The engine's own objects are only made
- * once something is handed over. One is made for each model, so its fields are declared, and written just once.
+ * Tracks where compiled code is in a request, so that it can hand work over to the engine. The engine's own objects are
+ * only created when that happens. The fields use `declare` so that this hot constructor writes each only once.
  */
 export class Handover {
   declare readonly requestBinding: RequestBinding;
   declare readonly depth: number;
-  /** Set once something of this model has been handed over. */
+  /** Set once any part of this model has been handed over. */
   declare progress: InstanceBinding | undefined;
   declare private readonly parent: Handover | undefined;
   declare private readonly plan: ValuePlan;
   declare private position: number;
   declare private item: unknown;
   declare private known: ValueBinding | undefined;
-  /** The model, where the plan's binder is a union. */
+  /** The chosen model, if the plan's binder is a union. */
   declare private variant: ModelPlan | undefined;
   declare private validations: Pending;
 
@@ -63,7 +63,7 @@ export class Handover {
     return new Handover(this.requestBinding, this, plan, position, this.depth + 1, item);
   }
 
-  /** For the next row of the same list. This one is used again, unless the engine holds on to it. */
+  /** Returns the handover for the next row of a list. It reuses this object, unless the engine has a reference to it. */
   next(position: number, item: unknown): Handover {
     if (this.known !== undefined) return this.parent!.child(this.plan, position, item);
     this.position = position;
@@ -71,27 +71,27 @@ export class Handover {
     return this;
   }
 
-  /** Has the engine bind a property, or with `read` finish one. Gives the forEngine that follow from that. */
+  /** Lets the engine bind a property, or finish one with `read`. Returns the properties that the engine must validate. */
   bind(instance: Properties, index: number, read?: (binding: ValueBinding) => unknown): PropertyMask {
     const progress = this.progressOf(instance);
     progress.bind(progress.model.properties[index], read);
     return this.requestBinding.state.isFull ? ALL_PROPERTIES : bitOf(index);
   }
 
-  /** Has the engine copy the keys that no property reads. */
+  /** Lets the engine copy the keys that no property reads. */
   keep(instance: Properties): PropertyMask {
     this.progressOf(instance).keepUnknownKeys();
     return this.requestBinding.state.isFull ? ALL_PROPERTIES : 0;
   }
 
-  /** Has the engine validate a property. */
+  /** Lets the engine validate a property. */
   validate(instance: Properties, checks: PropertyChecks): void {
     const progress = this.progressOf(instance);
     const validation = validatorOf(progress.model).validateProperty(checks, progress);
     this.validations = track(this.validations, validation);
   }
 
-  /** Has the engine go on with a property's rules, of which those before `first` have passed and that one gave `answer`. */
+  /** Lets the engine continue with a property's rules. Those before `first` have passed, and that one gave `answer`. */
   conclude(
     instance: Properties,
     checks: PropertyChecks,
@@ -109,17 +109,17 @@ export class Handover {
     this.validations = track(this.validations, conclusion);
   }
 
-  /** Has the engine validate all of the instance, once what it is still reading has come. */
+  /** Lets the engine validate the entire instance, once it has finished reading. */
   finish(instance: Properties): MaybePromise<object> {
     return this.progressOf(instance).finish();
   }
 
-  /** Gives the instance, once the validations that were handed over are done. */
+  /** Returns the instance, once the engine's validations are done. */
   result(instance: Properties): MaybePromise<object> {
     return andThen(whenDone(this.validations), () => instance);
   }
 
-  /** Removes the keys that were kept for the engine, where it had no value for them. */
+  /** Removes the fields that were reserved for the engine, if it found no value for them. */
   tidy(instance: Properties, forEngine: PropertyMask): void {
     this.progress?.model.properties.forEach(({ property }, index) => {
       if (forEngine & bitOf(index) && instance[property] === undefined) delete instance[property];

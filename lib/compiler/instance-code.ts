@@ -8,16 +8,16 @@ import { hasLibraryName } from './rule-shortcuts.js';
 /** Code that makes `instance`, and writes and reads its properties by their index in the model. */
 export interface InstanceCode {
   readonly create: Code;
-  /** No code of the app's can change the instance while it is bound. */
+  /** The app's code cannot change the instance while it is being bound. */
   readonly isUnshared: boolean;
-  /** Set if `instance` only gets the fields that have values: all of its class's fields, as `undefined`. */
+  /** Set if `instance` only gets the fields that have values. It has all of the class's fields, as `undefined`. */
   readonly unsetFields?: Properties;
-  /** Comes before the code of a property, or with no index after the last. */
+  /** The code to run before a property is bound. With no index, the code to run after the last one. */
   before(index?: number): Code;
   store(index: number, value: Code): Code;
-  /** The property was not sent. */
+  /** The code for a property that was not sent. */
   leave(index: number): Code;
-  /** The engine is about to bind the property. */
+  /** The code to run before the engine binds a property, so that the key order is kept. */
   reserve(index: number): Code;
   read(index: number): Code;
   /** Removes the fields that have no value. */
@@ -26,7 +26,7 @@ export interface InstanceCode {
 
 const NOTHING = js``;
 
-/** The app's own rules, conditions and messages are shown the instance, and may change it. */
+/** Whether the app's own rules, conditions or messages get to see the instance, and so could change it. */
 function isSeenByApp(model: ModelPlan): boolean {
   return validatorOf(model).properties.some(
     ({ rules, options, isComputed }) =>
@@ -39,7 +39,7 @@ function isSeenByApp(model: ModelPlan): boolean {
 
 function constructed({ type, properties, emptyFields }: ModelPlan): InstanceCode {
   const member = (index: number): Code => js`instance[${literal(properties[index].property)}]`;
-  // From the last, since V8 can take back the latest key without giving up the object's fast layout.
+  // V8 can only keep an object's fast layout if the deleted key is its last, so we delete from the end.
   const deletions = emptyFields
     .toReversed()
     .map(literal)
@@ -56,7 +56,7 @@ function constructed({ type, properties, emptyFields }: ModelPlan): InstanceCode
   };
 }
 
-/** Deleting a field costs more than binding it, so this gives an object with the class's prototype only the keys that have values. */
+/** Deleting an empty field is slow. So this skips the constructor, and adds only the fields that have values. */
 function assembled({ type, properties }: ModelPlan, sample: Properties): InstanceCode {
   function Empty(): void {}
   Empty.prototype = type.prototype;
@@ -90,7 +90,7 @@ export function instanceCode(model: ModelPlan): InstanceCode {
   const fields = Object.keys(sample);
   const places = properties.map(({ property }) => fields.indexOf(property));
   const isInOrder = places.every((place, index) => place > (places[index - 1] ?? -1));
-  // A field hides an accessor of the prototype, which an assignment would call.
+  // A field would hide an accessor on the prototype, but a plain assignment would call it.
   const hidesAny = fields.some((key) => key in (type.prototype as object));
   return isInOrder && !hidesAny && Object.getOwnPropertySymbols(sample).length === 0
     ? assembled(model, sample)

@@ -9,13 +9,13 @@ import { stemOf } from '../sources/keys/key-names.js';
 import { splitKey } from '../sources/keys/key-syntax.js';
 import { bitOf, type PropertyMask } from './handover.js';
 
-/** By property: its one text, its several texts, or for a filter each operator followed by its text. */
+/** The texts that were sent, by property index. For a filter, operators and their texts alternate. */
 export type Texts = (string | string[] | undefined)[];
 
 interface KnownKey {
   readonly index: number;
   readonly operator: string | undefined;
-  /** It is a filter's name alone, which the engine reads before the filter's other keys. */
+  /** The key is a filter's name with no operator. The engine reads that one before the filter's other keys. */
   readonly hasNoOperator: boolean;
 }
 
@@ -32,7 +32,7 @@ function hexValue(char: number): number {
   return (char | 32) >= 97 && (char | 32) <= 102 ? (char | 32) - 87 : 256;
 }
 
-/** What the engine decodes this part of `url` to, or `undefined` where it must judge. */
+/** Decodes a part of `url` as the engine would. Returns `undefined` for a bad escape, which the engine must report. */
 function decoded(url: string, from: number, end: number): string | undefined {
   let text = '';
   let start = from;
@@ -49,13 +49,13 @@ function decoded(url: string, from: number, end: number): string | undefined {
   return text + url.slice(start, end);
 }
 
-/** Sorts the keys of a request to the properties of one model. A key that is not exactly a declared one casts doubt. */
+/** Assigns the keys of a request to a model's properties. A key in any other spelling is left to the engine. */
 export class KeyTable {
   private readonly known = new Map<string, KnownKey>();
   private readonly byStem = new Map<string, PropertyMask>();
   private readonly count: number;
 
-  /** `isRead` tells the properties whose texts compiled code converts. */
+  /** `isRead` says whether compiled code converts a property's texts. */
   constructor(
     { parts }: ModelPlan,
     isRead: (index: number) => boolean,
@@ -85,7 +85,7 @@ export class KeyTable {
     return this.byStem.get(stemOf(name)) ?? 0;
   }
 
-  /** Without `texts` it only finds forEngine. Gives `undefined` if the engine must read the whole query. */
+  /** Fills in `texts`, if given. Returns the properties that the engine must bind, or `undefined` if it must do all. */
   readUrl(request: BindingRequest, texts: Texts | undefined): PropertyMask | undefined {
     const url = sentUrl(request);
     if (url === undefined) return request.query === undefined ? 0 : undefined;
@@ -97,7 +97,7 @@ export class KeyTable {
   private readQuery(url: string, start: number, texts: Texts | undefined): PropertyMask | undefined {
     let forEngine = 0;
     let fields = 0;
-    // Each is searched for again only once it is passed, which keeps the whole linear.
+    // We only search for each of these again once we have passed it, which keeps the loop linear.
     let equals = -1;
     let percent = -1;
     let plus = -1;

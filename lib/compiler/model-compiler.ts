@@ -11,7 +11,7 @@ import { Handover } from './handover.js';
 import { isCompilableModel } from './property-code.js';
 import { SchemaParameter } from './schema-parameter.js';
 
-/** The compiler, as planning and the engine know it. */
+/** The compiler's entry point, for planning and the engine. */
 export class ModelCompiler implements Compiler {
   private readonly models = new WeakMap<PlannedBinder, CompiledModel>();
 
@@ -27,7 +27,7 @@ export class ModelCompiler implements Compiler {
     return plan.schema ? new SchemaParameter(plan, position, settings, model) : model;
   }
 
-  /** A model that the engine has come to, such as a dictionary's entry or a form's row. */
+  /** Binds a model that the engine has reached, such as a dictionary's entry or a row of a form. */
   bindInstance(model: ModelPlan, binding: ValueBinding): MaybePromise<object> | undefined {
     const { requestBinding, existing, deferred, location } = binding;
     const [node, other] = location.scope();

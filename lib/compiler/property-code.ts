@@ -17,8 +17,8 @@ import type { InstanceCode } from './instance-code.js';
 import { type CodeSettings, type InputKind, isPlainList, singleValueCode, valueCode } from './value-code.js';
 
 /*
- * Code that binds one property of `instance` from `data`. It may call the app's transforms and constructors, and from
- * then on hands the engine a result to go on from, so that nothing runs twice.
+ * Generates the code that binds one property of `instance` from `data`. Once it has called the app's transforms or
+ * constructors, it gives their result to the engine to continue from, so that nothing runs twice.
  */
 
 /** A compiled model. It is looked up when called, since a recursive model's function does not exist yet. */
@@ -34,10 +34,10 @@ export interface ModelCodeSettings extends CodeSettings {
   nested(model: ModelPlan): NestedModel;
 }
 
-/** Code that ends in a `value` to store, or leaves by `break compiled`, or through `resume`. */
+/** Code that sets `value`. It can give up with `break compiled`, or let the engine continue with `resume`. */
 type ValueCode = (resume: (read: Code) => Code) => Code;
 
-/** Whether a transform's result can hold no model. */
+/** Whether a transform's result can be stored as it is, because it cannot contain a model. */
 function isFinal(result: unknown): boolean {
   if (typeof result !== 'object') return result !== undefined;
   return (
@@ -102,7 +102,7 @@ function modelListCode({ plan, position }: PropertyPlan, context: ModelCodeSetti
 
 function codeForSent(property: PropertyPlan, context: ModelCodeSettings): ValueCode | undefined {
   const { plan, isConditional } = property;
-  // The engine asks the condition once more for whatever may hold models.
+  // For a value that may contain models, the engine calls the `@ValidateIf` condition a second time.
   if (isConditional && !(plan.binder instanceof ScalarBinder)) return undefined;
   const plain = valueCode(plan.binder, context);
   if (plain) return () => plain;

@@ -9,7 +9,7 @@ import { bitOf } from './handover.js';
 import type { InstanceCode } from './instance-code.js';
 import { WatchedRule } from './rule-shortcuts.js';
 
-/** A rule's verdict on the items so far, together with one more answer that was not `true`. */
+/** Combines a rule's verdict on the items so far with one more answer that was not `true`. */
 function together(verdict: MaybePromise<boolean>, answer: unknown): MaybePromise<boolean> {
   const both = andThen(
     mapAll([verdict, answer], (each) => each),
@@ -19,11 +19,11 @@ function together(verdict: MaybePromise<boolean>, answer: unknown): MaybePromise
   return both;
 }
 
-/** Code that sets `answer`. Each rule is called from a place of its own, where V8 sees one function and can inline it. */
+/** Returns code that sets `answer`. Each rule gets its own call site, so that V8 can inline it. */
 function ruleCode(rule: Rule, { type }: ModelPlan, { unsetFields }: InstanceCode): Code {
   const { constraint, metadata } = rule;
   const byEngine = js`answer = ${rule}.accepts(value, instance);`;
-  // The instance of a rule's class is made when it is first needed, as it may come from a container.
+  // A rule's class may come from a container, so it must not be instantiated before its first use.
   if (!constraint.isInline || metadata.validateIf || rule.searchesList) return byEngine;
 
   const watched = new WatchedRule(rule, unsetFields);
@@ -60,7 +60,7 @@ export function checksCode(checks: PropertyChecks, model: ModelPlan, instance: I
   const tests = conditions
     .filter((test) => !isOptionalCondition(test))
     .map((test) => js`&& ${test}(instance, value)`);
-  // What compiled code has just made of a nested model is an object, and nothing else has had the instance.
+  // Compiled code has just created this nested model, so `@ValidateNested` cannot fail.
   const { binder } = checks.plan;
   const isMade = instance.isUnshared && (binder.item?.binder ?? binder) instanceof ModelPlan;
   const calls = rules.map((rule, at) =>

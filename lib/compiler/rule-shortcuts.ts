@@ -5,16 +5,13 @@ import { attempt, type Properties } from '../core/values.js';
 import { callAndIdentify } from '../internals/class-validator/built-in-rules.js';
 import type { Rule } from '../validation/property-rules.js';
 
-/** True only for values that the built-in rule accepts. For any other, the rule itself is asked. */
+/** Returns true only for values that the built-in rule accepts. For any other value, the rule itself is called. */
 type Shortcut = (value: unknown) => boolean;
 
 /** Each repeat starts with a separator, so these cannot backtrack far. */
 const PLAIN_EMAIL = /^[a-z\d]+(?:[._+-][a-z\d]+)*@[a-z\d]+(?:[.-][a-z\d]+)*\.[a-z]{2,}$/i;
 const PLAIN_URL =
   /^https?:\/\/(?=[^/]{1,63}(?:\/|$))[a-z\d]+(?:[.-][a-z\d]+)*\.[a-z]{2,}(?:\/[\w./~%?=&+-]*)?$/i;
-
-const PLAIN_DATE =
-  /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])(?:T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?Z)?$/;
 
 function lengthWithin(min: unknown, max: unknown = Infinity): Shortcut | undefined {
   if (typeof min !== 'number' || typeof max !== 'number') return undefined;
@@ -41,14 +38,13 @@ function amongMembers(members: object = {}): Shortcut {
   return (value) => values.has(value);
 }
 
-/** The rules that cost many times what their usual values need. By name: a use of the rule, and its shortcut. */
+/** The built-in rules that are slow for ordinary values, by name. Each has a sample decorator and a shortcut. */
 const COSTLY_RULES = new Map<
   string,
   [use: () => PropertyDecorator, (...constraints: never[]) => Shortcut | undefined]
 >([
   ['isEmail', [() => classValidator.IsEmail(), matching(PLAIN_EMAIL, 64)]],
   ['isUrl', [() => classValidator.IsUrl(), matching(PLAIN_URL, 2000)]],
-  ['isDateString', [() => classValidator.IsDateString(), matching(PLAIN_DATE, 40)]],
   ['isEnum', [() => classValidator.IsEnum({}), amongMembers]],
   ['isLength', [() => classValidator.Length(0), lengthWithin]],
   ['minLength', [() => classValidator.MinLength(0), (min: unknown) => lengthWithin(min)]],
@@ -96,7 +92,7 @@ export class WatchedRule {
 
 let libraryNames: ReadonlySet<unknown> | undefined;
 
-/** Whether a rule goes by a name that class-validator exports. It is no proof, so a verdict never depends on it. */
+/** Whether class-validator exports a rule of this name. That proves nothing, so no verdict may depend on it. */
 export function hasLibraryName({ code, constraint, metadata }: Rule): boolean {
   libraryNames ??= new Set([...Object.values(classValidator), 'nestedValidation']);
   return constraint.isInline && !metadata.validateIf && libraryNames.has(code);

@@ -65,7 +65,7 @@ export class SchemaParameter implements CompiledParameter {
     return this.bindText(requestBinding, false);
   }
 
-  /** The JSON body, if it is all that the schema will get and nobody has a say about its keys but the schema. */
+  /** Returns the JSON body if it is the schema's only input, and nothing else needs to look at its keys. */
   private onlyJsonOf({ request, plan, keyUsage }: RequestBinding): object | undefined {
     if (!this.takesPlainJson || !mayHaveBody(request) || plan.rejectsUnknownKeys) return undefined;
     if ((this.readsQuery && hasQuery(request)) || (this.readsRoute && hasRouteValues(request))) {

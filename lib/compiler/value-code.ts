@@ -13,8 +13,8 @@ import type { Source } from '../sources/source.js';
 import { type Code, js, lines, literal } from './code.js';
 
 /*
- * Code that converts `sent` to `value` and calls nothing of the app's. Where it is not sure of the engine's result,
- * it leaves by `break compiled`. Each function gives `undefined` for a binder that it does not model.
+ * Generates code that converts `sent` to `value` without calling the app's code. If it is not sure of the engine's
+ * result, it gives up with `break compiled`. Each function returns `undefined` for a binder that it does not support.
  */
 
 /** What the compiled function reads: parsed JSON, or the texts of a `KeyTable`. */
@@ -51,7 +51,7 @@ function scalarCode(binder: PlannedBinder, sent: Code, { kind, settings }: CodeS
     if (${isRefused}(value)) break compiled;`;
 }
 
-/** A list that does no more with its items than collect them. */
+/** Whether a list only collects its items, with no schema, `Set` or removal of duplicates. */
 export function isPlainList(binder: PlannedBinder): binder is ListBinder {
   return (
     binder instanceof ListBinder &&
@@ -121,7 +121,7 @@ function copyOf(sent: unknown, limits: Limits): unknown {
   return hasFlaw ? undefined : copy;
 }
 
-/** For one value, such as a `@Transform` is given. */
+/** Returns the code for a single value, such as the input of a `@Transform`. */
 export function singleValueCode(binder: PlannedBinder, context: CodeSettings): Code | undefined {
   return binder === AS_SENT ? primitiveCode(context) : scalarCode(binder, js`sent`, context);
 }

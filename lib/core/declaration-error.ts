@@ -1,4 +1,4 @@
-/** A mistake of the app's, found before any request. `where` names the class and member; `problem` ends in the fix. */
+/** A mistake in the app's declarations. `where` names the class and member, and `problem` ends with how to fix it. */
 export class DeclarationError extends Error {
   constructor(where: string, problem: string, options?: ErrorOptions) {
     super(`${where}: ${problem}.`, options);

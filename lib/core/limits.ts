@@ -1,4 +1,4 @@
-/** Past one of these, a request is refused with `limit_exceeded`. */
+/** A request that exceeds one of these is refused with `limit_exceeded`. */
 export interface Limits {
   /** Keys in a query string or form. Default 10,000. */
   maxKeys: number;
@@ -6,7 +6,7 @@ export interface Limits {
   maxItems: number;
   /** Levels of keys and of models. Default 32, and 256 for JSON that binds as sent. */
   maxDepth: number;
-  /** Errors after which work stops. Default 200. */
+  /** Binding stops after this many errors. Default 200. */
   maxErrors: number;
   /** Characters in a number. Default 1,000. */
   maxNumberLength: number;

@@ -10,7 +10,7 @@ export function andThen<T, R>(value: MaybePromise<T>, next: (value: T) => MaybeP
   return isPromise(value) ? Promise.resolve(value).then(next) : next(value);
 }
 
-/** Work that was started side by side and has not finished. */
+/** Promises that run concurrently and have not been awaited yet. */
 export type Pending = Promise<unknown>[] | undefined;
 
 /** Adds `work` to `pending` if it is a promise. */

@@ -23,7 +23,7 @@ function hasLowerCaseNames(headers: object): boolean {
   return true;
 }
 
-/** Fills in what a hand-made request of a unit test leaves out. */
+/** Adds what a hand-made request in a unit test leaves out. */
 export function asRequest(request: object): BindingRequest {
   const { headers, socket } = request as { headers?: unknown; socket?: unknown };
   if (!isObject(headers)) return Object.create(request, { headers: { value: {} } }) as BindingRequest;
@@ -37,7 +37,7 @@ export function sentUrl(request: BindingRequest): string | undefined {
   return (request as { originalUrl?: string }).originalUrl ?? request.url;
 }
 
-/** Express 4 puts `{}` on a request that it did not parse. */
+/** Returns a body if it is an object with keys. Express 4 sets `{}` on a request that it did not parse. */
 export function valuesIn(body: unknown): Properties | undefined {
   return isPlainObject(body) && Object.keys(body).length > 0 ? body : undefined;
 }

@@ -7,7 +7,7 @@ export function isObject(value: unknown): value is Properties {
   return typeof value === 'object' && value !== null;
 }
 
-/** An object of no class, from this realm or another. */
+/** Whether a value is a plain object, even one from another realm. */
 export function isPlainObject(value: unknown): value is Properties {
   if (!isObject(value)) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
@@ -32,7 +32,7 @@ export function sameValue(a: unknown, b: unknown): boolean {
   return keys.length === Object.keys(b).length && keys.every((key) => a[key] === b[key]);
 }
 
-/** Writes a key that a client chose. `__proto__` is left out: even as an own key it poisons a later merge. */
+/** Writes a key that a client chose, unless it is `__proto__`. Even as an own key, that could pollute a later merge. */
 export function setClientKey(target: Properties, key: string, value: unknown): void {
   if (key !== '__proto__') target[key] = value;
 }
@@ -47,7 +47,7 @@ export function hasMethod(value: unknown, method: string): boolean {
   return typeof holder?.[method] === 'function';
 }
 
-/** `undefined` if `work` throws. */
+/** Returns `undefined` if `work` throws. */
 export function attempt<T>(work: () => T): T | undefined {
   try {
     return work();

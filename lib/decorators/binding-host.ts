@@ -6,7 +6,7 @@ import { serverOf } from '../sources/prepare-adapter.js';
 /** The provider through which `ParamBindingModule` binds an app's handlers. */
 export const BINDING_HOST: unique symbol = Symbol('ParamBindingModule');
 
-/** Binds the handlers of one controller, as one module of one app lists it. */
+/** Binds the handlers of one controller, in one module of one app. */
 export interface ControllerHost {
   readonly controller: unknown;
   /** The bound value of one argument of the handler that `context` is about to call. */
@@ -32,8 +32,8 @@ interface HostedRequest {
 }
 
 /**
- * A parameter decorator has no access to the container, so it finds its host through the server that took the
- * request. A guard could carry it there too, but would cost every request a promise.
+ * A parameter decorator cannot use the container, so it finds its host through the server that received the request. A
+ * guard could pass the host along too, but that would cost every request a promise.
  */
 export function hostsOn(server: Server): Map<unknown, ControllerHost> {
   return (server[HOSTS] ??= new Map());
@@ -51,9 +51,9 @@ export function hostOf(context: ExecutionContext): ControllerHost | undefined {
 class NeverThrown {}
 
 /**
- * A bound controller's way to its own module and app. It is an exception filter because Nest creates those in the
- * controller's module, and does not run them on a request's path. Where one server has the controller twice, it is
- * made a guard as well.
+ * Connects a bound controller to its module and app. It is an exception filter, because Nest creates filters in the
+ * controller's module but does not run them for each request. If one server has the same controller twice, this also
+ * becomes a guard that says which one is meant.
  */
 @Catch(NeverThrown)
 export class ModuleLocator implements ExceptionFilter, CanActivate, OnModuleInit {
@@ -62,7 +62,9 @@ export class ModuleLocator implements ExceptionFilter, CanActivate, OnModuleInit
     @Inject(ModuleRef) private readonly module: ModuleRef,
   ) {}
 
-  /** Not in the constructor: a unit test that compiles a controller and calls its methods needs no module. */
+  /**
+   * This is not checked in the constructor, because a unit test that only calls a controller's methods needs no module.
+   */
   onModuleInit(): void {
     if (!this.host) throw new Error(MISSING_MODULE);
   }

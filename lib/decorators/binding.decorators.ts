@@ -5,7 +5,7 @@ import { type BinderDecorator, createBinderDecorator, decoratorFor } from './cre
 
 type NameOrOptions = string | BindOptions;
 
-/** The type of `@FromQuery` and its kin. */
+/** The type of `@FromQuery` and the other source decorators. */
 interface SourceDecorator {
   (name: string, schemaOrOptions: StandardSchemaV1 | BindOptions, ...pipes: Pipe[]): BinderDecorator;
   (nameSchemaOrOptions?: NameOrOptions | StandardSchemaV1 | Pipe, ...pipes: Pipe[]): BinderDecorator;
@@ -29,7 +29,7 @@ function sourceDecorator(from: string): SourceDecorator {
 const bindWith = createBinderDecorator(
   ({ binder }: { binder: BinderLike }, nameOrOptions?: NameOrOptions) => ({
     ...toOptions(nameOrOptions),
-    // A circular import leaves the binder undefined, which must not read as "infer one".
+    // A circular import makes the binder `undefined`, which must not be mistaken for "infer the binder".
     binder: binder ?? (null as never),
   }),
 );
@@ -45,7 +45,7 @@ export function BindWith(
   nameOrOptions?: NameOrOptions | Pipe,
   ...pipes: Pipe[]
 ): BinderDecorator {
-  // Boxed, so that a binder that also has a `transform` method is not taken for a pipe.
+  // The binder is wrapped in an object, so that one with a `transform` method is not mistaken for a pipe.
   return bindWith({ binder }, nameOrOptions, ...pipes);
 }
 
@@ -73,7 +73,7 @@ export const FromFile: SourceDecorator = sourceDecorator('file');
 /** Reads the module's default sources, or on a property those of its model, unless `from` is given. */
 export const FromRequest: SourceDecorator = createBinderDecorator(toOptions);
 
-/** More names for a value. The declared name still works. */
+/** Gives a key more names. The declared name still works. */
 export function BindAlias(...names: string[]): ParameterDecorator & PropertyDecorator {
   return decoratorFor({ aliases: names });
 }
@@ -89,8 +89,8 @@ export function BindNever(): PropertyDecorator {
 }
 
 /**
- * Passes the `ModelState`, and lets the handler run despite errors, to show a form again. It still does not run
- * after `limit_exceeded`, or after an error in a route, session or user value.
+ * Injects the `ModelState`, and lets the handler run despite errors, for example to show a form again. The handler
+ * still does not run after `limit_exceeded`, or after an error in a route, session or user value.
  */
 export function BindModelState(): ParameterDecorator {
   return decoratorFor({ modelState: true });

@@ -5,7 +5,7 @@ import { type Declaration, isPipe } from './declaration.js';
 import { declareParameter } from './parameter-declarations.js';
 import { declareClassBinder, declareProperty } from './property-declarations.js';
 
-/** Goes on a handler's parameter or a model's property; one that names just a binder, also on a class. */
+/** A decorator for a handler's parameter or a model's property. If it only names a binder, it also works on a class. */
 export type BinderDecorator = ParameterDecorator & PropertyDecorator & ClassDecorator;
 
 function declareOnClass(type: Class, { binder, ...rest }: Declaration): void {
@@ -14,7 +14,7 @@ function declareOnClass(type: Class, { binder, ...rest }: Declaration): void {
     const problem = extra ? `"${extra}" cannot be set on a class` : 'its binder is undefined';
     throw new DeclarationError(
       type.name,
-      `${problem}. A class takes @BindWith(binder) alone; put other options where the class is used`,
+      `${problem}. A class only takes @BindWith(binder). Put other options on the parameter or property that uses the class`,
     );
   }
   declareClassBinder(type, binder);
@@ -48,7 +48,7 @@ export function decoratorFor(declaration: Declaration): BinderDecorator {
 }
 
 /**
- * Makes a decorator like `@FromQuery`. Pipes at the end of its arguments are taken off before `options` sees them.
+ * Creates a decorator like `@FromQuery`. Pipes at the end of its arguments are removed before `options` is called.
  *
  * @example
  * const Tags = createBinderDecorator((name: string) => ({ name, binder: commaSeparated(String) }));

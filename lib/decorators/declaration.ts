@@ -1,7 +1,7 @@
 import { isObject } from '../core/values.js';
 import type { BindOptions, Pipe, RequiredOptions } from '../engine/binder.js';
 
-/** What one decorator says. */
+/** The options of one decorator. */
 export interface Declaration extends BindOptions {
   never?: true;
   modelState?: true;

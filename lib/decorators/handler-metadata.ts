@@ -7,8 +7,8 @@ export const ROUTE_TESTS: unique symbol = Symbol('MatchRoute');
 export const REQUIRED_KEYS: unique symbol = Symbol('RequireParams');
 
 /**
- * Adds `value` to a controller's or a handler's list. A handler's is kept both by its name, which survives a
- * decorator that wraps the method, and on its function, where a guard looks.
+ * Adds `value` to a list on a controller or a handler. For a handler, the list is stored under the method's name, which
+ * survives decorators that wrap the method. It is also stored on the function, where guards look for it.
  */
 export function addHandlerMetadata(key: symbol, value: unknown): ClassDecorator & MethodDecorator {
   return (target: object, method?: string | symbol, descriptor?: PropertyDescriptor): void => {

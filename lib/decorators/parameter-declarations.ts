@@ -35,8 +35,8 @@ const BoundArgument = createParamDecorator(
 const declared = new WeakMap<object, Map<string, DeclaredParameter>>();
 
 /**
- * Takes a parameter's type out of Nest's sight. A global `ValidationPipe({ validateCustomDecorators: true })`
- * would otherwise transform and strip the bound model a second time.
+ * Returns a parameter's type, and hides it from Nest. Otherwise a global `ValidationPipe` with
+ * `validateCustomDecorators` would transform and strip the bound model a second time.
  */
 function takeType(prototype: object, method: string, index: number): unknown {
   const types = Reflect.getOwnMetadata(PARAMETER_TYPES, prototype, method) as unknown[] | undefined;

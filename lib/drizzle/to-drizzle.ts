@@ -21,7 +21,7 @@ import { toArray } from '../core/values.js';
 import { type Condition, conditionsOf, LIKE_ESCAPE, likePattern } from '../list-query/conditions.js';
 import type { FieldOf, ListQuery } from '../list-query/types.js';
 
-// An alias that is not exported is written out in an app's declaration files, which could not name it.
+// This type is not exported, so TypeScript inlines it in an app's declaration files instead of failing to name it.
 type DrizzleQuery = {
   /** `undefined` if nothing is filtered. */
   where: SQL | undefined;
@@ -61,7 +61,8 @@ function sqlOf(condition: Condition, column: Column): SQL | undefined {
 }
 
 /**
- * The clauses for a list query. `columns` maps a field to a column that has another name, or is another table's.
+ * Translates a list query into Drizzle's clauses. `columns` maps a field to a column with another name, or in another
+ * table.
  *
  * @example
  * const { where, orderBy, offset, limit } = toDrizzle(query, events, { columns: { created: events.createdAt } });

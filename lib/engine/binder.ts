@@ -6,7 +6,7 @@ import type { ModelState } from '../errors/model-state.js';
 import type { SourceName } from '../sources/source.js';
 
 /**
- * Turns what a request has under one key into a value. `undefined` means that the value is absent.
+ * Converts what a request has under one key into a value. It returns `undefined` if the value is missing.
  *
  * @example
  * const shouted: Binder<string> = { bind: (context) => context.text()?.toUpperCase() };
@@ -20,7 +20,7 @@ export interface Binder<T = unknown> {
 /** A binder, an injectable binder class, a model class, a Standard Schema, or `String`, `Number`, `Boolean`, `Date`, `BigInt`. */
 export type BinderLike = Binder | Class | StandardSchemaV1 | BigIntConstructor;
 
-/** The type of the value that a `BinderLike` gives. */
+/** The type of the value that a binder, a class or a schema produces. */
 export type Bound<B> = B extends StandardSchemaV1
   ? StandardSchemaV1.InferOutput<B>
   : B extends StringConstructor
@@ -41,9 +41,9 @@ export type Bound<B> = B extends StandardSchemaV1
                 ? T
                 : never;
 
-/** The declaration that a value is bound for: enough to read your own metadata. */
+/** The parameter or property that is being bound. You can use it to read your own metadata. */
 export interface BindingTarget {
-  /** The declared type, as far as the compiler and the decorators tell. */
+  /** The declared type, as far as it can be inferred from the compiler's metadata and the decorators. */
   readonly type: unknown;
   /** The model or controller class. */
   readonly owner: Class | undefined;
@@ -53,33 +53,33 @@ export interface BindingTarget {
   readonly index: number | undefined;
 }
 
-/** What a binder is given: one key of one request. */
+/** Gives a custom binder access to one key of one request. */
 export interface BindingContext {
-  /** The declared name of the key; `undefined` for a parameter with none, and for a list item. */
+  /** The declared name of the key. It is `undefined` for a list item, and for a parameter with no name. */
   readonly name: string | undefined;
   readonly target: BindingTarget;
   readonly request: BindingRequest;
-  /** Under `ModelBinder`, it has the request but no class or handler. */
+  /** With `ModelBinder`, this has the request but no class or handler. */
   readonly executionContext: ExecutionContext;
   readonly modelState: ModelState;
-  /** This key's single text, or `undefined` if it is absent or blank. Different texts are an error. */
+  /** Returns this key's text, or `undefined` if it is missing or blank. Several different texts are an error. */
   text(): string | undefined;
-  /** This key's value as sent: text, or arrays and objects. */
+  /** Returns this key's raw value: a string, or arrays and objects. */
   raw(): unknown;
-  /** The keys beside this one. */
+  /** Returns the names of this key's siblings. */
   keys(): string[];
-  /** Binds the key `options.name` beside this one, or without a name this key. Await the result. */
+  /** Binds this key with another binder, or the sibling key `options.name`. Await the result. */
   bind<B extends BinderLike>(
     binder: B,
     options?: BindOptions,
   ): Bound<B> | undefined | Promise<Bound<B> | undefined>;
-  /** What would have been bound without this binder, onto `into` if given. Await the result. */
+  /** Binds this key as if there were no custom binder, onto `into` if that is given. Await the result. */
   bindDefault<T = unknown>(options?: { into?: T }): T | undefined | Promise<T | undefined>;
-  /** Records an error on this key, or on the whole key `options.key`. The code is `invalid_value` by default. */
+  /** Records an error for this key, or for the full key `options.key`. The default code is `invalid_value`. */
   fail(message: string, options?: { code?: string; key?: string }): undefined;
 }
 
-/** What a `ParamValidator` is given. */
+/** The context of a `ParamValidator`. */
 export interface ValidationContext extends BindingContext {
   /** The model that holds the value, fully bound; `undefined` for a parameter. */
   readonly model: object | undefined;
@@ -98,23 +98,23 @@ export interface ParamValidator<T = unknown> {
   readonly continueValidation?: boolean;
   /** Default `invalid_value`. */
   readonly code?: string;
-  /** A string is the error's message. */
+  /** Returns an error message, or `undefined` if the value is valid. */
   validate(value: T, context: ValidationContext): string | undefined | Promise<string | undefined>;
 }
 
 export type ValidationRule = PropertyDecorator | StandardSchemaV1 | ParamValidator | Class<ParamValidator>;
 
-/** How a missing value is told and reported. */
+/** Says what counts as a missing value, and how it is reported. */
 export interface RequiredOptions {
   /** `{key}` and `{type}` are filled in. */
   message?: string;
-  /** Used if every error of the request asks for it: 404 suits an entity that was not found. */
+  /** The HTTP status, if all of the request's errors have the same one. Use 404 for an entity that was not found. */
   status?: number;
   /** One more value that counts as missing, or a test for such values. */
   missingValue?: MissingTest | string | number | bigint | boolean | Date;
 }
 
-// Declared as a method, so that a test may annotate its parameter with the type that it is given.
+// This is declared as a method, so that a test may annotate its parameter with a narrower type.
 type MissingTest = { test(value: unknown): boolean }['test'];
 
 export type Pipe = PipeTransform | Class<PipeTransform>;
@@ -125,22 +125,22 @@ export type UnknownKeys = 'ignore' | 'reject' | 'keep';
 export interface BindOptions {
   /** Without it, the binder is inferred from the type and its rules. */
   binder?: BinderLike;
-  /** The same as `binder`, as Nest 12 spells it. */
+  /** The same as `binder`, under the name that Nest 12 uses. */
   schema?: StandardSchemaV1;
   /** The key; for a model, the prefix of its keys. */
   name?: string;
   /** More names for the key. */
   aliases?: readonly string[];
-  /** A source, or several of which the first that has the key wins. */
+  /** The source to read. If there are several, the first one that has the key is used. */
   from?: SourceName | readonly SourceName[];
   required?: boolean | RequiredOptions;
   /** A value, or a function that makes one, used when nothing was sent. */
   default?: unknown;
-  /** class-validator decorators, Standard Schemas and `ParamValidator`s. Skipped for an absent value. */
+  /** class-validator decorators, Standard Schemas and `ParamValidator`s. They are skipped if the value is missing. */
   validate?: readonly ValidationRule[];
   /** The message for a failed conversion; `{key}`, `{value}` and `{type}` are filled in. */
   message?: string;
-  /** What default messages call the key. */
+  /** The name of the key in default messages. */
   label?: string;
   /** For a model: the only properties to bind. */
   include?: readonly string[];
@@ -150,13 +150,13 @@ export interface BindOptions {
   flatten?: boolean;
   /** For a model: the class-validator groups to run. */
   groups?: readonly string[];
-  /** For a model and those in it: what becomes of keys that no property reads, in place of the module's option. */
+  /** For a model and its nested models: what to do with keys that no property reads. It overrides the module's option. */
   unknownKeys?: UnknownKeys;
   /** For a parameter: Nest pipes to run after binding. */
   pipes?: readonly Pipe[];
 }
 
-/** To be asked first: a zod schema has a `transform` as a pipe does, and an ArkType one a `bind` as a binder does. */
+/** Test this first. A zod schema has a `transform` method like a pipe, and an ArkType type has `bind` like a binder. */
 export function isSchema(value: unknown): value is StandardSchemaV1 {
   return value != null && '~standard' in Object(value);
 }

@@ -2,17 +2,17 @@ import type { Class } from '../core/values.js';
 import type { Binder, BinderLike, BindingContext } from './binder.js';
 import type { PlannedBinder, ValuePlan } from './value-plan.js';
 
-/** What planning lends to a binder that is made of other binders. */
+/** Lets a binder that is made of other binders plan its parts. */
 export interface PartPlanner {
-  /** A plan for values that are handed their node. */
+  /** Plans the items of a collection. The collection finds each item's node. */
   item(binder: BinderLike): ValuePlan;
-  /** The same, for values that a patch around them merges: their models are patches too. */
+  /** Like `item`, but inside a patch the models among these values are patches too. */
   merged(binder: BinderLike): ValuePlan;
   /** The value is part of a patch. */
   readonly isInPatch: boolean;
-  /** A plan for a required key. */
+  /** Plans a required key. */
   key(name: string, binder: BinderLike): ValuePlan;
-  /** A plan for a key that need not be sent. */
+  /** Plans an optional key. */
   optionalKey(names: readonly string[], binder: BinderLike): ValuePlan;
   model(type: Class, isPatch?: boolean): PlannedBinder;
   /** Stops start-up, naming the declaration. */
@@ -20,8 +20,8 @@ export interface PartPlanner {
 }
 
 /**
- * What `list(Item)` and its kin return. `Item` may need the app's rules or its container, so the binder
- * that does the work is prepared for each place where it is used.
+ * The result of functions such as `list(Item)`. `Item` may depend on the app's binder rules or its container, so the
+ * real binder is prepared separately for each place where it is used.
  */
 export class CompositeBinder<T> implements Binder<T> {
   constructor(readonly prepare: (planner: PartPlanner) => PlannedBinder) {}

@@ -9,7 +9,7 @@ function emptyLike(original: object): Properties {
   }
 }
 
-/** An update binds onto copies, so that nobody sees a change until all of it has proved valid. */
+/** An update is bound onto copies, so that the original only changes once everything has proved valid. */
 export class Drafts {
   private readonly drafts = new Map<unknown, { original: Properties; before: Map<string, unknown> }>();
 

@@ -6,7 +6,7 @@ export function withoutUndefined(schema: Schema): Schema {
   return Object.fromEntries(Object.entries(schema).filter(([, value]) => value !== undefined));
 }
 
-/** OpenAPI 3.0 ignores whatever stands beside a `$ref`. */
+/** Adds keywords to a schema. OpenAPI 3.0 ignores the siblings of a `$ref`, so that is wrapped in `allOf`. */
 export function extended(base: Schema, additions: Schema): Schema {
   const more = withoutUndefined(additions);
   if (Object.keys(more).length === 0) return base;
@@ -25,7 +25,7 @@ export function orNull(schema: Schema): Schema {
   };
 }
 
-/** As a property of its own, an alias would be sent along with its name in every generated example. */
+/** Aliases are only mentioned in the description. As properties, generated examples would send them with the name. */
 export function withAliasNote(schema: Schema, aliases: readonly string[]): Schema {
   if (aliases.length === 0) return schema;
   const description = `${String(schema.description ?? '')} Also accepted as ${aliases.join(', ')}.`;

@@ -1,6 +1,6 @@
 import type { MaybePromise } from '../core/maybe-async.js';
 
-/** An instance from Nest's container. It is at hand unless it is request-scoped or still being made. */
+/** An instance from Nest's container. `get` returns a promise if it is request-scoped or still being created. */
 export interface Provided<T> {
   get(request: object): MaybePromise<T>;
   /** An instance to read settings from, before the app has started. */

@@ -18,9 +18,9 @@ export const FAILED: unique symbol = Symbol('failed');
 /** What a `CompiledParameter` returns for a request that it leaves to the engine. */
 export const NOT_BOUND: unique symbol = Symbol('not bound');
 
-/** Binds a parameter faster than the engine, to the same effect. It returns the value, `FAILED` or `NOT_BOUND`. */
+/** Binds a parameter faster than the engine, with the same result. It returns the value, `FAILED` or `NOT_BOUND`. */
 export interface CompiledParameter {
-  /** Before any source is opened, if it is the request's only parameter. */
+  /** Called before any source is opened, if this is the request's only parameter. */
   bindAlone(requestBinding: RequestBinding): MaybePromise<unknown>;
   bind(requestBinding: RequestBinding): MaybePromise<unknown>;
 }
@@ -31,7 +31,7 @@ export interface Compiler<Binding = unknown> {
     position: number,
     settings: BindingSettings,
   ): CompiledParameter | undefined;
-  /** For a model that the engine has come to. `undefined` leaves it to the engine. */
+  /** Binds a model that the engine has reached. Returns `undefined` to leave it to the engine. */
   bindInstance(model: PlannedBinder, binding: Binding): MaybePromise<object> | undefined;
 }
 
@@ -42,30 +42,30 @@ export interface BindingSettings extends SourceSettings {
   readonly compiler: Compiler | undefined;
   translate(error: ModelError, request: BindingRequest, details: ErrorDetails): ModelError;
   readonly exceptionFactory: StateOrigin['settings']['exceptionFactory'];
-  /** For a binding that has no handler. */
+  /** Creates an execution context when there is no handler. */
   contextFor(request: BindingRequest): ExecutionContext;
 }
 
 /** The parameters that are bound together. */
 export interface ParametersPlan extends BodyNeeds {
   readonly parameters: readonly ValuePlan[];
-  /** What the handler reads with Nest's own decorators. No name means all of the source. */
+  /** The parameters that have Nest's own decorators. One with no name reads its entire source. */
   readonly nestParameters: readonly { readonly source: string; readonly name: string | undefined }[];
-  /** A query or body key that nothing reads is an error, unless a model says otherwise of its own keys. */
+  /** A query or body key that nothing reads is an error, unless its model has its own `unknownKeys` option. */
   readonly rejectsUnknownKeys: boolean;
   locate(requestBinding: RequestBinding, key: string): LocatedKey;
 }
 
-/** What has been read of a request whose unknown keys are rejected. */
+/** Tracks which keys of a request have been read, so that the others can be rejected. */
 export interface KeyUsage {
   readonly reads: ReadLog;
   /** The nodes that models were bound from, with the plans that were looked up in them. */
   readonly opened: { readonly node: ValueNode; readonly plans: readonly ValuePlan[] }[];
-  /** Are run once all is bound, with the names that Nest's own decorators read. */
+  /** These run once everything is bound. They get the names that Nest's own decorators read. */
   readonly lastChecks: ((namesReadByNest: readonly string[]) => void)[];
 }
 
-/** One binding of one request: what all of its values share. */
+/** The state that all values share while one request is being bound. */
 export class RequestBinding<Plan extends ParametersPlan = ParametersPlan> implements StateOrigin {
   readonly sources: RequestSources;
   readonly state: ModelState = new ModelState(this);
@@ -84,7 +84,7 @@ export class RequestBinding<Plan extends ParametersPlan = ParametersPlan> implem
     this.limits = settings.limits;
   }
 
-  /** The roots of those of `sources` that have any keys. */
+  /** Returns the root node of each source that has any keys. */
   roots(sources: SourceList): ValueNode[] {
     const roots: ValueNode[] = [];
     for (const name of sources.names) {

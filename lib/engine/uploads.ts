@@ -5,13 +5,13 @@ import type { ValueNode } from '../sources/nodes/value-node.js';
 import { ValueLocation } from './value-location.js';
 import { innermost, type PlannedBinder, plansWithin, type ValuePlan } from './value-plan.js';
 
-/* Uploads are a source of their own, whose keys run beside the body's. These look from one into the other. */
+/* Uploads are a separate source, whose keys are parallel to the body's. These functions connect the two. */
 
 export const NOT_A_FILE: Refusal = new Refusal('must be an uploaded file');
 
 const readingUploads = new WeakMap<PlannedBinder, boolean>();
 
-/** Whether anything in a binder reads an upload. It must have been planned to its end. */
+/** Whether a binder or any of its parts reads an upload. Only call this once planning has finished. */
 export function readsUploads(binder: PlannedBinder): boolean {
   const isUpload = (part: ValuePlan): unknown =>
     part.binder.readsUploads || part.from?.names.includes('file');
@@ -30,7 +30,7 @@ export function uploadsAt(location: ValueLocation): ValueNode | undefined {
   return location.scopeIn('file')[0];
 }
 
-/** What a multipart body has as text under the key of a file, unless a neighbour reads that. */
+/** Finds text that a multipart body has under the key of a file, unless another value reads that text. */
 export function textInPlaceOfFile(location: ValueLocation): ValueNode | undefined {
   const { plan, parent, requestBinding } = location;
   if (!plan.names || plan.from?.names.join() !== 'file' || !isMultipart(requestBinding.request)) {

@@ -14,20 +14,20 @@ import { ValueErrors } from './value-errors.js';
 import { ValueLocation } from './value-location.js';
 import { type InputForm, takesProperties, type ValuePlan } from './value-plan.js';
 
-/** What became of the properties of a model that were not simply bound. Models in a property may await its condition. */
+/** The properties of a model that failed, were not sent, or have nested models that wait for a `@ValidateIf`. */
 export type Outcomes = Map<string, 'failed' | 'absent' | DeferredModels>;
 
 export interface ModelValidator {
   validate(instance: object, binding: ValueBinding, outcomes: Outcomes): MaybePromise<unknown>;
 }
 
-/** Models whose validation waits until a custom binder has returned, or a condition can be judged. */
+/** Models that are only validated once a custom binder has returned, or a condition can be evaluated. */
 export type DeferredModels = Map<
   object,
   { validator: ModelValidator; binding: ValueBinding; outcomes: Outcomes }
 >;
 
-/** What a parameter with no name reads of its sources. */
+/** The part of its sources that a parameter with no name reads, by the kind of its binder. */
 const ROOT_PARTS: Partial<Record<InputForm, RootPart>> = {
   value: 'value',
   file: 'value',
@@ -45,10 +45,10 @@ function soleText(node: ValueNode | undefined): string | undefined {
   return values?.length === 1 && !node!.hasKeys() ? scalarText(values[0]) : undefined;
 }
 
-/** The binding of one value of one request. Every planned binder is given one. */
+/** The state of one value while it is being bound. Every planned binder gets one. */
 export class ValueBinding {
   readonly location: ValueLocation;
-  /** The value has its error, and so gets no other. */
+  /** The value has an error, so no further error is reported for it. */
   failed = false;
   /** Something that a custom binder asked for has failed. */
   partFailed = false;
@@ -83,12 +83,12 @@ export class ValueBinding {
     return this.requestBinding.state;
   }
 
-  /** A property, which finds its own node, or an item with the given one. */
+  /** Creates the binding of a property, which finds its own node, or of an item, which is given `node`. */
   child(plan: ValuePlan, position: number, node?: ValueNode): ValueBinding {
     return new ValueBinding(this.requestBinding, plan, this, position, node);
   }
 
-  /** For a part of a value that has no plan of its own, with what was sent there if anything was. */
+  /** Creates a binding for a part of this value that has no plan, so that an error can be reported under its key. */
   beneath(name: string, keyStyle: KeyStyle, position: number): ValueBinding {
     const source = this.node?.source ?? objectSource(this.location.sourceName);
     const parent = this.node ?? new DataNode(source, undefined, this.location.key, 'name', undefined);
@@ -97,7 +97,7 @@ export class ValueBinding {
     return this.child(plan, position, sent ?? new DataNode(source, parent, name, keyStyle, undefined));
   }
 
-  /** Another plan in the same model as this one. An item's is given `node`. */
+  /** Creates a binding for another plan in the same model. If the plan is an item's, it gets `node`. */
   sibling(plan: ValuePlan, node: ValueNode | undefined = this.node): ValueBinding {
     const given = plan.role === 'item' ? node : undefined;
     const binding = new ValueBinding(this.requestBinding, plan, this.parent, this.location.position, given);
@@ -105,7 +105,7 @@ export class ValueBinding {
     return binding;
   }
 
-  /** Runs the binder and any schema, unless the key is unreadable, contradicted or ambiguous. */
+  /** Runs the binder and any schema, unless the key is unreadable, ambiguous or has conflicting values. */
   read(): MaybePromise<unknown> {
     const { plan } = this;
     return plan.readInSchema ? plan.readInSchema(this, () => this.readKey()) : this.readKey();
@@ -120,7 +120,7 @@ export class ValueBinding {
     const { node, unreadable, conflictingNodes } = location;
     if (unreadable.length > 0) {
       this.errors.addUnreadableSources();
-      // A model parameter is an instance all the same, and may have properties from other sources.
+      // A model parameter still gets an instance, since its properties may come from other sources.
       this.failed = !node && !(plan.role === 'parameter' && takesProperties(plan));
       if (this.failed) return undefined;
     }
@@ -133,7 +133,7 @@ export class ValueBinding {
     if (text) return this.refuse(NOT_A_FILE, text);
     const { schema } = plan;
     if (!schema) return this.convert();
-    // The schema must have its input whole, whatever custom binder is waiting above.
+    // A schema needs its complete input now, so validation is not deferred for a custom binder further up.
     this.deferred = undefined;
     return this.state.isFull ? void (this.failed = true) : schema.read(this, () => this.convert());
   }
@@ -149,7 +149,7 @@ export class ValueBinding {
     });
   }
 
-  /** Reads `part`, and takes on its failure. */
+  /** Reads `part`. If that fails, this value fails too. */
   readPart(part: ValueBinding): MaybePromise<unknown> {
     return andThen(part.read(), (value) => {
       this.failed ||= part.failed;
@@ -157,7 +157,7 @@ export class ValueBinding {
     });
   }
 
-  /** Binds `plan` in this one's stead. */
+  /** Binds the same key with another plan. */
   delegate(plan: ValuePlan, node?: ValueNode): MaybePromise<unknown> {
     return this.readPart(this.sibling(plan, node));
   }
@@ -175,7 +175,7 @@ export class ValueBinding {
     return this.refuse(hint ? new Refusal(`${refusal.reason}; ${hint}`) : refusal);
   }
 
-  /** Refuses, and says so, if the keys beneath this one would be past `maxDepth`. */
+  /** Records an error and returns true if the keys inside this one would exceed `maxDepth`. */
   refuseIfTooDeep(): boolean {
     if (this.location.depth < this.limits.maxDepth) return false;
     this.refuse(overLimit('maxDepth', this.limits));

@@ -9,7 +9,7 @@ import type { BinderLike, BindingTarget, BindOptions, Bound, ValidationContext }
 import { scalarText, type ValueBinding } from './value-binding.js';
 import type { ValuePlan } from './value-plan.js';
 
-/** What user code sees of a `ValueBinding`: the context of custom binders, validators and locale functions. */
+/** The public view of a `ValueBinding`, for custom binders, validators and locale functions. */
 export class ValueContext implements ValidationContext {
   constructor(
     readonly binding: ValueBinding,
@@ -78,7 +78,7 @@ export class ValueContext implements ValidationContext {
 
   private bindPart(plan: ValuePlan, into?: object): MaybePromise<unknown> {
     const { binding } = this;
-    // An item has no keys beside it, so a name is looked up inside it.
+    // An item has no sibling keys, so a name is looked up inside it.
     const isInside = binding.plan.role === 'item' && plan.role !== 'item';
     const part = isInside ? binding.child(plan, 0) : binding.sibling(plan);
     part.existing = into;
@@ -88,7 +88,7 @@ export class ValueContext implements ValidationContext {
     });
   }
 
-  /** The node of a custom binder, which for a parameter with no name depends on what the binder asks for. */
+  /** Returns the value's node. For a parameter with no name, that depends on what its custom binder asks for. */
   private ownNode(want: RootPart): ValueNode | undefined {
     const { binding } = this;
     const { location } = binding;

@@ -6,7 +6,7 @@ import type { ValueNode } from '../sources/nodes/value-node.js';
 import type { ValueLocation } from './value-location.js';
 import { takesProperties } from './value-plan.js';
 
-/** The errors after which a value is not of its declared type. */
+/** After one of these errors, a value does not have its declared type. */
 const NO_VALUE_CODES = words(`
   required invalid_value conflicting_values unknown_operator malformed_body limit_exceeded
 `);
@@ -15,11 +15,11 @@ export interface ValueErrorDetails extends Pick<ErrorDetails, 'status' | 'constr
   /** These two are for an error on something other than the value itself. */
   readonly key?: string;
   readonly source?: string;
-  /** What a rule was given. */
+  /** The value and the object that a rule was called with. */
   readonly judged?: Omit<PathStep, 'property'>;
 }
 
-/** The way to a value by property names and by positions in lists. A model that is a parameter adds nothing to it. */
+/** The path to a value in property names and list positions. A model that is a parameter adds no step. */
 function declaredPath({ parent, plan, position, node }: ValueLocation): PathStep[] {
   const name = plan.names?.name;
   if (!parent) return name === undefined || takesProperties(plan) ? [] : [{ property: name }];
@@ -28,7 +28,7 @@ function declaredPath({ parent, plan, position, node }: ValueLocation): PathStep
   return [...declaredPath(parent), { property: String(isProperty ? plan.target.property : label) }];
 }
 
-/** Words the errors of one value, and records them under its key. */
+/** Builds the messages for one value's errors, and records them under its key. */
 export class ValueErrors {
   constructor(private readonly location: ValueLocation) {}
 
@@ -45,7 +45,7 @@ export class ValueErrors {
     );
   }
 
-  /** For what was sent, or for `node` beside it, that cannot be converted. */
+  /** Records that the value, or another `node` that belongs to it, cannot be converted. */
   addRefusal({ code, reason }: Refusal, node: ValueNode | undefined = this.location.node): void {
     const { message, label } = this.location.plan;
     const subject = node ? (label ?? subjectOf(node.key, node.source.name)) : this.location.subject;
@@ -65,7 +65,7 @@ export class ValueErrors {
     }
   }
 
-  /** Fills in a message of the user's. */
+  /** Fills in the placeholders of a message that the app wrote. */
   fill(template: string, node: ValueNode | undefined = this.location.node): string {
     const { requestBinding, plan } = this.location;
     const sent = template.includes('{value}') ? node?.raw(requestBinding.limits) : undefined;

@@ -10,11 +10,11 @@ import { isFlat, takesPrefix } from '../sources/source.js';
 import type { RequestBinding } from './request-binding.js';
 import { type SourceList, takesProperties, type ValuePlan } from './value-plan.js';
 
-/** Where one value is in one request: which sources to search, what they hold, and what its key is called. */
+/** Finds one value in one request. It knows which sources to search, what they hold, and the key to use in errors. */
 export class ValueLocation {
   /** The number of segments in its key. */
   readonly depth: number;
-  /** What was sent elsewhere, and must be the same as `node`. */
+  /** The same key in other sources. Their values must agree with `node`. */
   readonly conflictingNodes: ValueNode[] = [];
   /** Sources that may have had the value, but could not be read. */
   readonly unreadable: UnreadableNode[] = [];
@@ -24,18 +24,18 @@ export class ValueLocation {
   constructor(
     readonly requestBinding: RequestBinding,
     readonly plan: ValuePlan,
-    /** That of the model, list or dictionary around it. */
+    /** The location of the model, list or dictionary that contains the value. */
     readonly parent: ValueLocation | undefined,
-    /** Its place among its siblings, which orders errors. */
+    /** Its position among its siblings. Errors are sorted by it. */
     readonly position: number,
-    /** What was sent. An item is given its node; a value with a name finds it. */
+    /** What was sent. An item is given its node, and a value with a name looks it up. */
     public node?: ValueNode,
   ) {
     this.depth = (parent?.depth ?? 0) + (plan.names || plan.role === 'item' ? 1 : 0);
     if (plan.names) this.find(plan.names);
   }
 
-  /** A parameter with no name: its keys are those of the sources themselves. */
+  /** Whether it is a parameter with no name, which reads the top-level keys of its sources. */
   get isUnnamed(): boolean {
     return this.plan.names === undefined && this.plan.role !== 'item';
   }
@@ -54,7 +54,7 @@ export class ValueLocation {
     return (inBody ? ['body', 'query'] : ['query', 'body']).find((name) => names.includes(name)) ?? names[0];
   }
 
-  /** As the client spelled it, or else as declared. */
+  /** The key as the client spelled it, or as it is declared if it was not sent. */
   get key(): string {
     const { node, parent, plan } = this;
     if (node) return node.key;
@@ -62,7 +62,7 @@ export class ValueLocation {
     return joinKey(parent && prefixed ? parent.key : '', plan.names?.name ?? '');
   }
 
-  /** What messages call it. */
+  /** The name of the value in messages. */
   get subject(): string {
     return this.plan.label ?? subjectOf(this.key, this.sourceName);
   }
@@ -74,17 +74,17 @@ export class ValueLocation {
     return plan.from ? plan.from.names.flatMap((source) => parent.scopeIn(source)) : parent.scope();
   }
 
-  /** The nodes in which the keys beneath it are looked up. */
+  /** The nodes in which the keys of its properties are looked up. */
   scope(): readonly ValueNode[] {
     return (this.knownScope ??= this.isUnnamed ? this.containers() : this.namedScope());
   }
 
-  /** `scope`, for a property that names a source of its own. */
+  /** Like `scope`, but for a property that names its own source. */
   scopeIn(source: string): readonly ValueNode[] {
     return cached((this.knownScopes ??= new Map()), source, () => this.findScopeIn(source));
   }
 
-  /** Makes a root that is not an object unreadable, so that a model reports that once and not each key. */
+  /** Marks a source that is not an object as unreadable, so that a model reports one error and not one for each key. */
   requireObjects(refusal: Refusal): void {
     const scope = this.scope();
     if (scope.every((node) => node.isObject())) return;
@@ -124,7 +124,7 @@ export class ValueLocation {
     const { node } = this;
     const isSent = node !== undefined && !node.isBlank();
     if (node && found.source.name !== node.source.name) {
-      // A guard on the route has judged its parameter, blank or not.
+      // A guard may have checked the route's parameter, so that one wins even if it is blank.
       if (this.from.isDefault ? node.source.name === 'route' : isSent) return;
     }
     if (found instanceof UnreadableNode) this.unreadable.push(found);
@@ -138,8 +138,8 @@ export class ValueLocation {
     if (plan.role === 'item') return own;
     if (plan.flatten) return [...this.containers(), ...own];
 
-    // Route, header and cookie names take no prefix. Of the default sources, that only holds for a parameter:
-    // the `id` of a model nested in it is not the route's.
+    // Route, header and cookie names have no prefix. With the default sources, that only applies to a parameter,
+    // because the `id` of a nested model is not the route's `id`.
     const sources = plan.from ?? (this.parent ? undefined : this.from);
     const flat = sources?.names.filter((name) => isFlat(name) && name !== node?.source.name) ?? [];
     if (flat.length === 0) return own;

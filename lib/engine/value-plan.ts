@@ -22,41 +22,41 @@ export type Schema = Record<string, unknown>;
 export type InputForm =
   'value' | 'file' | 'items' | 'entries' | 'operators' | 'properties' | 'anything' | 'custom';
 
-/** Gives a binder the OpenAPI schemas of its parts. */
+/** Lets a binder describe its parts in OpenAPI. */
 export interface SchemaWriter {
   of(plan: ValuePlan): Schema;
   /** A reference to the component of a model. */
   model(model: PlannedBinder): Schema;
-  /** A reference to a component that no class stands for. Two with one `identity` are one. */
+  /** A reference to a component that has no class. Calls with the same `identity` share one component. */
   component(name: string, identity: string, describe: () => Schema): Schema;
 }
 
-/** A binder whose parts are all resolved, so that running it takes no reflection. `Binding` is `ValueBinding`. */
+/** A binder whose parts have been resolved, so that it needs no reflection at run time. `Binding` is `ValueBinding`. */
 export interface PlannedBinder<Binding = unknown> {
   readonly takes: InputForm;
-  /** `{type}` in messages. */
+  /** The text for `{type}` in messages. */
   readonly typeName: string;
   /** The plans directly inside it. */
   readonly parts: readonly ValuePlan[];
-  /** The plan that it hands its own key to, if it is a wrapper such as `json()`. */
+  /** For a wrapper such as `json()`, the plan that binds what it unwraps. */
   readonly inner?: ValuePlan;
   /** The plan of each of its items or entries. */
   readonly item?: ValuePlan;
   /** The class of its values, where that is known. */
   readonly gives?: unknown;
-  /** `null` is a value for it even as a list's item. */
+  /** It accepts `null`, even as an item of a list. */
   readonly takesNull?: boolean;
-  /** It converts `conflictingNodes` and compares the results, so they need not be the same text. */
+  /** It converts `conflictingNodes` and compares the results, so their texts may differ. */
   readonly comparesValues?: boolean;
   /** In text, its keys may also follow a colon. */
   readonly takesSuffixes?: boolean;
-  /** The source that it reads unless its value names one. */
+  /** The source that it reads if the declaration names none. */
   readonly defaultSource?: string;
   /** It looks at the keys that nothing has read. */
   readonly judgesUnreadKeys?: boolean;
   /** It looks for an upload under its key, too. */
   readonly readsUploads?: boolean;
-  /** Gives the value or a promise of it; `undefined` if it is absent or has failed. */
+  /** Returns the value or a promise of it. The value is `undefined` if it is missing or has failed. */
   read(binding: Binding): unknown;
   /** The nodes of its items or entries. */
   itemsIn?(node: ValueNode, limits: Limits): ValueNode[] | Refusal;
@@ -66,26 +66,26 @@ export interface PlannedBinder<Binding = unknown> {
 
 export interface SourceList {
   readonly names: readonly string[];
-  /** The module's default sources: the route wins, and the others must agree. Otherwise the first wins. */
+  /** With the module's default sources, the route wins and the others must agree. Otherwise the first source wins. */
   readonly isDefault: boolean;
 }
 
 /** Plans what a custom binder asks for while it runs. */
 export interface ContextPlanner {
   plan(binder: BinderLike, options: BindOptions | undefined): ValuePlan;
-  /** The same value without its present binder. */
+  /** Plans the same value as if it had no custom binder. */
   planDefault(): ValuePlan;
 }
 
 export interface ValueCheck<Binding = unknown> {
-  /** Records what is wrong with `value`, and gives the value to use. */
+  /** Records what is wrong with `value`, and returns the value to use. */
   run(value: unknown, binding: Binding, wasSent: boolean): MaybePromise<unknown>;
 }
 
 /** Runs a Standard Schema, whose output becomes the value. Each method sets `failed` on the binding if it fails. */
 export interface SchemaStep<Binding = unknown, Request = unknown> {
   readonly source: StandardSchemaV1;
-  /** It takes `undefined`, so nothing is made for it when nothing was sent. */
+  /** The schema accepts `undefined`, so it gets that when nothing was sent. */
   readonly isOptional: boolean;
   /** It is an error if nothing was sent. */
   readonly demandsValue: boolean;
@@ -93,9 +93,9 @@ export interface SchemaStep<Binding = unknown, Request = unknown> {
   readonly judgesUnreadKeys: boolean;
   /** `convert` runs the value's binder. It is not called for JSON. */
   read(binding: Binding, convert: () => unknown): MaybePromise<unknown>;
-  /** For a whole JSON body. These two are for compiled code, and only make a binding if there is an error. */
+  /** Validates an entire JSON body. This and `runOn` serve compiled code, and only create a binding for an error. */
   readJson(sent: object, request: Request, bindingOf: () => Binding): MaybePromise<unknown>;
-  /** For an object that was converted from text, with the errors that were held back meanwhile. */
+  /** Validates an object that was converted from text. `unconverted` are the errors of that conversion. */
   runOn(
     input: object,
     unconverted: readonly RecordedError[],
@@ -105,15 +105,15 @@ export interface SchemaStep<Binding = unknown, Request = unknown> {
 
 /** The plan for one value: where to look for it, and how to bind and check it. */
 export interface ValuePlan {
-  /** An `item` is handed its node by the binder around it; the others look theirs up. */
+  /** An `item` gets its node from the binder around it. The others look theirs up by name. */
   readonly role: 'parameter' | 'property' | 'item';
   readonly names: KeyNames | undefined;
-  /** `undefined` for the sources of the model around it, or else the module's. */
+  /** If this is `undefined`, the sources of the enclosing model or of the module apply. */
   readonly from: SourceList | undefined;
   readonly binder: PlannedBinder;
   readonly target: BindingTarget;
   readonly flatten: boolean;
-  /** `null`, and text that was sent blank, give `null`. */
+  /** JSON's `null` and blank text bind as `null`. */
   readonly isNullable: boolean;
   /** It has `@IsOptional()`. */
   readonly isOptional: boolean;
@@ -123,12 +123,12 @@ export interface ValuePlan {
   /** The `default`, unless it is a function. */
   readonly defaultValue: unknown;
   readonly makeDefault: (() => unknown) | undefined;
-  /** `required` and `validate`. A model's properties have none: their model checks them once it is whole. */
+  /** Checks `required` and `validate`. A property has none, since its model checks it once all properties are bound. */
   readonly check: ValueCheck | undefined;
   readonly schema: SchemaStep | undefined;
-  /** Set inside a schema's input. It reads the value, for which it may call `read`, and replaces one that fails. */
+  /** Set for a value inside a schema's input. It reads the value, possibly with `read`, and replaces one that fails. */
   readInSchema?(binding: unknown, read: () => unknown): unknown;
-  /** Its OpenAPI schema, where a Standard Schema tells more than its binder does. */
+  /** Describes the value for OpenAPI, if a Standard Schema knows more about it than its binder does. */
   readonly describe: PlannedBinder['describe'] | undefined;
   readonly planner: ContextPlanner;
 }
@@ -138,13 +138,13 @@ export function takesProperties({ binder }: ValuePlan): boolean {
   return binder.takes === 'properties';
 }
 
-/** The binder of the values in a list, a dictionary or a wrapper, however deep. */
+/** The binder at the bottom of any nested lists, dictionaries and wrappers. */
 export function innermost(binder: PlannedBinder): PlannedBinder {
   const next = binder.inner ?? binder.item;
   return next ? innermost(next.binder) : binder;
 }
 
-/** These plans and all that are inside them, each once. */
+/** Returns these plans and all plans inside them, each once. */
 export function plansWithin(plans: readonly ValuePlan[]): ValuePlan[] {
   const found = new Set(plans);
   for (const { binder } of found) for (const part of binder.parts) found.add(part);

@@ -27,7 +27,7 @@ export interface ErrorResponse {
   readonly body: object;
   readonly payload: string;
   readonly contentType: string;
-  /** The `Accept` header had a say. */
+  /** The response depends on the `Accept` header. */
   readonly negotiated?: boolean;
 }
 

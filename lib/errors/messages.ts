@@ -4,17 +4,17 @@ const SOURCE_SUBJECTS: Record<string, string | undefined> = {
   file: 'The upload',
 };
 
-/** What a default message calls a key. The empty key stands for its whole source. */
+/** The name of a key in default messages. The empty key means the entire source. */
 export function subjectOf(key: string, source: string): string {
   return key || (SOURCE_SUBJECTS[source] ?? 'The value');
 }
 
-/** Fills `{key}` and its kin in one pass, so that braces in a client's text stay text. */
+/** Fills in all placeholders in one pass, so that braces in a client's text are not treated as placeholders. */
 export function fillMessage(template: string, values: Record<string, string | undefined>): string {
   return template.replace(/\{(key|value|type)\}/g, (token, name: string) => values[name] ?? token);
 }
 
-/** "a, b or c". */
+/** Writes a list as "a, b or c". */
 export function listChoices(choices: readonly unknown[]): string {
   const texts = choices.map(String);
   return texts.length < 2 ? texts.join('') : `${texts.slice(0, -1).join(', ')} or ${texts.at(-1)}`;

@@ -18,10 +18,10 @@ export class ModelBindingException extends HttpException {
   /** @internal Whether the app's `translate` and `errorStatus` were applied already. */
   configured = false;
   #recorded: readonly RecordedError[] | undefined;
-  /** @internal What an asynchronous `exceptionFactory` is making of it. */
+  /** @internal The pending result of an asynchronous `exceptionFactory`. */
   declare replacement?: Promise<unknown>;
 
-  /** @internal Kept out of sight, since it holds the client's values and exceptions get logged. */
+  /** @internal This is a private field, because it holds the client's values and exceptions get logged. */
   get recorded(): readonly RecordedError[] {
     return this.#recorded ?? this.errors.map((error) => ({ error }));
   }
@@ -35,7 +35,7 @@ export class ModelBindingException extends HttpException {
   constructor(errors: readonly ModelError[], status?: number) {
     super(nestBody(errors, status ?? 400), status ?? 400);
     this.name = 'ModelBindingException';
-    // For logs, and for an @Sse() stream on Nest 10, which has started by now and can only send this.
+    // This is for logs. An @Sse() stream on Nest 10 has already started, so it can also send nothing else.
     this.message = errors.map((error) => error.message).join('; ');
     this.errors = errors;
     this.requestedStatus = status;

@@ -2,19 +2,19 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 
 /** One thing that is wrong with a request. */
 export interface ModelError {
-  /** As the client spelled it (`pid`, `items[1].qty`); the declared name if it was not sent; `''` for a whole body. */
+  /** The key as the client spelled it, such as `items[1].qty`, or as declared if it was not sent. `''` means the body. */
   readonly key: string;
   /** Where the value was found or expected: `query`, `body`, `header` and so on. */
   readonly source: string;
-  /** `required`, `invalid_value` and their kin, a class-validator rule's name, or a code of your own. */
+  /** A code such as `required` or `invalid_value`, the name of a class-validator rule, or a code of your own. */
   readonly code: string;
   readonly message: string;
 }
 
-/** One step from a parameter to a value, in the names of the model and not of the request. */
+/** One step from a parameter to a value. It uses the model's property names, and not the request's keys. */
 export interface PathStep {
   readonly property: string;
-  /** What holds it, where that is known. */
+  /** The object that holds the value, if that is known. */
   readonly target?: object;
   readonly value?: unknown;
 }
@@ -26,13 +26,13 @@ export interface BrokenRule {
   readonly context: unknown;
 }
 
-/** What is known of an error beyond what a response shows. */
+/** What we know about an error but do not put in the response. */
 export interface ErrorDetails {
   /** The positions of the parameter, properties and items that lead to the value. */
   readonly position?: readonly number[];
-  /** Used if every error asks for it. */
+  /** The response gets this status if all errors have the same one. */
   readonly status?: number;
-  /** The body could not be taken at all (413, 415), so `status` is used whatever the others ask for. */
+  /** The body could not be read at all (413 or 415), so `status` applies whatever the other errors have. */
   readonly decisive?: boolean;
   /** The arguments of the rule. */
   readonly constraints?: readonly unknown[];

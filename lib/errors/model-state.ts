@@ -42,7 +42,7 @@ export class ModelState {
   isFull = false;
   /** @internal How often an error was recorded, repeats included. */
   count = 0;
-  /** Hidden, so that logging or serialising a state does not reach the whole request. */
+  /** This is private, so that logging or serialising a state does not include the entire request. */
   readonly #origin: StateOrigin;
   private recorded: RecordedError[] | undefined;
   /** The errors before translation, by key. */
@@ -64,7 +64,7 @@ export class ModelState {
     return this.recorded === undefined;
   }
 
-  /** In the order of the declarations, however long each binder took. */
+  /** The errors, in the order of the declarations. */
   get errors(): readonly ModelError[] {
     return (this.sorted ??= this.inOrder().map(({ error }) => error));
   }
@@ -78,7 +78,7 @@ export class ModelState {
     );
   }
 
-  /** What the client sent for a key, unconverted: the text to put back in a form field. */
+  /** Returns what the client sent for a key, unconverted. Use it to fill in a form field again. */
   attemptedValue(key: string): unknown {
     return this.#origin.locate(key).attemptedValue();
   }
@@ -98,10 +98,10 @@ export class ModelState {
     throw made === undefined || isPromise(made) ? own : made;
   }
 
-  /** @internal Two parameters that read one bad value give one error. */
+  /** @internal Records an error, unless the same one is there already. */
   record(error: ModelError, details: ErrorDetails = {}): void {
     this.count++;
-    // Spreading objects of so many shapes would take longer than all the rest of an invalid request.
+    // A spread would be slower than all the rest of an invalid request, because `details` has so many shapes.
     const { position, status, decisive, constraints, issue, path, rules } = details;
     const entry = { position, status, decisive, constraints, issue, path, rules, error, isTranslated: false };
     if (this.isFull) return;

@@ -1,12 +1,12 @@
 import type { LimitName, Limits } from '../core/limits.js';
 
-/** Why a value cannot be read, from code that does not know the value's key. */
+/** The reason why a value cannot be read. It is created by code that does not know the value's key. */
 export class Refusal {
   constructor(
     /** Follows the key in the message: "must be an integer". */
     readonly reason: string,
     readonly code: string = 'invalid_value',
-    /** The HTTP status that this refusal calls for, whatever else is wrong. */
+    /** The HTTP status for this refusal, whatever other errors there are. */
     readonly status?: number,
   ) {}
 }

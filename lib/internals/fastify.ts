@@ -32,7 +32,9 @@ export function addFallbackParser(
   fastify: Fastify,
   accepts: (request: FastifyRequest, payload: Readable) => boolean,
 ): void {
-  if (fastify.hasContentTypeParser('')) return;
+  // Fastify 5 rewrites the empty type before it looks it up, but not the text of a pattern.
+  const asPattern = Object.assign(/(?:)/, { toString: () => '' });
+  if (fastify.hasContentTypeParser('') || fastify.hasContentTypeParser(asPattern)) return;
   fastify.addContentTypeParser('*', (request, payload, done) => {
     if (accepts(request, payload) || request.is404) return done(null);
     const suffix = fastify.version.startsWith('4.') ? `: ${request.raw.headers['content-type']}` : '';

@@ -2,7 +2,7 @@ import { isPlainObject, type Properties } from '../core/values.js';
 import { OPERATORS } from './operators.js';
 import type { ListQuery, Operator } from './types.js';
 
-/** What a translator must know of a field, and cannot tell from its values. */
+/** What a translator needs to know about a field, and cannot infer from its values. */
 export interface FieldFacts {
   readonly isNullable: boolean;
   /** Its values are days such as `2021-04-30`. */
@@ -20,12 +20,12 @@ export interface Condition extends FieldFacts {
 const FACTS = Symbol('field facts');
 const NO_FACTS: FieldFacts = { isNullable: false, isCalendarDate: false, isBoolean: false };
 
-/** Out of sight, so that a field's filter is just its operators to whoever compares or prints it. */
+/** Attaches the facts invisibly, so that comparing or printing a filter only shows its operators. */
 export function withFacts(filter: Properties, facts: FieldFacts): Properties {
   return Object.defineProperty(filter, FACTS, { value: facts });
 }
 
-/** The app may have added filters of its own. To pass over a faulty one would return rows that it meant to keep out. */
+/** Throws for a malformed filter that the app has added. Skipping it would return rows that the app meant to hide. */
 function conditionsOn(field: string, filter: unknown): Condition[] {
   if (!isPlainObject(filter)) {
     throw new TypeError(`The filter "${field}" must be an object such as { eq: value }`);

@@ -26,13 +26,13 @@ export interface Operand {
   readonly nextMidnight?: Date;
 }
 
-/** What the operands of one field add up to. */
+/** Combines all operands of one field. */
 export class FieldConditions {
   readonly filter: Properties = {};
 
   constructor(private readonly compare: ScalarForm<unknown>['compare']) {}
 
-  /** False if it contradicts an earlier one. */
+  /** Returns false if the operand contradicts an earlier one. */
   add({ operator, value, nextMidnight }: Operand): boolean {
     const { filter } = this;
     if (nextMidnight) this.addDay(operator, value as Date, nextMidnight);
@@ -56,7 +56,7 @@ export class FieldConditions {
     if (operator === 'lt') this.addBound('lt', midnight);
   }
 
-  /** Of two bounds on one side, the tighter stays. */
+  /** If there are two bounds on the same side, the tighter one is kept. */
   private addBound(operator: BoundOperator, value: unknown): void {
     const { filter } = this;
     const { sign, operators } = SIDES[operator];

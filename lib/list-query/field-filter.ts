@@ -31,8 +31,8 @@ export class FieldFilter implements PlannedBinder {
   private readonly one: ValuePlan;
   private readonly many: ValuePlan;
   private readonly form: ScalarForm<unknown> | undefined;
-  /** Finds the values of a bare key, where a comma in a string is text. */
-  private readonly bareList: ListBinder;
+  /** Finds the values of a key with no operator. A comma in a string does not split it there. */
+  private readonly plainList: ListBinder;
   private readonly facts: FieldFacts;
 
   constructor(
@@ -42,7 +42,7 @@ export class FieldFilter implements PlannedBinder {
     const { binder, isNullable } = declared;
     this.one = storable(declared);
     this.many = this.withBinder(new ListBinder(this.one, { splits: 'text' }));
-    this.bareList = new ListBinder(this.one, { splits: 'safe', takesSingle: true });
+    this.plainList = new ListBinder(this.one, { splits: 'safe', takesSingle: true });
     this.parts = [this.one];
     this.form = binder instanceof ScalarBinder ? binder.form : undefined;
     this.facts = {
@@ -82,7 +82,7 @@ export class FieldFilter implements PlannedBinder {
   private planFor(operator: Operator): ValuePlan {
     if (operator === 'in' || operator === 'nin') return this.many;
     if (operator === 'null') return this.withBinder(BOOLEAN.with({ refusesNull: true }));
-    // A part of a text need not be what a schema asks of the whole.
+    // The field's schema describes a complete value, so it does not apply to a substring.
     return TEXT_OPERATORS.includes(operator) ? this.withBinder(this.one.binder) : this.one;
   }
 
@@ -91,10 +91,10 @@ export class FieldFilter implements PlannedBinder {
     return { ...this.one, binder, schema: undefined, describe: undefined };
   }
 
-  /** The bare key is `eq`, or with several values `in`. */
+  /** A key with no operator means `eq`, or `in` if it has several values. */
   private readPlain(binding: ValueBinding, node: ValueNode): MaybePromise<Operand[]> {
     if (node.isBlank()) return [];
-    const items = this.bareList.itemsIn(node, binding.limits);
+    const items = this.plainList.itemsIn(node, binding.limits);
     const [hasEq, hasIn] = [this.operators.includes('eq'), this.operators.includes('in')];
     const isSeveral =
       node.hasKeys() ||
@@ -102,7 +102,7 @@ export class FieldFilter implements PlannedBinder {
       items instanceof Refusal ||
       new Set(items.flatMap((item) => item.values())).size > 1;
     if (hasIn && (isSeveral || !hasEq)) {
-      return this.readOperand(binding, 'in', node, this.withBinder(this.bareList));
+      return this.readOperand(binding, 'in', node, this.withBinder(this.plainList));
     }
     return hasEq
       ? this.readOperand(binding, 'eq', node)
@@ -128,7 +128,7 @@ export class FieldFilter implements PlannedBinder {
 
   private readBetween(binding: ValueBinding, node: ValueNode): MaybePromise<Operand[]> {
     if (node.isBlank()) return [];
-    const ends = this.bareList.itemsIn(node, binding.limits);
+    const ends = this.plainList.itemsIn(node, binding.limits);
     if (ends instanceof Refusal || ends.length !== 2 || ends.some((end) => end.isEmpty())) {
       return binding.refuse(NOT_A_PAIR, node) ?? [];
     }
@@ -144,7 +144,7 @@ export class FieldFilter implements PlannedBinder {
   ): MaybePromise<Operand[]> {
     const part = binding.child(plan, 0, node);
     return andThen(binding.readPart(part), (value) => {
-      // To leave the filter out would return every row.
+      // Ignoring the filter would return every row.
       if (value === undefined && !part.failed && !node.isEmpty() && plan.binder.takes === 'custom') {
         binding.refuse(UNMATCHED, node);
       }

@@ -44,7 +44,7 @@ function planField(field: string, declaration: FilterDeclaration, planner: PartP
   const { takes, gives, inner } = operand.binder;
   if ((takes !== 'value' && takes !== 'custom') || inner || gives === Object) {
     planner.mistake(
-      `the filter "${field}" has a binder whose values no column holds. Use one such as string(), int() or date(); lists are made for you`,
+      `the filter "${field}" has a binder whose values no column holds. Use a binder for a single value, such as string(), int() or date()`,
     );
   }
   const available = operatorsFor(operand);
@@ -136,7 +136,7 @@ export class ListQueryBinder implements PlannedBinder {
 }
 
 /**
- * Filters, sorting and paging from the query, for `toTypeOrm`, `toPrisma` or `toDrizzle`.
+ * Binds filters, sorting and paging from the query, for `toTypeOrm`, `toPrisma` or `toDrizzle`.
  *
  * @example
  * // ?title:contains=jazz&created:lte=2021-04-30&sort=-created&page=2

@@ -35,7 +35,7 @@ function hasOperator(node: ValueNode, depthLeft: number): boolean {
   return String(node.name).includes(':') || (depthLeft > 0 && node.children('name').some(isOperand));
 }
 
-/** Refuses the keys that were meant as filters and name no field, since to ignore one would return every row. */
+/** Refuses keys that look like filters but name no field, because ignoring one would return every row. */
 export function refuseMistypedFilters(
   binding: ValueBinding,
   fields: readonly ValuePlan[],
@@ -70,7 +70,7 @@ export function refuseMistypedFilters(
       const isPrefix = PREFIX.matches(String(node.name), node.source.matching);
       const isRefused = isPrefix ? !node.hasKeys() && !node.isEmpty() : isMeantAsFilter(node);
       if (isRefused) refuse(node);
-      // So that a handler which rejects every unknown key does not tell of it again.
+      // Mark it as read, so that `unknownKeys: 'reject'` does not report it a second time.
       if (isRefused || isPrefix) holder.child(KeyNames.literal(String(node.name)), reads);
     }
   }

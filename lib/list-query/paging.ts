@@ -13,9 +13,9 @@ export const PAGE_NAMES = {
 
 type Page = Pick<ListQuery, 'page' | 'offset' | 'limit'>;
 
-/** `page` or `offset`, and `size`. */
+/** Reads `page` or `offset`, and `size`. */
 export class Paging {
-  /** In that order. */
+  /** The plans of `page`, `offset` and `size`. */
   readonly plans: readonly ValuePlan[];
   private readonly size: number;
   private readonly maxOffset: number;

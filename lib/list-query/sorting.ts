@@ -47,7 +47,7 @@ export class Sorting implements PlannedBinder {
     });
   }
 
-  /** What was sent or else the default, and then the tie-break. */
+  /** Returns the requested sort or else the default, followed by the tie-break. */
   complete(sent: readonly Sort[] = this.fallback): Sort[] {
     const { tieBreak, nullsLast } = this.declared;
     const needsTieBreak = tieBreak !== undefined && !sent.some(({ field }) => field === tieBreak);

@@ -3,7 +3,7 @@ import { FIRST_INSTANT, LAST_INSTANT } from '../binders/scalars/date.js';
 import { expectedBy, ScalarBinder, type ScalarForm } from '../binders/scalars/scalar.js';
 import type { ValuePlan } from '../engine/value-plan.js';
 
-/* What binds, the database can take. Postgres throws on anything past these. */
+/* These limits keep a client's value from causing a database error. Postgres throws for anything beyond them. */
 
 const INT_32 = { minimum: -(2 ** 31), maximum: 2 ** 31 - 1 };
 const INT_64 = 2n ** 63n;
@@ -53,7 +53,7 @@ function restricted(binder: Scalar): Scalar {
   );
 }
 
-/** The plan for a field's operands. `null` has an operator of its own, so a blank is absent even for a nullable field. */
+/** Plans a field's operands. `null` has its own operator, so blank text counts as missing even for a nullable field. */
 export function storable(plan: ValuePlan): ValuePlan {
   const { binder } = plan;
   const own =

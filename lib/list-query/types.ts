@@ -67,12 +67,12 @@ export type ListFilters<Declarations> = {
   -readonly [Field in keyof Declarations]?: Conditions<ValueOf<Declarations[Field]>>;
 };
 
-/** What `listQuery` gives, and what `toTypeOrm`, `toPrisma` and `toDrizzle` take. */
+/** The result of `listQuery`. Pass it to `toTypeOrm`, `toPrisma` or `toDrizzle`. */
 export interface ListQuery<Filters extends object = object, SortField extends string = string> {
   /** For each field that was sent, a value for each operator. All of them must hold. */
   filters: Filters;
   sort: { field: SortField; direction: 'asc' | 'desc'; nulls?: 'last' }[];
-  /** From 1. With `offset`, the page that the first row is on. */
+  /** The first page is 1. With `offset`, this is the page that the first row is on. */
   page: number;
   offset: number;
   limit: number;

@@ -6,7 +6,7 @@ import { mediaRangesOf } from '../planning/settings/settings.js';
 import type { MarkedRequest } from './wiring/plan-runner.js';
 
 /**
- * On a handler or controller: the only types of body that bound parameters take. Another is answered with 415.
+ * Lists the only content types that the bound parameters of a handler or controller accept. Any other gets a 415.
  *
  * @example
  * `@Consumes('application/json', 'application/*+xml')`
@@ -15,7 +15,7 @@ export function Consumes(...mediaTypes: string[]): ClassDecorator & MethodDecora
   return (target: object, method?: string | symbol, descriptor?: PropertyDescriptor): void => {
     const where = method === undefined ? (target as Class).name : describeMember(target.constructor, method);
     const ranges = mediaRangesOf(mediaTypes, `@Consumes() on ${where}`);
-    // It refuses nothing: it only tells `ModelBinder`, which is given a request and no handler.
+    // This guard never refuses. It passes the types to `ModelBinder`, which only gets a request and no handler.
     const guard: CanActivate = {
       canActivate(context: ExecutionContext): boolean {
         if (context.getType() === 'http') context.getArgByIndex<MarkedRequest>(0)[CONSUMES] = ranges;

@@ -6,7 +6,7 @@ import { routeValues } from '../sources/roots.js';
 
 type RouteTest = (params: Record<string, string>) => boolean;
 
-/** Answers 404 where a route's parameters do not pass its `@MatchRoute`. That decorator applies it. */
+/** Answers 404 if a route's parameters do not pass its `@MatchRoute`. That decorator applies this guard. */
 @Injectable()
 export class MatchRouteGuard implements CanActivate {
   canActivate(context: ExecutionContext): boolean {
@@ -28,7 +28,7 @@ export class MatchRouteGuard implements CanActivate {
 export function MatchRoute(
   test: Readonly<Record<string, RegExp>> | ((params: Record<string, string>) => boolean),
 ): ClassDecorator & MethodDecorator {
-  // `search` ignores the state of a global pattern. A parameter that this route lacks has nothing to mismatch.
+  // Unlike `test`, `search` ignores the state of a global pattern. A parameter that the route lacks is skipped.
   const matches: RouteTest =
     typeof test === 'function'
       ? test

@@ -16,9 +16,9 @@ import { PlanCache } from '../planning/values/plan-cache.js';
 import { NO_CONTAINER } from './wiring/injectors.js';
 import { PlanRunner } from './wiring/plan-runner.js';
 
-/** What `ModelBinder.bind` gives. */
+/** The result of `ModelBinder.bind`. */
 export interface BindingResult<T> {
-  /** Only to be trusted if `modelState.isValid`. */
+  /** Only use this if `modelState.isValid` is true. */
   value: T | undefined;
   modelState: ModelState;
 }
@@ -29,8 +29,8 @@ function declaredValueOf(where: string, type: unknown, options: BindOptions): De
 }
 
 /**
- * Binds outside a handler's parameters: in guards, interceptors, filters and services. Plans are cached by
- * binder and options, so make a composed binder such as `list(int())` once and keep it.
+ * Binds values in guards, interceptors, filters and services. Plans are cached by binder and options, so create a
+ * binder such as `list(int())` once and reuse it.
  *
  * @example
  * const { value, modelState } = await binder.bind(request, int(), { name: 'venueId' });
@@ -40,14 +40,14 @@ export class ModelBinder {
   private readonly bindPlans: PlanCache<RequestPlan>;
   private readonly updatePlans: PlanCache<RequestPlan>;
 
-  /** For unit tests: a binder with no app, which takes plain `{ url, headers, params, body }` requests. */
+  /** Creates a binder with no app, for unit tests. It accepts plain `{ url, headers, params, body }` requests. */
   constructor(options?: ParamBindingOptions);
   /** @internal */
   constructor(runner: PlanRunner);
   constructor(given?: ParamBindingOptions | PlanRunner) {
     this.runner = given instanceof PlanRunner ? given : new PlanRunner(toSettings(given), NO_CONTAINER);
     const { planner, settings } = this.runner;
-    // In an app, other keys may belong to the handler's parameters, so only those can tell an unknown one.
+    // In an app, the other keys may belong to the handler's parameters, so they are not rejected here.
     const extras = { rejectsUnknownKeys: settings.unknownKeys === 'reject' && given !== this.runner };
 
     this.bindPlans = new PlanCache((binder: BinderLike, options) =>

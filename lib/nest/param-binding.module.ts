@@ -41,7 +41,7 @@ function optionProviders({ useFactory, useClass, inject }: ParamBindingAsyncOpti
   ];
 }
 
-/** Nest 10 merges modules whose metadata looks alike, which would drop one import's options without a word. */
+/** Nest 10 merges modules whose metadata looks the same, which would silently drop the options of one import. */
 const IMPORT_NUMBER = Symbol('import number');
 let imported = 0;
 
@@ -68,13 +68,13 @@ function moduleWith(options: Provider[], imports?: ModuleMetadata['imports']): D
 /** Import it once, in the root module. It is global. */
 @Module({})
 export class ParamBindingModule {
-  /** With options that are known at import time. */
+  /** Use this if the options are known at import time. */
   static forRoot(options: ParamBindingOptions = {}): DynamicModule {
     // A factory, so that Nest 10 does not serialise the options to make the module's key.
     return moduleWith([{ provide: OPTIONS, useFactory: () => options }]);
   }
 
-  /** With options that come from other providers. */
+  /** Use this if the options come from other providers. */
   static forRootAsync(options: ParamBindingAsyncOptions): DynamicModule {
     return moduleWith(optionProviders(options), options.imports);
   }

@@ -5,7 +5,7 @@ import { addHandlerMetadata, REJECT_UNKNOWN_KEYS } from '../decorators/handler-m
 import { ControllerBindings } from './wiring/controller-bindings.js';
 import { checkInGuard } from './wiring/error-response.js';
 
-/** Binding finds unknown keys. A handler with only Nest's own decorators is never bound, so this does it there. */
+/** Unknown keys are found during binding. This guard does that for a handler that only has Nest's own decorators. */
 @Injectable()
 class UnknownKeysGuard implements CanActivate {
   @Optional() @Inject(BINDING_HOST) private readonly app?: BindingHost;
@@ -20,7 +20,7 @@ class UnknownKeysGuard implements CanActivate {
   }
 }
 
-/** On a handler or controller: a query or body key that no parameter reads is an `unknown_key` error. */
+/** Makes every query or body key that no parameter reads an `unknown_key` error, for a handler or a controller. */
 export function RejectUnknownKeys(): ClassDecorator & MethodDecorator {
   return applyDecorators(addHandlerMetadata(REJECT_UNKNOWN_KEYS, true), UseGuards(UnknownKeysGuard));
 }

@@ -5,7 +5,7 @@ import { subjectOf } from '../errors/messages.js';
 import { ModelBindingException } from '../errors/model-binding.exception.js';
 import { missingValueError } from './wiring/nest-parameters.js';
 
-/** One parameter's error, to which `RespondWithModelErrors` adds the others'. */
+/** The error of one parameter. `RespondWithModelErrors` adds the errors of the others. */
 export class RequiredParamException extends ModelBindingException {}
 
 const SOURCES: Record<string, string | undefined> = { query: 'query', param: 'route', body: 'body' };
@@ -32,7 +32,7 @@ export class RequiredParam implements PipeTransform {
     const options = this[REQUIRES];
     const name = typeof data === 'string' && data ? data : undefined;
     const source = SOURCES[type] ?? 'request';
-    // A global `ValidationPipe({ transform: true })` has already made NaN of `?n=x`.
+    // A global `ValidationPipe({ transform: true })` has already turned `?n=x` into NaN.
     if (Number.isNaN(value)) {
       const key = name ?? '';
       throw new RequiredParamException([

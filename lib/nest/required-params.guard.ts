@@ -9,7 +9,7 @@ import { planRequiredKeys } from '../planning/handlers/required-keys-plan.js';
 import { checkInGuard, runnerFor } from './wiring/error-response.js';
 import type { PlanRunner } from './wiring/plan-runner.js';
 
-/** Answers, in the configured error format, for the keys of `@RequireParams` that are missing. That decorator applies it. */
+/** Reports the keys of `@RequireParams` that are missing, in the configured format. That decorator applies it. */
 @Injectable()
 export class RequiredParamsGuard implements CanActivate {
   @Optional() @Inject(BINDING_HOST) private readonly app?: BindingHost;

@@ -11,7 +11,7 @@ import { formatErrors, runnerFor } from './wiring/error-response.js';
 import { FormattedException } from './wiring/formatted-errors.filter.js';
 import { checkArguments } from './wiring/handler-binding.js';
 
-/** Nest reports only the first pipe that throws. The handler's plan knows every error. */
+/** Nest only reports the first pipe that throws, so this runs the handler's plan to find every error. */
 async function allErrors(
   first: RequiredParamException,
   context: ExecutionContext,
@@ -56,7 +56,7 @@ export class RespondWithModelErrors implements NestInterceptor {
     );
   }
 
-  /** It throws: an error returned as a value would reach outer interceptors, caches and `@Redirect` as a result. */
+  /** This throws, because outer interceptors, caches and `@Redirect` would take a returned error for a result. */
   private async answer(error: ModelBindingException, context: ExecutionContext): Promise<never> {
     const bindings = ControllerBindings.of(context, this.app);
     const complete =

@@ -12,11 +12,11 @@ export function logWarning(message: string): void {
   new Logger('ParamBindingModule').warn(message);
 }
 
-/** What planning has found wrong or doubtful, kept so that all of it is told at once. */
+/** Collects the mistakes and warnings of planning, so that they can all be reported at once. */
 export class StartupReport {
   private readonly mistakes = new Map<string, Error>();
   private warnings: string[] = [];
-  /** A model that several handlers or modules use is planned several times. */
+  /** The warnings seen so far. A model that several modules use is planned several times. */
   private readonly known = new Set<string>();
 
   constructor(private readonly mode: WarningMode) {}
@@ -25,7 +25,7 @@ export class StartupReport {
     return this.mistakes.size > 0;
   }
 
-  /** Runs `work`, and keeps its mistake in place of throwing it. */
+  /** Runs `work`. If it throws a `DeclarationError`, that is collected instead. */
   attempt<T>(work: () => T): T | undefined {
     try {
       return work();
@@ -34,27 +34,27 @@ export class StartupReport {
     }
   }
 
-  /** Rethrows anything but a mistake. */
+  /** Collects a `DeclarationError`, and rethrows anything else. */
   keep(error: unknown): undefined {
     if (!(error instanceof DeclarationError)) throw error;
     this.mistakes.set(error.message, error);
     return undefined;
   }
 
-  /** `warning` ends in the fix. */
+  /** `warning` should end with how to fix it. */
   warn({ where }: { where: string }, warning: string): void {
     if (this.mode === 'throw') return this.keep(new DeclarationError(where, warning));
     const text = `${where}: ${warning}.`;
     if (this.mode === 'log' && addNew(this.known, text)) this.warnings.push(text);
   }
 
-  /** Logs the warnings so far in one message, and throws the mistakes in one error. */
+  /** Logs all warnings in one message, and throws all mistakes in one error. */
   flush(): void {
     const { warnings } = this;
     const mistakes = [...this.mistakes.values()];
     this.warnings = [];
     this.mistakes.clear();
-    if (warnings.length > 0) logWarning(listed('These declarations may not do what was meant:', warnings));
+    if (warnings.length > 0) logWarning(listed('These declarations may not do what you meant:', warnings));
     if (mistakes.length === 1) throw mistakes[0];
     if (mistakes.length === 0) return;
     const lines = mistakes.map(({ message }) => message);

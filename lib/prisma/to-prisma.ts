@@ -3,7 +3,7 @@ import { columnPath, type Condition, conditionsOf } from '../list-query/conditio
 import { TEXT_OPERATORS } from '../list-query/operators.js';
 import type { FieldOf, ListQuery } from '../list-query/types.js';
 
-// An alias that is not exported is written out in an app's declaration files, which could not name it.
+// This type is not exported, so TypeScript inlines it in an app's declaration files instead of failing to name it.
 type PrismaQuery = {
   where: object;
   orderBy: object[];
@@ -24,7 +24,7 @@ function nested(path: readonly string[], value: unknown): object {
   return path.reduceRight((inner, name) => ({ [name]: inner }), value) as object;
 }
 
-/** Prisma puts the text into a `LIKE` pattern as it is, and names no escape character, of which SQLite has none. */
+/** Prisma does not escape the text in a `LIKE` pattern. It names no escape character, and SQLite has no default. */
 function textFilter({ field, operator, value }: Condition, provider: string): object {
   const text = String(value);
   if (provider !== 'sqlite') {
@@ -61,7 +61,7 @@ function amongBooleans(
 }
 
 /**
- * The arguments of `findMany` for a list query.
+ * Translates a list query into the arguments of Prisma's `findMany`.
  *
  * @example
  * prisma.event.findMany(toPrisma(query, { columns: { created: 'createdAt' } }))

@@ -9,11 +9,11 @@ import { MARK, vendorOf } from './description/vendors.js';
 import { SchemaRun } from './schema-run.js';
 import { InputPlanner } from './text/input-planner.js';
 
-/** What planning must be told of the place where a schema is declared. */
+/** What planning knows about the place where a schema is used. */
 export interface SchemaUse {
-  /** The value's plan, but for its names and its binder. */
+  /** The value's plan, without its names and its binder. */
   readonly base: ValuePlan;
-  /** Something else says what becomes of a value that was not sent. */
+  /** Something other than the schema says what happens if nothing was sent. */
   readonly mayBeAbsent: boolean;
   /** It is a parameter with no name. */
   readonly isUnnamed: boolean;
@@ -23,7 +23,7 @@ export interface SchemaUse {
   warn(warning: string): void;
 }
 
-/** What a schema decides of its value's plan. */
+/** The parts of a value's plan that its schema decides. */
 export interface SchemaPlan extends Pick<ValuePlan, 'binder' | 'isNullable' | 'schema' | 'describe'> {
   readonly aliases: readonly string[];
 }
@@ -34,13 +34,13 @@ function documentOf(schema: StandardSchemaV1, use: SchemaUse): InputDocument | u
   } catch (error) {
     const cause = (error as Error).message.split('\n')[0];
     use.warn(
-      `its schema cannot describe itself (${cause}), so it gets the value as sent, with no text converted. ${vendorOf(schema).fix}`,
+      `its schema cannot describe itself (${cause}), so it gets the raw value, and text is not converted for it. ${vendorOf(schema).fix}`,
     );
     return undefined;
   }
 }
 
-/** Picks the binders that convert for a schema. */
+/** Plans a schema, and picks the binders that convert its input. */
 export function planSchema(schema: StandardSchemaV1, use: SchemaUse): SchemaPlan {
   const { base, mayBeAbsent, isUnnamed } = use;
   const described = documentOf(schema, use);
@@ -56,7 +56,7 @@ export function planSchema(schema: StandardSchemaV1, use: SchemaUse): SchemaPlan
   const binder = planner.plan(root);
   if (planner.unsendable.size > 0) {
     use.warn(
-      `its schema wants a ${listChoices([...planner.unsendable])}, which no request has. Take an array or a record and transform it; for a file, use @FromFile()`,
+      `its schema wants a ${listChoices([...planner.unsendable])}, which no request has. Accept an array or a record and transform it. For a file, use @FromFile()`,
     );
   }
 

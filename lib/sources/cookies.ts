@@ -16,7 +16,7 @@ function sentCookies(request: BindingRequest): [name: string, text: string][] {
     .map(([name, sent = '']) => [name, /^".*"$/s.test(sent) ? sent.slice(1, -1) : sent]);
 }
 
-/** What a cookie parser made of a cookie, where it did more than decode: a signed or a JSON cookie. */
+/** Returns a signed or JSON cookie as the app's cookie parser interpreted it. */
 function interpreted(request: BindingRequest, name: string): unknown {
   const { cookies, signedCookies } = request as { cookies?: Properties; signedCookies?: Properties };
   const signed = signedCookies && Object.hasOwn(signedCookies, name) ? signedCookies[name] : undefined;

@@ -18,7 +18,7 @@ export function serverOf(request: object): object | undefined {
   return expressOf(request) ?? ('raw' in request ? server : undefined) ?? app;
 }
 
-/** By Express instance, which several apps may share: the most bytes of a form that any of them takes. */
+/** The largest `maxBodyBytes` among the apps that share an Express instance. */
 const formLimits = new WeakMap<object, number>();
 
 function prepareExpress(express: Express, maxBodyBytes: number): void {

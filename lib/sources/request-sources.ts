@@ -16,7 +16,7 @@ import { objectSource } from './source.js';
 
 function openObject(name: string, value: unknown): ValueNode | undefined {
   if (isPromise(value)) {
-    // Nothing else will hear it if it rejects, which would end the process.
+    // If it rejects, nothing else will handle that, and the process would end.
     Promise.resolve(value).catch(() => undefined);
     throw new DeclarationError(
       `The source "${name}"`,
@@ -55,7 +55,7 @@ export class RequestSources {
       case 'body':
         // Only what the adapter has parsed is opened this late, so there is nothing to wait for.
         if (this.needs.readsBody) return openBody(request, settings, this.needs) as Root;
-        // A handler that only wants files must still hear of text that was sent in place of one.
+        // A handler that only reads files must still report text that was sent in place of a file.
         return isMultipart(request) && isObject(request.body)
           ? openMultipart(request, settings, request.body)
           : undefined;

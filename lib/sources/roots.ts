@@ -20,7 +20,7 @@ function queryText(request: BindingRequest, url: string): string {
   return nodeRequestOf(request) ? query : toByteString(query);
 }
 
-/** From the URL itself, since each adapter's parser nests keys and decodes bad bytes in its own way. */
+/** Parses the URL itself, because each adapter's parser nests keys and decodes bad bytes in its own way. */
 export function openQuery(request: BindingRequest, { sources, limits, readQuery }: SourceSettings): Root {
   const url = sentUrl(request);
   const parsed = url === undefined || readQuery === 'parsed' ? request.query : undefined;

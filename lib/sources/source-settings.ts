@@ -25,8 +25,8 @@ export interface SourceSettings {
   readonly bodyFormats: readonly BodyFormat[];
   readonly limits: Limits;
   readonly readQuery: 'sent' | 'parsed';
-  /** Nest 12's, if the app has `cookies: { secret }`. */
+  /** Returns Nest 12's cookie signer, if the app has `cookies: { secret }`. */
   readonly cookieSigner: () => CookieSigner | undefined;
-  /** Is told of each form that is read though no parser of the app's has. */
+  /** Called for each form that we read although none of the app's parsers has. */
   onUnparsedForm(): void;
 }

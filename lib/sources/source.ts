@@ -6,12 +6,12 @@ export type LooseKeyKind = 'route' | 'query' | 'form' | 'xml' | 'json';
 
 /** What binders need to know of the place that a value came from. */
 export interface Source {
-  /** As in `from`, and in an error's `source`. */
+  /** The name that is used in `from`, and in an error's `source`. */
   readonly name: string;
-  /** `json` has types and must use them. In all others, a string is text that converts to any scalar. */
+  /** Values in `json` must have the right type. In all others, a string can be converted to any scalar. */
   readonly syntax: 'json' | 'form' | 'xml' | 'header' | 'text';
   readonly matching: Matching;
-  /** Added to a message about a wrong shape, where a parser before ours may have destroyed the right one. */
+  /** A hint for errors about a wrong shape, if another parser may have destroyed the right one. */
   readonly shapeHint?: string;
 }
 
@@ -34,7 +34,7 @@ export function takesPrefix(source: string): boolean {
   return source === 'query' || source === 'body' || source === 'file';
 }
 
-/** Whether this source has no nested keys, so that a model read from it has bare ones. */
+/** Whether this source has no nested keys, so that a model's keys have no prefix in it. */
 export function isFlat(source: string): boolean {
   return source === 'route' || source === 'header' || source === 'cookie';
 }
@@ -70,7 +70,7 @@ export function describeSources(looseKeys: readonly LooseKeyKind[]): Sources {
   };
 }
 
-/** The same source, for a string in it that is to be converted as text. */
+/** Returns the same source, but with strings that are converted like text. */
 export function asText(source: Source): Source {
   return { ...source, syntax: 'text' };
 }

@@ -18,7 +18,7 @@ export function userMetadata<T>(key: string, handler: object): T | undefined {
   return cached(originals, key, (): unknown => Reflect.getMetadata(key, handler)) as T | undefined;
 }
 
-/** Under `isArray`, these are said of each item. */
+/** With `isArray`, these keywords describe each item. */
 const ITEM_KEYWORDS = words(`
   format minimum maximum exclusiveMinimum exclusiveMaximum multipleOf minLength maxLength pattern
 `);
@@ -34,14 +34,14 @@ export interface ApiProperty {
   readonly schema: Schema;
   readonly itemSchema: Schema;
   readonly required?: boolean;
-  /** The options as given, for what is no schema keyword: `type`, `isArray`, `enumName`. */
+  /** The original options, including those that are not schema keywords: `type`, `isArray` and `enumName`. */
   readonly options: Properties;
 }
 
 export function apiProperty({ role, target: { owner, property } }: ValuePlan): ApiProperty {
   if (role !== 'property' || !owner) return { schema: {}, itemSchema: {}, options: {} };
   const own = apiPropertyOptions(owner, property!) ?? {};
-  // The plugin takes a property with an initial value for a required one, and copies the rules, which we read ourselves.
+  // We ignore the plugin's `required`, which is wrong for an initial value, and its rules, which we read ourselves.
   const { description, example, deprecated, nullable, type } = pluginMetadata(owner, property!) ?? {};
   const given = Object.entries({ description, example, deprecated, nullable, ...own }).filter(
     ([, value]) => value !== undefined,
@@ -52,7 +52,7 @@ export function apiProperty({ role, target: { owner, property } }: ValuePlan): A
   const schema = Object.fromEntries(keywords.filter((keyword) => !isOfItems(keyword)));
   const itemSchema = Object.fromEntries(keywords.filter(isOfItems));
   if (Array.isArray(own.required)) schema.required = own.required;
-  // A constructor there is most often the compiler's, and tells less than the binder does.
+  // If the type is a constructor, it usually comes from the compiler, and the binder knows more.
   if (typeof own.type === 'string' && !own.isArray) schema.type = own.type;
   if (Array.isArray(own.enum) && !own.isArray) schema.enum = own.enum;
   const required = typeof own.required === 'boolean' ? own.required : undefined;

@@ -16,7 +16,7 @@ export class Components {
   private readonly objectPlaceholders = new Set<Class>();
   private readonly enums: Properties[] = [];
   private readonly names = new Set<string>();
-  /** Where references are noted: in the component being described, or else in the operation's own set. */
+  /** Collects the references of the component that is being described, or else of the operation. */
   private current = new Set<Component>();
 
   /** A reference to the schema of `owner`, which is described on first use. */
@@ -48,13 +48,13 @@ export class Components {
     return { $ref: getSchemaPath(type as Type) };
   }
 
-  /** A reference to the component that it makes of a property with `enumName`, so that other uses share it. */
+  /** A reference to the component that `@nestjs/swagger` makes for `enumName`, so that all uses share it. */
   enumReference(options: Properties): Schema {
     this.enums.push(options);
     return { $ref: getSchemaPath(String(options.enumName)) };
   }
 
-  /** The placeholders of all that was referred to, directly or not, since the last call. */
+  /** Returns the classes of all components that were referred to since the last call, directly or not. */
   takeUsed(): Class[] {
     if (this.enums.length > 0) this.addEnums();
     const used = this.current;
@@ -63,7 +63,7 @@ export class Components {
     return [...used].map(({ placeholder }) => placeholder);
   }
 
-  /** It only learns of an enum from a property. A placeholder's properties show nowhere, since its extension replaces them. */
+  /** `@nestjs/swagger` only finds enums on properties. We add them to a placeholder, whose properties never show. */
   private addEnums(): void {
     const isObject = ({ placeholder }: Component): boolean => this.objectPlaceholders.has(placeholder);
     if (![...this.current].some(isObject)) {

@@ -23,7 +23,7 @@ const isSame = (a: ApiParameter, b: ApiParameter): boolean =>
   (a.in === 'body' ||
     (a.in === 'header' ? a.name?.toLowerCase() === b.name?.toLowerCase() : a.name === b.name));
 
-/** The user's word wins. Where it leaves the type open, as `@ApiQuery({ name, description })` does, ours fills in. */
+/** The app's own decorators win. If they give no type, as in `@ApiQuery({ name, description })`, ours is used. */
 function merged(ours: readonly ApiParameter[], users: readonly ApiParameter[]): ApiParameter[] {
   const tellsType = ({ in: location, type, schema, content }: ApiParameter): boolean =>
     // `@ApiBody` puts String there when it was given no type.
@@ -70,7 +70,7 @@ function responsesOf(
   return { ...responses, ...own };
 }
 
-/** `@nestjs/swagger` passes over a named `@Body('key')`; its other stock parameters it shows as required. */
+/** Describes parameters such as `@Body('key', RequiredParam)`, which `@nestjs/swagger` ignores. */
 function nestBodyParameter({ nestParameters }: HandlerPlan): ApiParameter | undefined {
   const inBody = nestParameters.filter(({ source }) => source === 'body');
   const required = inBody.flatMap(({ name, required }) => (required && name) || []);
@@ -118,7 +118,7 @@ function describeHandler(
   const body = operation.body();
   const inherited = metadataList<ApiParameter>(API.controllerHeaders, plan.controller);
   const bodyParameter = body?.parameter ?? nestBodyParameter(plan);
-  // As in `@ApiBody`, `String` is the type that stands for "see the schema".
+  // As in `@ApiBody`, the type `String` means that the schema should be used.
   const ours = [
     ...operation.parameters().filter((parameter) => !inherited.some((header) => isSame(header, parameter))),
     ...(bodyParameter ? [{ ...bodyParameter, type: String }] : []),

@@ -17,7 +17,7 @@ export interface KeyScope {
   readonly prefix: string;
   /** The model is always there, so a required property is a required key. */
   readonly required: boolean;
-  /** Names that the route supplies in place of `source`. */
+  /** The names that are read from the route instead of `source`. */
   readonly routeNames: readonly string[];
   readonly within: readonly PlannedBinder[];
 }

@@ -15,8 +15,9 @@ function asCommaList(schema: Schema): Schema {
 }
 
 /**
- * A list query's parameters. One for each operator would be about ninety for ten fields, and Swagger UI gives an object
- * half a screen. So each field has its bare key, and one object, `filter`, has all the operators.
+ * Describes a list query's parameters. With one for each operator, ten fields would need about ninety. An object for
+ * each field would fill half a screen in Swagger UI. So each field gets its plain key, and one object, `filter`, has
+ * all the operators.
  */
 export function listQueryKeys(
   list: ListQueryBinder,

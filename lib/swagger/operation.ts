@@ -97,7 +97,7 @@ export class Operation {
         encoding: formEncoding(keys),
       };
     }
-    // Clients write a nested object in a form in ways of their own, so only a flat body is offered as one.
+    // Clients disagree on how to write a nested object in a form, so we only offer a form for a flat body.
     const isFlat = keys.every(
       ({ name, binder }) =>
         /^[^.[:]+$/.test(name) && ['value', 'items', 'custom'].includes(binder.takes) && !binder.inner,
@@ -110,7 +110,7 @@ export class Operation {
     };
   }
 
-  /** What `consumes` lists, if it does. A wildcard stands for those of `offered` that it takes. */
+  /** Returns the types that `consumes` lists, if any. A wildcard is replaced with those of `offered` that match it. */
   private consumed(offered: string[]): string[] {
     const listed = this.plan.consumes?.flatMap((range) => {
       const taken = offered.filter((type) => isInRange(type, range));
@@ -145,7 +145,7 @@ export class Operation {
     return this.schemas.object(model.properties.filter((member) => !fromRoute.includes(member)));
   }
 
-  /** Where a parameter is documented, unless the route names it. */
+  /** The source under which a parameter is documented, unless it is in the route's path. */
   private sourceOf({ plan }: Described): string {
     const binder = visibleBinder(plan);
     const { names } = plan.from ?? this.settings.defaultSources;

@@ -17,17 +17,17 @@ export interface Described {
   describe?: PropertyPlan['describe'];
 }
 
-/** The binder whose input a client writes: a transform changes only what comes after. */
+/** The binder that describes what a client sends. A transform only changes the value afterwards. */
 export function visibleBinder(plan: ValuePlan): PlannedBinder {
   const { binder } = plan;
   if (!(binder instanceof TransformedBinder)) return binder;
-  // Where its author says that a transform takes a string, it parses that string itself.
+  // If `@ApiProperty` says that a transformed property is a string, the transform parses that string itself.
   const { type, isArray } = apiProperty(plan).options;
   const declared = visibleBinder(binder.inner);
   return (type === String || type === 'string') && !isArray && declared.takes !== 'value' ? STRING : declared;
 }
 
-/** A rule such as `@IsNotEmpty()` fits any type, but its keyword only one. */
+/** A rule such as `@IsNotEmpty()` works on any type, but its keyword only fits one. This drops those that do not fit. */
 function fitting(base: Schema, { minLength, minimum, maximum, ...rest }: Schema): Schema {
   const isText = base.type === 'string';
   return { ...rest, ...(isText ? { minLength } : { minimum, maximum }) };
@@ -110,7 +110,7 @@ export class Schemas {
     return { type: 'object', properties, ...(required.length > 0 && { required }) };
   }
 
-  /** A model as a body holds it, less the properties that the route supplies. */
+  /** Describes a model in a body, without the properties that come from the route. */
   model(model: ModelPlan, omitted: readonly PropertyPlan[] = []): Schema {
     const members = model.properties.filter((member) => isInBody(member.plan) && !omitted.includes(member));
     const variant = `${model.variant} ${omitted.map(({ property }) => property).join()}`;
@@ -139,7 +139,7 @@ export class Schemas {
       : extended(reference, rest);
   }
 
-  /** For a value that binds as sent, the type that `@ApiProperty` or the plugin gave is all there is to show. */
+  /** If the raw value is bound, we can only show the type from `@ApiProperty` or the plugin. */
   private ofApiType(given: unknown, isArray: boolean): Schema {
     // The plugin and `type: () => X` give an arrow function, which has no prototype.
     const type: unknown =

@@ -7,7 +7,7 @@ import { JSON_TYPE } from '../sources/http/media-types.js';
 import type { ApiParameter } from './api-metadata.js';
 import type { Key } from './key.js';
 
-/* How a client is told to write a value, so that it writes what we read. */
+/* The OpenAPI styles that make a client write each value in a way that we can read. */
 
 const LIST_STYLES: Record<string, string | undefined> = {
   ',': 'form',
@@ -26,7 +26,7 @@ export function serialisation({ binder, schema, source }: Key): Partial<ApiParam
 
   const { separator } = binder;
   if (separator === undefined) {
-    // A path has no way to repeat a value, so where commas do not split, it holds just one.
+    // A path cannot repeat a value, so a list that does not split on commas only has one item there.
     if (source === 'route') return { schema: schema.items as Schema };
     return source === 'header' ? { schema, style: 'simple' } : { schema, style: 'form', explode: true };
   }
@@ -38,14 +38,14 @@ export function serialisation({ binder, schema, source }: Key): Partial<ApiParam
 
 function encodingOf({ binder }: Key): Properties | undefined {
   if (binder instanceof JsonBinder) {
-    // Clients write an object as JSON unasked, and as a text part, which every upload interceptor lets through.
+    // Clients write an object as a JSON text part by default, which every upload interceptor lets through.
     return ['properties', 'entries'].includes(binder.inner.binder.takes)
       ? undefined
       : { contentType: JSON_TYPE };
   }
   if (innermost(binder).takes === 'file') return undefined;
   if (binder.takes === 'entries') return { style: 'deepObject', explode: true };
-  // Though this is the default, clients join items with commas unless it is said.
+  // This is the default, but clients join items with commas unless it is stated.
   return binder.takes === 'items' ? { style: 'form', explode: true } : undefined;
 }
 

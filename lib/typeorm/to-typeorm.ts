@@ -17,7 +17,7 @@ import type { Condition } from '../list-query/conditions.js';
 import { columnPath, conditionsOf, LIKE_ESCAPE, likePattern } from '../list-query/conditions.js';
 import type { FieldOf, ListQuery } from '../list-query/types.js';
 
-// An alias that is not exported is written out in an app's declaration files, which could not name it.
+// This type is not exported, so TypeScript inlines it in an app's declaration files instead of failing to name it.
 type TypeOrmQuery<Entity> = {
   where: FindOptionsWhere<Entity>;
   order: FindOptionsOrder<Entity>;
@@ -33,7 +33,10 @@ function like(condition: Condition, position: number): FindOperator<unknown> {
   });
 }
 
-/** TypeORM hands a column's transformer the `undefined` of `IsNull`, and in 0.3 the operators inside `And` and `Or`. */
+/**
+ * Limits a column's transformer to `parts`. TypeORM would also pass it the `undefined` of `IsNull`, and in 0.3 the
+ * operators inside `And` and `Or`.
+ */
 function transformedAs(
   combined: FindOperator<unknown>,
   parts: readonly FindOperator<unknown>[],
@@ -73,7 +76,7 @@ function update<T>(
 }
 
 /**
- * The find options for a list query. `columns` maps a field to another property, or to a to-one relation's.
+ * Translates a list query into find options. `columns` maps a field to another property, also in a to-one relation.
  *
  * @example
  * events.findAndCount(toTypeOrm(query, { columns: { created: 'createdAt', city: 'venue.city' } }))

@@ -12,7 +12,7 @@ import type { OptionChecks } from './validate-option.js';
 export interface PropertyChecks {
   readonly property: string;
   readonly position: number;
-  /** Gives an error its key. */
+  /** The plan from which errors get their key. */
   readonly plan: ValuePlan;
   readonly rules: PropertyRules;
   readonly options: OptionChecks | undefined;
@@ -54,7 +54,7 @@ export class InstanceValidator implements ModelValidator {
     return whenDone(track(track(undefined, inside), this.applyChecks(checks, value, bound)));
   }
 
-  /** Reports the rules that failed, or else goes on to the `validate` option. */
+  /** Reports the rules that failed. If none did, it runs the `validate` option. */
   conclude(checks: PropertyChecks, failures: readonly Rule[], bound: BoundInstance): MaybePromise<unknown> {
     const { property, rules, options } = checks;
     const { instance, binding: model, outcomes } = bound;
@@ -64,7 +64,7 @@ export class InstanceValidator implements ModelValidator {
     const binding = isDone ? undefined : bindingOf(checks, model);
     if (!binding) return undefined;
     if (failures.length > 0) return rules.report(failures, value, instance, binding);
-    // Nothing was bound, so nothing has validated the model that was there already.
+    // Nothing was sent, so the nested model that the property already had has not been validated yet.
     if (isAbsent) return rules.applyTo(value, instance) && this.validateResult(value, binding, new Map());
     return andThen(options!.validate(value, binding, instance), (output) => {
       if (!checks.isComputed && output !== value) instance[property] = output;
@@ -74,7 +74,7 @@ export class InstanceValidator implements ModelValidator {
   private applyChecks(checks: PropertyChecks, value: unknown, bound: BoundInstance): MaybePromise<unknown> {
     const { instance, binding: model, outcomes } = bound;
     const { required, makeDefault } = checks.plan;
-    // An initial value does not stand in for a required one; a stored value, or one that user code set, does.
+    // An initial value does not satisfy `required`. A stored value does, and so does one that the app's code set.
     const isUnsent = outcomes.get(checks.property) === 'absent' && !model.existing && !model.deferred;
     if (required && ((isUnsent && !makeDefault) || isMissing(value, required))) {
       const binding = bindingOf(checks, model);
@@ -86,7 +86,9 @@ export class InstanceValidator implements ModelValidator {
   }
 }
 
-/** `undefined` if the property has had its error: user code may have copied it out of a model that failed. */
+/**
+ * Returns `undefined` if the property has an error already. The app's code may have copied it from a model that failed.
+ */
 function bindingOf({ plan, position }: PropertyChecks, model: ValueBinding): ValueBinding | undefined {
   const binding = model.child(plan, position);
   const { location } = binding;

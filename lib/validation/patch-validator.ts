@@ -9,7 +9,7 @@ export function isClearable({ isOptional, isNullable, required }: ValuePlan): bo
   return (isOptional || isNullable) && !required;
 }
 
-/** Validates what a patch has, and nothing that it lacks. */
+/** Validates only the properties that a patch has. */
 export class PatchValidator extends InstanceValidator {
   override validateProperty(checks: PropertyChecks, bound: BoundInstance): MaybePromise<unknown> {
     const { property, plan, position, rules } = checks;
@@ -17,7 +17,7 @@ export class PatchValidator extends InstanceValidator {
     if (outcomes.get(property) === 'failed') return undefined;
     const own = (): ValueBinding => binding.child(plan, position);
     if (!Object.hasOwn(instance, property)) {
-      // To leave it out would answer 2xx to a change that is not made.
+      // Ignoring it would answer 2xx for a change that was not made.
       const isUnmatched = plan.binder.takes === 'custom' && own().node !== undefined;
       return isUnmatched && reportMissing(own(), plan.required ?? {});
     }

@@ -19,7 +19,7 @@ function isNestable(value: unknown): boolean {
   return membersOf(value)?.every(isNestable) ?? (value === undefined || isObject(value));
 }
 
-/** `@ValidateNested` itself only asks for objects; nested models are validated as they are bound. */
+/** `@ValidateNested` itself only checks for objects. Nested models are validated when they are bound. */
 export const NESTED: Constraint = {
   name: ValidationTypes.NESTED_VALIDATION,
   isInline: true,
@@ -70,7 +70,7 @@ export class Rule {
     return andThen(mapAll(members, ask), (verdicts) => verdicts.every(Boolean));
   }
 
-  /** class-validator's message, with the key as the client knows it for `$property`. */
+  /** Returns class-validator's message, with the client's key as `$property`. */
   message(value: unknown, object: object, subject: string): string {
     const args = this.argumentsFor(value, object);
     const template = this.metadata.message || this.constraint.instance().defaultMessage?.(args);
@@ -103,7 +103,7 @@ function failuresAmong(
 }
 
 const NONE: readonly Rule[] = [];
-/** Only an order of asking: whatever function has such a name still gives the verdict. */
+/** For a missing value, these rules are called first. The names only set the order, and never decide a verdict. */
 const ASKED_FIRST = words(`
   isDefined isNotEmpty isString isBoolean isInt isNumber isDate isEmail isArray isEnum isPositive min max minLength
   maxLength isLength arrayNotEmpty arrayMinSize arrayMaxSize nestedValidation
@@ -114,7 +114,7 @@ const ACCEPT_ABSENCE = [NESTED.name, 'isEmpty', 'notEquals', 'isNotIn'];
 export class PropertyRules {
   readonly rules: readonly Rule[];
   readonly isNested: boolean;
-  /** A present value may be let off its rules. */
+  /** It has `@ValidateIf`, so its rules may be skipped even if it has a value. */
   readonly isConditional: boolean;
   /** `@IsOptional` and `@ValidateIf`. */
   readonly conditions: readonly ((object: object, value: unknown) => unknown)[];
@@ -152,11 +152,11 @@ export class PropertyRules {
     if (!this.applyTo(value, object)) return NONE;
     if (value != null) return failuresAmong(this.rules, (rule) => rule.accepts(value, object));
     if (!requestBinding.settings.exceptionFactory) return this.failuresOfAbsence(value, object);
-    // The factory is told of every rule, as under `ValidationPipe`, whether or not it expects a missing value.
+    // As with `ValidationPipe`, the factory gets every rule that fails, even one that throws for a missing value.
     return failuresAmong(this.rules, (rule) => attempt(() => rule.accepts(value, object)) ?? false);
   }
 
-  /** One rejection settles it, so a rule of the app's, which may not expect a missing value, is seldom asked. */
+  /** One failure is enough, so this rarely has to call the app's own rules, which may not expect a missing value. */
   private failuresOfAbsence(value: null | undefined, object: object): MaybePromise<readonly Rule[]> {
     const later: Rule[] = [];
     for (const rule of this.rules) {
@@ -172,7 +172,7 @@ export class PropertyRules {
 
   report(failures: readonly Rule[], value: unknown, object: object, binding: ValueBinding): void {
     const { errors, location, plan, requestBinding } = binding;
-    // On a parameter, the rule knows no name but that of the stand-in that it was applied to.
+    // On a parameter, the rule only knows the name of the placeholder property that it was applied to.
     const nameOf = ({ metadata }: Rule): string =>
       plan.role === 'property' ? plan.target.property! : (plan.names?.name ?? metadata.propertyName);
     const detailsOf = (broken: readonly Rule[]): ValueErrorDetails | undefined =>

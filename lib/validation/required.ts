@@ -4,7 +4,7 @@ import type { ValueBinding } from '../engine/value-binding.js';
 import type { ValueErrorDetails } from '../engine/value-errors.js';
 import { UNMATCHED } from '../errors/refusal.js';
 
-/** `0` and `false` are present. */
+/** `0` and `false` do not count as missing. */
 export function isMissing(value: unknown, { missingValue }: RequiredOptions): boolean {
   if (value == null || isBlankText(value)) return true;
   if (Array.isArray(value) ? value.length === 0 : value instanceof Set && value.size === 0) return true;
@@ -20,7 +20,7 @@ export function reportMissing(
   { message, status }: RequiredOptions,
   details?: ValueErrorDetails,
 ): void {
-  // A custom binder that finds nothing for a value that was sent: "is required" would puzzle the client.
+  // If a custom binder finds nothing for a value that was sent, "is required" would puzzle the client.
   const wasSent =
     binding.plan.binder.takes === 'custom' && binding.node?.isBlank() === false && !binding.node.isNull();
   const { errors, location } = binding;

@@ -57,7 +57,7 @@ class ResultWalk {
         this.visit(member, () => binding.child(plan, position));
       }
     }
-    // An instance's undeclared properties may lead anywhere, so they are searched only for models that we bound.
+    // An instance's undeclared properties could lead anywhere, so we only search them for models that we bound.
     for (const name of Object.keys(value)) {
       const isDeclared = validator?.properties.some(({ property }) => property === name);
       if (!isDeclared && (!type || this.deferred.size > 0)) {

@@ -1,7 +1,7 @@
 import { words } from '../core/values.js';
 import { type DeclaredRule, nameOf } from '../internals/class-validator/rule-metadata.js';
 
-/** The type of single value that some rules can accept. */
+/** The type of a single value, as inferred from its rules. */
 export type ImpliedType =
   | {
       readonly kind:
@@ -22,7 +22,7 @@ const STRING_RULES = words(`
   isRgbColor isSemVer isStrongPassword isSurrogatePair isTaxId isTimeZone isUppercase isUrl isVariableWidth
 `);
 
-/** From the most telling to the least. */
+/** If several of these match, the first one wins. */
 const TYPE_RULES: [kind: Exclude<ImpliedType['kind'], 'enum'>, rules: string[]][] = [
   ['int', words('isInt')],
   ['number', words('isNumber min max isPositive isNegative isDivisibleBy')],
@@ -45,7 +45,7 @@ function typeOfChoices(choices: readonly unknown[]): ImpliedType | undefined {
   return type === 'number' || type === 'boolean' ? { kind: type } : undefined;
 }
 
-/** What `rules` say of a value, or of a list's items, and the rule that says it. */
+/** Infers the type of a value or a list's items from `rules`, and returns the rule that decided it. */
 export function impliedType(
   rules: readonly DeclaredRule[],
 ): { type: ImpliedType; rule: DeclaredRule } | undefined {

@@ -77,7 +77,7 @@ function add(schema: Schema, keywords: Schema): void {
   }
 }
 
-/** What `rules` say in OpenAPI's words: of the value, and of each of its items. */
+/** Translates `rules` into OpenAPI keywords, for the value and for each of its items. */
 export function impliedSchemas(rules: readonly DeclaredRule[]): { schema: Schema; itemSchema: Schema } {
   const schema: Schema = {};
   const itemSchema: Schema = {};

@@ -19,7 +19,7 @@ import { runnerOf } from './run-schema.js';
 interface Check {
   readonly order: number;
   readonly continues: boolean;
-  /** Records its errors, and gives the value to go on with. */
+  /** Records its errors, and returns the value for the next check. */
   run(value: unknown, context: ValueContext): MaybePromise<{ value: unknown; passed: boolean }>;
 }
 
@@ -33,7 +33,8 @@ function decoratorCheck(declared: readonly DeclaredRule[]): Check {
     order: 0,
     continues: false,
     run(value, { binding, model }) {
-      // The decorator was applied to a property called `value`; a rule that compares siblings finds them too.
+      // The decorator was applied to a property called `value`. The model is the prototype, so a rule can read
+      // siblings.
       const object = Object.create(model ?? Object.prototype, { value: { value } }) as object;
       return andThen(rules.failures(value, object, binding), (failures) => {
         if (failures.length > 0) rules.report(failures, value, object, binding);
@@ -137,7 +138,7 @@ export class OptionChecks implements ValueCheck {
     return wasSent ? this.validate(value, binding) : value;
   }
 
-  /** Gives `value`, or what a schema made of it. */
+  /** Returns `value`, or a schema's output for it. */
   validate(value: unknown, binding: ValueBinding, model?: object): MaybePromise<unknown> {
     if (value == null || this.sources.length === 0 || binding.errors.hasMissingPart()) return value;
     // An injectable validator's `order` is only known once there is an instance.

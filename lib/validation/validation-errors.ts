@@ -7,7 +7,7 @@ function pathOf({ key, source }: ModelError): PathStep[] {
   return (key === '' ? [source] : splitKey(key)).map((property) => ({ property }));
 }
 
-/** Errors as the tree that class-validator's `validate()` gives. */
+/** Converts our errors into the tree that class-validator's `validate()` returns. */
 export function toValidationErrors(recorded: readonly RecordedError[]): ValidationError[] {
   const roots: ValidationError[] = [];
   for (const { error, path, rules, isTranslated } of recorded) {
@@ -19,7 +19,7 @@ export function toValidationErrors(recorded: readonly RecordedError[]): Validati
       if (!found) siblings.push(node);
       siblings = node.children ??= [];
     }
-    // As in class-validator's texts, a nested value goes by its own name: factories put the way to it in front.
+    // class-validator's messages only use a nested value's own name, and factories put the path in front of it.
     const isNested = !roots.includes(node) && error.message.startsWith(`${error.key} `);
     const text = isNested ? node.property + error.message.slice(error.key.length) : error.message;
     const own = [{ name: error.code, text, context: undefined }];

@@ -10,12 +10,12 @@ import { type Libxml, loadLibxml } from './libxml.js';
 import { DocumentReader } from './xml-entries.js';
 import { decodeXml, hasDoctype } from './xml-text.js';
 
-/** An XSD, boxed so that what was compiled from it can be kept by identity. */
+/** An XSD in an object, so that it can be the key for its compiled validator. */
 interface Xsd {
   readonly source: string | Uint8Array;
 }
 
-/** The validator points into its document, which must therefore live as long. Both are freed with the key. */
+/** The validator points into its document, so the document must live as long. Both are freed with the key. */
 const compiled = new WeakMap<Xsd, { validator: XsdValidator; document: XmlDocument }>();
 
 const DOCTYPE = malformedBody('has a DOCTYPE, which is not allowed');

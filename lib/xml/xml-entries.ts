@@ -6,7 +6,7 @@ import { Entry } from '../sources/keys/entry.js';
 import type { Libxml } from './libxml.js';
 
 const SCHEMA_INSTANCE = 'http://www.w3.org/2001/XMLSchema-instance';
-/** Names and namespaces of this length, on the way to a node, cost the XSD validator as much as one more node. */
+/** For the XSD validator, this many characters of names and namespaces on a node's path cost as much as another node. */
 const CHARACTERS_PER_NODE = 500;
 
 /** The namespaces in scope at an element. Asking each attribute for its own would copy a long URI each time. */
@@ -58,7 +58,7 @@ export class DocumentReader {
     this.weigh(length);
     for (const { name, value, prefix } of element.attrs) {
       this.weigh(length);
-      // These speak to XML tools, and are not the client's data.
+      // These attributes are meant for XML tools, and are not the client's data.
       if (prefix && namespaces.uriOf(prefix) === SCHEMA_INSTANCE) {
         isNil ||= name === 'nil' && ['true', '1'].includes(value.trim());
       } else if (prefix !== 'xml') children.push(new Entry(name, value, undefined, 'attribute'));

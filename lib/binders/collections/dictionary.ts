@@ -34,7 +34,7 @@ interface SentEntry {
   readonly value: ValueNode | undefined;
 }
 
-/** Whether what looks like pairs is the entries themselves, which are models with a `key` and a `value`. */
+/** Whether items that look like `{ key, value }` pairs are really models that have those two properties. */
 function areModels(pairs: readonly ValueNode[], node: ValueNode, item: ValuePlan): boolean {
   const hasKey = (name: string): boolean =>
     item.binder.parts.some(({ names }) => names?.matches(name, 'loose'));
@@ -123,7 +123,7 @@ export class DictionaryBinder implements PlannedBinder {
     );
   }
 
-  /** In an update, entries that were all sent blank are removed from the stored ones. */
+  /** Returns the stored dictionary without the entries that an update has sent blank. */
   private without(values: readonly unknown[], stored: object | undefined): object {
     const rest = this.create(stored);
     for (let at = 0; at < values.length; at += 2) rest.delete(values[at]);
@@ -171,13 +171,13 @@ function newMap(copied?: object): Dictionary {
 
 export const ENTRY_NAME: ScalarBinder<string> = STRING.with({ keepEmpty: true });
 
-/** In a patch, `null` removes an entry, and a blank says the same. */
+/** In a patch, `null` or blank text removes an entry, so the values are nullable. */
 function entryPlan(planner: PartPlanner, value: BinderLike): ValuePlan {
   return planner.merged(planner.isInPatch ? nullable(value) : value);
 }
 
 /**
- * A plain object whose keys the client chooses. A `__proto__` key is left out.
+ * Binds a plain object whose keys the client chooses. A `__proto__` key is left out.
  *
  * @example
  * record(int())  // ?stock[S]=2&stock[M]=0, or a JSON object
@@ -189,7 +189,7 @@ export function record<B extends BinderLike>(value: B): Binder<Record<string, Bo
 }
 
 /**
- * A `Map` whose keys are converted too.
+ * Binds a `Map`, and converts its keys as well as its values.
  *
  * @example
  * map(int(), String)  // ?seat[12]=Ann

@@ -13,7 +13,7 @@ const TEXT_AND_FILES = new Refusal(
   'conflicting_values',
 );
 
-/** The file parts of a list whose items, such as `json()`'s, may come as files. */
+/** Returns the uploads for a list whose items may be sent as files, as those of `json()` may. */
 export function itemsAsFiles(
   { location, node }: ValueBinding,
   item: ValuePlan,
@@ -23,19 +23,19 @@ export function itemsAsFiles(
   return node?.isBlank() === false ? TEXT_AND_FILES : uploads;
 }
 
-/** A node for each row of a list or a dictionary that has a file. It stands in where the body has nothing of that row. */
+/** Returns a node for each row of a list or dictionary that has a file, in case the body has no text for that row. */
 export function rowsWithFiles({ location, requestBinding }: ValueBinding): ValueNode[] {
   const uploads = uploadsAt(location);
   if (!uploads) return [];
   const { form } = requestBinding.settings.sources;
   const rows = uploads.children('item').filter((row) => row.hasKeys() || !location.isUnnamed);
-  // A file that is a row itself is left to the row's binder, which reads it as JSON or refuses it.
+  // If the row itself is a file, the row's binder reads it as JSON or refuses it.
   return rows.map((row) =>
     row.hasKeys() ? new DataNode(form, location.node ?? uploads, row.name, 'item', {}) : row,
   );
 }
 
-/** The items that `list` has, and those that only have files, in the order of their labels. */
+/** Merges a list's items with the rows that only have files, in the order of their indices. */
 export function inRowOrder(
   items: ValueNode[] | Refusal,
   withFiles: readonly ValueNode[],

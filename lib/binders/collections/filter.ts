@@ -15,7 +15,7 @@ const LIST_OPERATORS = ['in', 'nin', 'not_in'] as const;
 
 type DefaultOperator = (typeof DEFAULT_OPERATORS)[number];
 
-/** What `colonSuffixed` gives: a value for each operator that was sent, such as `{ gte, lt }`. */
+/** The result of `colonSuffixed`. It has a value for each operator that was sent, such as `{ gte, lt }`. */
 export type Filter<T, Operator extends string = DefaultOperator> = {
   [Name in Operator]?: Name extends (typeof LIST_OPERATORS)[number] ? T[] : T;
 };
@@ -108,8 +108,9 @@ export class FilterBinder implements PlannedBinder {
 }
 
 /**
- * A value behind operators: `created:gte=`, `created[gte]=`, `created.gte=` or a JSON object. The bare key is
- * `eq`. The default operators are `eq`, `gt`, `gte`, `lt` and `lte`; `in`, `nin` and `not_in` take lists.
+ * Binds a value with operators, sent as `created:gte=`, `created[gte]=`, `created.gte=` or a JSON object. A key with no
+ * operator means `eq`. The default operators are `eq`, `gt`, `gte`, `lt` and `lte`. `in`, `nin` and `not_in` take
+ * lists.
  *
  * @example
  * colonSuffixed(date())  // ?created:gte=2021-04-01&created:lt=2022-01-01

@@ -31,13 +31,13 @@ interface ListOptions extends CommaSeparatedOptions {
   splits: 'always' | 'text' | 'safe';
   /** Gives a `Set` in place of an array. */
   asSet?: boolean;
-  /** One JSON value is a list of one. */
+  /** Accepts a single JSON value as a list of one. */
   takesSingle?: boolean;
-  /** An item may be a list itself, since `@Type` does not tell `Item[]` from `Item[][]`. */
+  /** An item may be a list itself, since `@Type` is the same for `Item[]` and `Item[][]`. */
   nests?: boolean;
 }
 
-/** Nothing but blank text is absent. */
+/** Whether the client has explicitly sent an empty list. Blank text alone counts as missing. */
 function saysEmptyList(node: ValueNode): boolean {
   return node.source.syntax === 'xml' || node.isEmptyList() || node.values().some(Array.isArray);
 }
@@ -63,7 +63,7 @@ export class ListBinder implements PlannedBinder, ItemRules {
   readonly keepsBlank: boolean;
   readonly takesSingle: boolean;
   readonly gives: unknown;
-  /** What one text is split on, if it ever is. */
+  /** The separator, if this list ever splits text. */
   readonly separator: string | undefined;
   private readonly itemForm: ScalarForm<unknown> | undefined;
   private readonly splitsAnyText: boolean;
@@ -117,7 +117,7 @@ export class ListBinder implements PlannedBinder, ItemRules {
     return andThen(items, (values) => this.collect(binding, values));
   }
 
-  /** The list of the items that were read, unless one failed. */
+  /** Builds the list from the items that were read. Returns `undefined` if any of them failed. */
   collect(list: ValueBinding, values: unknown[]): unknown {
     list.failed ||= list.state.isFull;
     if (list.failed) return undefined;
@@ -131,7 +131,7 @@ export class ListBinder implements PlannedBinder, ItemRules {
     return { type: 'array', items: schemas.of(this.item) };
   }
 
-  /** A form sends `a=` for a list with nothing in it, not for one `null`. */
+  /** In a form, `a=` means that the list was not sent. It does not mean `[null]`. */
   private isUnsent(node: ValueNode): boolean {
     return this.item.isNullable && node.isEmpty() && !node.isList() && node.source.syntax !== 'xml';
   }
@@ -154,7 +154,7 @@ export class ListBinder implements PlannedBinder, ItemRules {
         ? item.refuse(NULL_ITEM)
         : item.read(),
       (value) => {
-        // A list that came back shorter than it was sent would be a misreading.
+        // If we dropped this item, the handler would get a shorter list than the client sent.
         if (value === undefined && !item.failed && this.item.binder.takes === 'custom') {
           item.refuse(UNMATCHED);
         }
@@ -175,7 +175,7 @@ export function listOf<B extends BinderLike>(item: B, options: ListOptions): Bin
 }
 
 /**
- * Always an array, from one value or many. Items that cannot hold a comma also split on commas.
+ * Binds an array, whether one value or several were sent. Items that cannot contain a comma are also split on commas.
  *
  * @example
  * list(int())  // ?id=1&id=2, ?id=1,2, ?id[]=1, ?id[0]=1 or a JSON array
@@ -185,7 +185,7 @@ export function list<B extends BinderLike>(item: B): Binder<Bound<B>[]> {
 }
 
 /**
- * A `list` that always splits, and trims its items.
+ * Like `list`, but it always splits on the separator, and trims the items.
  *
  * @example
  * commaSeparated(String, { unique: true })  // ?tags=jazz, live,jazz

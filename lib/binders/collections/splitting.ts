@@ -1,4 +1,4 @@
-/** For a header, whose items may be quoted strings. The quotes stay, as an ETag needs them. */
+/** Splits a header whose items may be quoted strings. It keeps the quotes, because an ETag needs them. */
 export function splitOutsideQuotes(text: string, separator: string): string[] {
   const pieces: string[] = [];
   let start = 0;

@@ -6,15 +6,15 @@ import { foldName } from '../../sources/keys/key-names.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
 import type { Matching, Source } from '../../sources/source.js';
 
-/** What a model that keeps unknown keys must not have written from them. */
+/** For a model that keeps unknown keys: which of those keys must not be copied onto it. */
 export interface KeptKeys {
-  /** Has its methods and accessors. */
+  /** Keys that name one of its methods or accessors are not copied. */
   readonly prototype: object;
-  /** Its bound properties. A client's key for one may be another name. */
+  /** The names of the properties that are bound normally. */
   readonly bound: ReadonlySet<string>;
-  /** The names of its closed properties, folded. */
+  /** The properties that clients may not write, in the spelling of `foldName`. */
   readonly closed: ReadonlySet<string>;
-  /** Converts their values at once. Without it, they stay as they were sent. */
+  /** Converts the values of the kept keys. Without it, they are copied as they were sent. */
   readonly values?: ValuePlan;
   /** A strict schema still takes the keys that match one of these. */
   readonly patterns?: readonly RegExp[];
@@ -33,7 +33,7 @@ function isReadBy(
   return flatten && takesProperties(plan) && !within.includes(binder) && binder.parts.some(isInside);
 }
 
-/** The nodes whose other keys are the model's. Those that a flattened model shares with its parent are the parent's. */
+/** The nodes whose unknown keys go to this model. If it is flattened, the keys with no prefix go to its parent. */
 function ownNodes({ location, plan }: ValueBinding): readonly ValueNode[] {
   const nodes = plan.flatten ? [location.node ?? []].flat() : location.scope();
   const sources = location.from.isDefault ? ['query', 'body'] : ['query', 'body', 'route'];

@@ -6,7 +6,7 @@ import { isIndex } from '../../sources/keys/key-syntax.js';
 import { DataNode } from '../../sources/nodes/data-node.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
 
-/** False for `null`, and for a node that cannot be a model, which is then refused. */
+/** Whether what was sent can be bound as a model. If it cannot, and it is not `null`, this records an error. */
 export function acceptShape(binding: ValueBinding, properties: readonly ValuePlan[] = []): boolean {
   const { node, location } = binding;
   if (!node) {
@@ -14,7 +14,7 @@ export function acceptShape(binding: ValueBinding, properties: readonly ValuePla
     return true;
   }
   if (node.isNull()) {
-    // A parameter is always an instance.
+    // A model parameter always gets an instance.
     if (binding.plan.role === 'parameter') location.node = undefined;
     return location.node === undefined;
   }
@@ -25,7 +25,7 @@ export function acceptShape(binding: ValueBinding, properties: readonly ValuePla
   return false;
 }
 
-/** Whether `binding` is inside an instance of the same model, which may be a union's. */
+/** Whether `binding` is nested inside the same model, directly or through a union. */
 function isRecursion(model: PlannedBinder, { parent }: ValueBinding): boolean {
   if (!parent) return false;
   const isSame = takesProperties(parent.plan) && parent.plan.binder.parts.includes(model.parts[0]);
@@ -43,7 +43,7 @@ export function hasSentKey(model: PlannedBinder, binding: ValueBinding): boolean
   });
 }
 
-/** Whether keys were sent that can only have been meant for this model, though it knows none of them. */
+/** Whether the client sent keys that were clearly meant for this model, even if it declares none of them. */
 function hasStrayKeys({ node, plan, location }: ValueBinding): boolean {
   if (location.isUnnamed) {
     return plan.from?.names.join() === 'body' && location.scope().some((body) => body.keys().length > 0);
@@ -53,7 +53,7 @@ function hasStrayKeys({ node, plan, location }: ValueBinding): boolean {
 
 const hasClientKeys = (node: ValueNode): boolean => node.source.name !== 'route' && node.keys().length > 0;
 
-/** Whether to make an instance at all. One that `isMerged` into stored values also takes keys that were sent blank. */
+/** Whether to create an instance. For a patch or an update (`isMerged`), keys that were sent blank count too. */
 export function isWanted(model: PlannedBinder, binding: ValueBinding, isMerged: boolean): boolean {
   const { node, plan, location } = binding;
   if (!location.isUnnamed && uploadsAt(location)?.hasKeys()) return true;
@@ -67,7 +67,7 @@ export function isWanted(model: PlannedBinder, binding: ValueBinding, isMerged: 
   if (plan.makeDefault) return hasSentKey(model, binding);
   if (plan.required) return hasSentKey(model, binding) || hasStrayKeys(binding);
   if (plan.role === 'parameter' || (node?.hasKeys() && !node.isBlank())) return true;
-  // Without a key to use up, a recursive model would go on for ever.
+  // A recursive model would otherwise create instances without end.
   if (plan.role === 'item' || isRecursion(model, binding)) return false;
   const hasOwnSource = ({ from }: ValuePlan): boolean =>
     from !== undefined && !((plan.isOptional || plan.isNullable) && from.names.join() === 'file');

@@ -13,25 +13,25 @@ import { acceptShape, isWanted } from './model-presence.js';
 export interface PropertyPlan {
   readonly property: string;
   readonly plan: ValuePlan;
-  /** Its place among the model's properties, which orders errors. */
+  /** Its position among the model's properties. Errors are sorted by it. */
   readonly position: number;
-  /** What a new instance has there. */
+  /** Its initial value in a new instance. */
   readonly initial: unknown;
   readonly isInPatch: boolean;
   /** It has `@ValidateIf`, which also decides whether the models in it are validated. */
   readonly isConditional: boolean;
-  /** What its class-validator rules say of it. */
+  /** What its class-validator rules imply for OpenAPI. */
   describe(): { schema: Schema; itemSchema: Schema; required: boolean };
 }
 
-/** Binds a class property by property, then has it validated. */
+/** Binds a class property by property, and then validates the instance. */
 export class ModelPlan implements PlannedBinder {
   readonly takes = 'properties';
   readonly typeName: string;
   properties: readonly PropertyPlan[] = [];
   parts: readonly ValuePlan[] = [];
   validator!: ModelValidator;
-  /** Keys that a new instance owns only because its class declares them. */
+  /** The fields that the class declares with no initial value. */
   emptyFields: readonly string[] = [];
 
   /** Set if it keeps unknown keys. */
@@ -42,11 +42,11 @@ export class ModelPlan implements PlannedBinder {
 
   constructor(
     readonly type: Class,
-    /** Tells this plan from others of the same class. */
+    /** Distinguishes this plan from other plans for the same class. */
     readonly variant: string,
-    /** `undefined` to follow the handler. */
+    /** If this is `undefined`, the handler's setting applies. */
     readonly unknownKeys: UnknownKeys | undefined,
-    /** It gives a plain object with only what was sent. */
+    /** The result is a plain object that only has the keys that were sent. */
     readonly isPatch: boolean,
   ) {
     this.gives = isPatch ? Object : type;
@@ -54,7 +54,7 @@ export class ModelPlan implements PlannedBinder {
     this.judgesUnreadKeys = unknownKeys === 'reject';
   }
 
-  /** Apart from the constructor, since the properties of a recursive model refer to its plan. */
+  /** This is separate from the constructor, because the properties of a recursive model refer to its plan. */
   define(
     properties: readonly PropertyPlan[],
     validator: ModelValidator,
@@ -117,7 +117,7 @@ export class InstanceBinding {
     readonly instance: Properties,
   ) {}
 
-  /** Reads a property, by its binder unless `read` is given, and stores the value once there is one. */
+  /** Reads a property and stores its value. `read` replaces the property's own binder. */
   bind(property: PropertyPlan, read: (binding: ValueBinding) => unknown = (own) => own.read()): void {
     const { plan, position, isConditional } = property;
     const binding = this.binding.child(plan, position);
@@ -132,20 +132,20 @@ export class InstanceBinding {
     );
   }
 
-  /** Never onto an instance that was there already: it may be an entity, whose other columns no client may write. */
+  /** An existing instance gets no unknown keys. It may be an entity whose other columns clients must not write. */
   keepUnknownKeys(): void {
     const { model, instance, binding } = this;
     if (model.keptKeys && !binding.existing) keepUnknownKeys(model, model.keptKeys, instance, binding);
   }
 
-  /** Validates the instance once all of it is there, and gives it. */
+  /** Waits for all properties, then validates the instance and returns it. */
   finish(): MaybePromise<Properties> {
     const { binding, instance, outcomes } = this;
     const { validator, emptyFields } = this.model;
     return andThen(whenDone(this.pending), () => {
       binding.deferred?.set(instance, { validator, binding, outcomes });
       const validation = binding.deferred ? undefined : validator.validate(instance, binding, outcomes);
-      // Left there, they would overwrite stored values in a spread or an ORM's merge.
+      // Fields that are `undefined` would overwrite stored values in a spread or an ORM's merge.
       const fields = binding.existing ? [] : emptyFields;
       for (const key of fields.toReversed()) if (instance[key] === undefined) delete instance[key];
       return andThen(validation, () => instance);

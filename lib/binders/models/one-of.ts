@@ -10,7 +10,7 @@ import { ScalarBinder } from '../scalars/scalar.js';
 import { acceptShape, hasSentKey } from './model-presence.js';
 import type { ModelPlan } from './model.js';
 
-/** Tags match exactly, so that a model's own copy of its tag is always one that the code knows. */
+/** Tags must match exactly, so that a model's own tag property only ever holds a known value. */
 export function tagBinder(tags: readonly string[]): ScalarBinder<string> {
   const known = (text: string): string | undefined => (tags.includes(text) ? text : undefined);
   return new ScalarBinder<string>({
@@ -36,7 +36,7 @@ export class UnionBinder implements PlannedBinder {
     readonly takesSuffixes: boolean = false,
   ) {}
 
-  /** A getter, since a variant that holds its own union has no properties yet when this is made. */
+  /** This is a getter, because a recursive variant has no properties yet when the union is created. */
   get parts(): ValuePlan[] {
     return [this.tag, ...[...this.variants.values()].flatMap(({ parts }) => parts)];
   }
@@ -64,7 +64,7 @@ export class UnionBinder implements PlannedBinder {
     return andThen(tag.resolve(), (name) => {
       const variant = this.variants.get(name as string);
       if (!variant) {
-        // With no model to compare them with, its other keys are not unknown.
+        // We do not know which model was meant, so we cannot call its other keys unknown.
         const reads = binding.requestBinding.keyUsage?.reads;
         if (reads) for (const node of binding.location.scope()) node.takeUnread(reads);
         binding.failed = true;
@@ -75,7 +75,7 @@ export class UnionBinder implements PlannedBinder {
     });
   }
 
-  /** Items have no key of their own to be beside, so theirs is beside their list's. */
+  /** Finds the tag beside the model's key. For an item of a list, that is beside the list's key. */
   private tagBeside(binding: ValueBinding): ValueBinding {
     const { parent, plan } = binding;
     const inCollection = parent && !takesProperties(parent.plan);
@@ -93,8 +93,8 @@ export class UnionBinder implements PlannedBinder {
 }
 
 /**
- * The model that a discriminator names, from `variants` alone. With `beside`, the discriminator is a sibling
- * of the model's key and not one of its own.
+ * Binds the model in `variants` that a discriminator key names. With `beside`, the discriminator is a sibling of the
+ * model's key instead of one of its properties.
  *
  * @example
  * oneOf('kind', { card: CardPayment, bank: BankPayment })

@@ -5,13 +5,13 @@ import { CompositeBinder } from '../../engine/composite-binder.js';
 import type { BoundFile } from '../file.js';
 import type { TimeOfDay } from '../scalars/time-of-day.js';
 
-/** Values that a patch replaces whole. */
-type Whole = readonly unknown[] | Date | ReadonlySet<unknown> | BoundFile | TimeOfDay;
+/** The types that a patch replaces and does not merge. */
+type Replaced = readonly unknown[] | Date | ReadonlySet<unknown> | BoundFile | TimeOfDay;
 
-/** What a patch may say of a property. `null` clears it. */
+/** The value that a patch may have for a property. `null` clears the property. */
 type Change<T> = T extends undefined
   ? null
-  : T extends Whole
+  : T extends Replaced
     ? T
     : T extends ReadonlyMap<infer Key, infer Value>
       ? Map<Key, Change<Value> | null>
@@ -21,7 +21,7 @@ type Change<T> = T extends undefined
           : Patch<T>
         : T;
 
-/** What `patchOf(Model)` gives: the properties that were sent, with `null` for optional ones that are cleared. */
+/** The result of `patchOf(Model)`: the properties that were sent, with `null` for optional ones that are cleared. */
 export type Patch<T> = {
   [Key in keyof T as T[Key] extends (...args: never[]) => unknown ? never : Key]?: Change<T[Key]>;
 };
@@ -34,8 +34,8 @@ export class PatchBinder<T> extends CompositeBinder<T> {
 }
 
 /**
- * A plain object with only the keys that were sent, each checked by the model's rules (RFC 7396). Nested models
- * and dictionaries are patches too, so merge them; lists are whole. The model is a class or a zod object.
+ * Binds a plain object with only the keys that were sent, and validates each with the model's rules (RFC 7396). Nested
+ * models and dictionaries are patches too, so merge them. Lists are replaced. The model is a class or a zod object.
  *
  * @example
  * update(@FromBody() @BindWith(patchOf(Product)) changes: Patch<Product>) {}

@@ -13,7 +13,7 @@ export const CALENDAR_DATE: ScalarBinder<string> = new ScalarBinder<string>({
   compare: naturalOrder,
 });
 
-/** A real day with no time and no zone, such as a birthday. It stays a string: `2021-04-30`. */
+/** Binds a day with no time or zone, such as a birthday. The value stays a string: `2021-04-30`. */
 export function calendarDate(): Binder<string> {
   return CALENDAR_DATE;
 }

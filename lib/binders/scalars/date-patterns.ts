@@ -3,14 +3,14 @@ import { attempt } from '../../core/values.js';
 import { MINUTE, repairOffset, type WrittenDate } from './iso-date.js';
 import { AMERICAN_ZONES, countClientName, inLowerCase, isAbbreviation } from './zone-names.js';
 
-/** A zone of our own: a parsed date that still has it named no offset. */
+/** A marker zone. If a parsed date still has it, the text did not state an offset. */
 const UNSTATED = FixedOffsetZone.instance(1);
 const AMERICAN_NAME = /(?<![a-z_/])[ecmp][sd]t(?![a-z_/])/;
 
 /** A pattern without its quoted text. */
 const tokensOf = (pattern: string): string => pattern.replace(/'[^']*'?/g, ' ');
 
-/** Luxon patterns in one locale. Making a pattern's parser costs many times as much as running it. */
+/** Luxon patterns in one locale. Their parsers are kept, because building one costs far more than running it. */
 export class DatePatterns {
   private readonly parsers: readonly { parser: TokenParser; isDay: boolean }[];
   private readonly namesZone: boolean;
@@ -44,7 +44,7 @@ export class DatePatterns {
         try {
           parsed = DateTime.fromFormatParser(candidate, parser, options);
         } catch {
-          // Under `Settings.throwOnInvalid`, nothing tells a text that does not match from an unknown zone.
+          // With `Settings.throwOnInvalid`, a text that does not match throws the same error as an unknown zone.
           if (this.namesZone) countClientName();
           continue;
         }
@@ -58,7 +58,7 @@ export class DatePatterns {
   }
 }
 
-/** Patterns from other libraries that Luxon takes without a word, and reads in another way. */
+/** Warns about tokens from other date libraries that Luxon accepts, but reads differently. */
 export function warningAbout(pattern: string): string | undefined {
   const tokens = tokensOf(pattern);
   const problem = [

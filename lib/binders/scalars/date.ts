@@ -20,7 +20,7 @@ export interface DateOptions {
   unix?: 'seconds' | 'milliseconds';
 }
 
-/** No date is longer, and Luxon's patterns are not written for hostile lengths. */
+/** No real date is longer than this, and Luxon's patterns can be slow on very long text. */
 const MAX_LENGTH = 150;
 
 const MICROSOFT_JSON = /^\\?\/Date\((-?\d{1,16})(?:[+ -]\d{4})?\)\\?\/$/;
@@ -38,7 +38,7 @@ function parseStandard(text: string): WrittenDate | undefined {
 }
 
 const UNIX_TIME = /^(-?\d+)(?:\.(\d+))?$/;
-/** The years 1 to 9999. Milliseconds that are taken for seconds lie beyond them. */
+/** Dates must be in the years 1 to 9999. That also catches milliseconds that were sent as seconds. */
 export const FIRST_INSTANT = -62_135_596_800_000;
 export const LAST_INSTANT = 253_402_300_799_999;
 
@@ -64,7 +64,7 @@ function schemaOf(patterns: readonly string[] | undefined, unix: DateOptions['un
   return { oneOf: [text, { type: 'integer', minimum, maximum, description: `Unix time in ${unix}.` }] };
 }
 
-/** When clocks change, a time may happen twice or never; neither is guessed at. */
+/** When the clocks change, a local time may happen twice or not at all. Both are errors. */
 function instantIn(zone: Zone, wallClock: number): number | Refusal {
   const offsets = new Set([zone.offset(wallClock - DAY), zone.offset(wallClock + DAY)]);
   if (offsets.size === 1) return Math.round(wallClock - [...offsets][0] * MINUTE);
@@ -115,7 +115,7 @@ function dateBinder({ format, locale, timeZone, unix }: DateOptions): ScalarBind
   const notationOf = perLocale(locale ?? 'en-US', notationIn);
   let fallback: DatePatterns | undefined;
 
-  // Digits alone are then never ISO's 20210401.
+  // A text of only digits is then Unix time, and never ISO's 20210401.
   const standard = (text: string): WrittenDate | undefined =>
     unix && UNIX_TIME.test(text) ? parseUnix(text, unix) : parseStandard(text);
   const parse = (text: string, context: BindingContext): WrittenDate | undefined => {
@@ -172,7 +172,7 @@ function dateBinder({ format, locale, timeZone, unix }: DateOptions): ScalarBind
 export const DATE: ScalarBinder<Date> = dateBinder({});
 
 /**
- * A real date: ISO 8601, or any common spelling of an instant, unless `options` say otherwise.
+ * Binds a `Date` from ISO 8601 or any other common way to write an instant, unless `options` give a format.
  *
  * @example
  * date({ format: 'dd.MM.yyyy', timeZone: 'Europe/Oslo' })

@@ -43,7 +43,7 @@ const DURATION = new ScalarBinder<number>({
   compare: naturalOrder,
 });
 
-/** `PT1H30M`, `P2D` or `01:30:00`, in milliseconds. A day has 24 hours; years and months are errors. */
+/** Binds `PT1H30M`, `P2D` or `01:30:00` as milliseconds. A day has 24 hours, and years and months are errors. */
 export function duration(): Binder<number> {
   return DURATION;
 }

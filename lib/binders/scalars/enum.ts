@@ -4,7 +4,7 @@ import { ALWAYS, ScalarBinder } from './scalar.js';
 
 type Choice = string | number | boolean;
 
-/** A numeric enum also maps each value back to its name. */
+/** Lists an enum's members, without the reverse mappings that a numeric enum has. */
 function enumMembers(choices: object): [name: string, value: Choice][] {
   if (Array.isArray(choices)) return choices.map((value: Choice) => [String(value), value]);
   const members = choices as Record<string, Choice>;
@@ -14,7 +14,7 @@ function enumMembers(choices: object): [name: string, value: Choice][] {
   });
 }
 
-/** Spellings in lower case, without those that would then stand for two values. */
+/** Maps lower-case spellings to values. A spelling that would be ambiguous maps to `undefined`. */
 function ignoringCase(spellings: ReadonlyMap<string, Choice>): Map<string, Choice | undefined> {
   const lowered = new Map<string, Choice | undefined>();
   for (const [spelling, value] of spellings) {
@@ -30,7 +30,7 @@ function schemaType(values: readonly Choice[]): string | undefined {
 }
 
 /**
- * One of an enum's or an array's values, or a member's name, in any case.
+ * Binds one of the values of an enum or an array. It also accepts a member's name, and ignores case.
  *
  * @example
  * enumOf(Status); enumOf(['asc', 'desc']);
@@ -67,7 +67,7 @@ export function enumBinder(choices: object | undefined): ScalarBinder<Choice> {
       : ALWAYS,
     mistake:
       values.length === 0
-        ? 'enumOf() has no choices. Pass an enum or an array; a circular import makes either undefined'
+        ? 'enumOf() has no choices. Pass an enum or an array. If you did, check for a circular import'
         : undefined,
   });
 }

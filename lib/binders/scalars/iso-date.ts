@@ -5,7 +5,7 @@ import { attempt } from '../../core/values.js';
 export interface WrittenDate {
   /** The time on the writer's clock, counted as if that clock showed UTC. */
   readonly wallClock: number;
-  /** Minutes east of UTC, if the text says. */
+  /** Minutes east of UTC, if the text states an offset. */
   readonly offset: number | undefined;
   /** It names a day, and no time. */
   readonly isDay?: boolean;
@@ -30,7 +30,7 @@ function digits(text: string, start: number, length: number): number {
   return value;
 }
 
-/** NaN for a day that does not exist. `Date.UTC` would roll it over, and take the year 50 for 1950. */
+/** Returns NaN for a day that does not exist. `Date.UTC` would roll it over, and would read the year 50 as 1950. */
 function daysSince1970(year: number, month: number, day: number): number {
   const leapDay = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 1 : 0;
   if (!(month >= 1 && month <= 12 && day >= 1)) return NaN;
@@ -40,7 +40,7 @@ function daysSince1970(year: number, month: number, day: number): number {
   return (year - 1970) * 365 + leapDays + DAYS_BEFORE_MONTH[month - 1] + (month > 2 ? leapDay : 0) + day - 1;
 }
 
-/** `Z`, `+01`, `+0100` or `+01:00` up to the end of `text`, in minutes; or NaN. */
+/** Reads `Z`, `+01`, `+0100` or `+01:00` at the end of `text`. Returns minutes, or NaN. */
 export function offsetAt(text: string, at: number): number {
   const sign = text[at];
   const length = text.length - at;
@@ -53,7 +53,7 @@ export function offsetAt(text: string, at: number): number {
   return hours <= 23 && minutes <= 59 ? (sign === '-' ? -1 : 1) * (hours * 60 + minutes) : NaN;
 }
 
-/** `14:12`, with optional seconds, fraction and offset, from `start` to the end of `text`. */
+/** Reads a time such as `14:12` from `start` to the end of `text`. Seconds, a fraction and an offset are optional. */
 function withTime(midnight: number, text: string, start: number): WrittenDate | undefined {
   const minutes = text[start + 2] === ':' ? digits(text, start + 3, 2) : NaN;
   let at = start + 5;
@@ -74,7 +74,7 @@ function withTime(midnight: number, text: string, start: number): WrittenDate | 
   return isReal ? { wallClock: midnight + time, offset } : undefined;
 }
 
-/** `2021-04-01`, alone or with a time. By hand, since a pattern with this many groups takes thrice as long. */
+/** Parses `2021-04-01`, with or without a time. A regular expression would take three times as long. */
 function parseExtended(text: string): WrittenDate | undefined {
   const sign = text[0] === '-' ? -1 : text[0] === '+' ? 1 : 0;
   const yearEnd = sign ? 7 : 4;

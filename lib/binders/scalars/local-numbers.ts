@@ -28,7 +28,7 @@ export class NumberNotation {
     this.nativeDigits = Array.from({ length: 10 }, (_, digit) => format.format(digit));
   }
 
-  /** The same number with no groups and with a point, or `undefined` if it does not follow this notation. */
+  /** Removes the group separators and uses a decimal point. Returns `undefined` if the text is in another notation. */
   toPlain(sent: string): string | undefined {
     let text = plainSeparators(sent).replace(DIRECTION_MARKS, '').replaceAll('\u2212', '-');
     if (this.nativeDigits[0] !== '0') {

@@ -40,7 +40,7 @@ export function localeMistake(locale: Locale | undefined): string | undefined {
   return unknown === undefined ? undefined : `the locale "${unknown}" is not known. Use a tag such as en-US`;
 }
 
-/** Gives what `describe` makes of the request's locale, or `undefined` if that locale is not known. */
+/** Returns what `describe` makes of the request's locale, or `undefined` if that locale is unknown. */
 export function perLocale<T>(
   locale: Locale,
   describe: (tag: string) => T,

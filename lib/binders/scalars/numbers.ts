@@ -8,7 +8,7 @@ import { ALWAYS, naturalOrder, ScalarBinder } from './scalar.js';
 const INTEGER_PATTERN = /^[+-]?\d+$/;
 const NUMBER_PATTERN = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 const DECIMAL_PARTS = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
-/** With an exponent that stays within the default `maxNumberLength`. */
+/** The exponent is limited, so that the number stays within the default `maxNumberLength`. */
 const DECIMAL_SCHEMA_PATTERN = String.raw`^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d\d?)?$`;
 
 const UNSAFE = new Refusal(
@@ -16,7 +16,7 @@ const UNSAFE = new Refusal(
 );
 const TOO_PRECISE = new Refusal('has more digits than a number keeps');
 const INEXACT = new Refusal('has more digits than a JSON number keeps; send it as a string');
-/** Every decimal with this many significant digits survives being a double. */
+/** A double can hold any decimal with this many significant digits. */
 const EXACT_DIGITS = 15;
 
 function safeInteger(value: number): number | Refusal {
@@ -33,7 +33,7 @@ function numberFromText(text: string): number | Refusal | undefined {
   if (value === undefined || Math.abs(value) <= Number.MAX_SAFE_INTEGER || !INTEGER_PATTERN.test(text)) {
     return value;
   }
-  // Rounding a fraction is expected. Rounding a long integer gives another id.
+  // Clients expect a fraction to be rounded. But a rounded integer could be the id of something else.
   return String(value) === text || BigInt(value) === BigInt(text) ? value : TOO_PRECISE;
 }
 
@@ -151,7 +151,7 @@ function describeRange(min: number | undefined, max: number | undefined): string
 }
 
 /**
- * Decimal digits with an optional sign, within the safe range. Not `1.5`, `0x10` or `1e3`.
+ * Binds a safe integer, written as decimal digits with an optional sign. It refuses `1.5`, `0x10` and `1e3`.
  *
  * @example
  * int({ min: 1, max: 5 })
@@ -167,17 +167,17 @@ export function int({ min, max }: { min?: number; max?: number } = {}): Binder<n
   });
 }
 
-/** A finite number. With a `locale`, in that locale's notation: `1.234,5` in `de-DE`. */
+/** Binds a finite number. With a `locale`, it reads that locale's notation, such as `1.234,5` in `de-DE`. */
 export function number({ locale }: { locale?: Locale } = {}): Binder<number> {
   return localised(NUMBER, locale);
 }
 
-/** An integer of any size. In JSON, one beyond the safe range must be sent as a string. */
+/** Binds an integer of any size. In JSON, one beyond the safe range must be sent as a string. */
 export function bigint(): Binder<bigint> {
   return BIGINT;
 }
 
-/** An exact decimal, given as a plain string such as `"1234.50"`, for money and `NUMERIC` columns. */
+/** Binds an exact decimal as a string such as `"1234.50"`. Use it for money and `NUMERIC` columns. */
 export function decimal({ locale }: { locale?: Locale } = {}): Binder<string> {
   return localised(DECIMAL, locale);
 }

@@ -1,10 +1,10 @@
 import { DAY, MINUTE, offsetAt, parseIsoDate, type WrittenDate } from './iso-date.js';
 import { AMERICAN_ZONES, clientZone } from './zone-names.js';
 
-/* What programming languages and mail print for an instant. Each must state its offset, or else say UTC or GMT. */
+/* Parses dates as programming languages and mail headers print them. Each must state its offset, or say UTC or GMT. */
 
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
-/** From Thursday, as 1970 began. */
+/** The list starts on Thursday, because 1 January 1970 was one. */
 const WEEKDAYS = ['thu', 'fri', 'sat', 'sun', 'mon', 'tue', 'wed'];
 
 const PARTS: Record<string, string> = {
@@ -37,11 +37,11 @@ const SPELLINGS = [
   spelling('<weekday> <month>  ?<day> <time> <year> <zone>'),
 ];
 
-/** JavaScript's and RFC 2822's name in parentheses, and Go's monotonic clock. */
+/** Text to ignore: the zone name in parentheses of JavaScript and RFC 2822, and Go's monotonic clock. */
 const REMARK = / (?:\((?:[^()]|\([^()]*\))*\)|m=[+ -]\d+\.\d+)$/;
-/** Not AM, PM or an era, which would change the instant. */
+/** A zone's name. It must not be AM, PM or an era, since those would change the instant. */
 const NAME = '(?!BCE)[A-Z][A-Za-z]{1,3}[A-Z]';
-/** A zone's name beside an offset only repeats it. A space is what a `+` becomes in a query string. */
+/** An offset, with an optional zone name that we ignore. In a query string, a `+` arrives as a space. */
 const OFFSET = new RegExp(
   String.raw`^(?:GMT|UTC|${NAME} )?([+ -]\d\d:?\d\d)(?: (?:${NAME}|[+ -]\d\d(?:\d\d)?))?$`,
 );
@@ -77,7 +77,7 @@ function parseAnnotated(text: string): WrittenDate | undefined {
   const fixed = offsetOf(name);
   if (offset === undefined) return fixed === undefined ? undefined : { wallClock, offset: fixed };
   const inZone = fixed ?? clientZone(name)?.offset(wallClock - offset * MINUTE);
-  // `Z` leaves the local time open. Any other offset that the zone does not have then makes two instants.
+  // `Z` says nothing about local time. Any other offset must agree with the zone, or the text is ambiguous.
   return inZone !== undefined && (/z$/i.test(iso) || Math.abs(inZone - offset) < 1) ? written : undefined;
 }
 

@@ -9,7 +9,7 @@ import { KEY_ONLY } from '../../sources/keys/entry.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
 import type { Source } from '../../sources/source.js';
 
-/** How one type of single value is written. In its conversions, `undefined` means "not this form". */
+/** Describes one type of single value. Its conversions return `undefined` for input that is not of this type. */
 export interface ScalarForm<T> {
   readonly typeName: string;
   /** The class of its values. */
@@ -19,24 +19,24 @@ export interface ScalarForm<T> {
   readonly schema: Schema;
   /** `text` is trimmed and not blank, unless the form is `verbatim`. */
   fromText(text: string, context: BindingContext, limits: Limits): T | Refusal | undefined;
-  /** For a JSON string, if fewer of those convert than of other texts. */
+  /** Replaces `fromText` for JSON strings, if those are treated more strictly. */
   fromJsonText?: ScalarForm<T>['fromText'];
-  /** For what is not a string: JSON's numbers and booleans, and whatever a session holds. */
+  /** Converts anything but a string: JSON's numbers and booleans, and whatever a session holds. */
   fromData?(value: unknown): T | Refusal | undefined;
-  /** A string type: outer spaces count, and in JSON `""` is a value. */
+  /** It is a string type, so the text is not trimmed, and `""` in JSON is a value. */
   readonly verbatim?: boolean;
   readonly keepEmpty?: boolean;
-  /** JSON has no type for it, or the declaration asks for strings. */
+  /** JSON strings are converted too, because JSON has no such type or the declaration asks for it. */
   readonly takesJsonStrings?: boolean;
   /** JSON's `null` is an error, and is not passed on. */
   readonly refusesNull?: boolean;
   /** It converts for `z.coerce.string()` or `z.coerce.boolean()`, which accept any value. */
   readonly coercesAnything?: boolean;
-  /** The value of a key with no `=`. */
+  /** The value for a key that has no `=`, as in `?draft`. */
   readonly keyOnlyValue?: T;
   /** `maxNumberLength` applies. */
   readonly numeric?: boolean;
-  /** A comma in this text can only separate values. */
+  /** Whether a comma in this text can only be a separator between values. */
   splitsOnCommas?(text: string): boolean;
   /** Negative if `a` comes first. Only for values that have an order. */
   compare?(a: T, b: T): number;
@@ -44,9 +44,9 @@ export interface ScalarForm<T> {
   nextMidnight?(text: string, context: BindingContext): Date | undefined;
   /** `fromText` uses its context. */
   readonly contextual?: boolean;
-  /** What is wrong with the binder's options; planning reports it. */
+  /** Set if the binder's options are invalid. Planning reports it. */
   readonly mistake?: string;
-  /** What is doubtful about them. */
+  /** Set if the binder's options are probably not what the user meant. */
   readonly warning?: string;
 }
 
@@ -57,7 +57,7 @@ export function expectedBy(
   return typeof expected === 'string' ? expected : expected(context);
 }
 
-/** Stands in until the full message is needed. */
+/** A placeholder, so that the real message is only built when it is needed. */
 const WRONG_FORM = new Refusal('');
 
 export const ALWAYS = (): boolean => true;
@@ -66,7 +66,7 @@ export function naturalOrder<T>(a: T, b: T): number {
   return a < b ? -1 : Number(a > b);
 }
 
-/** A binder of single values: every rule about blanks, repeats and JSON's types is here, once. */
+/** Binds single values. It has the rules about blanks, repeated keys and JSON types that all scalars share. */
 export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
   readonly takes = 'value';
   readonly parts = [];
@@ -86,7 +86,7 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
     return new ScalarBinder({ ...this.form, ...changes });
   }
 
-  /** The same binder for fewer values. `changes` say which. */
+  /** Returns a binder that only accepts the values that pass `accepts`. `changes` describe them. */
   restrictedTo(accepts: (value: T) => boolean, changes: Partial<ScalarForm<T>>): ScalarBinder<T> {
     const { fromText, fromData } = this.form;
     const checked = (value: T | Refusal | undefined): T | Refusal | undefined =>
@@ -114,7 +114,7 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
     return binding.failed ? undefined : value;
   }
 
-  /** Whether all that was sent at `node` converts. */
+  /** Whether every value that was sent at `node` can be converted. */
   accepts(node: ValueNode, binding: ValueBinding): boolean {
     return (
       !node.hasKeys() &&
@@ -152,7 +152,7 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
     return isCheckboxWithHiddenField ? (true as T) : binding.refuse(CONFLICT, node);
   }
 
-  /** `undefined` for a blank. */
+  /** Returns `undefined` for blank text. */
   private convert(
     sent: unknown,
     syntax: Source['syntax'],
@@ -179,7 +179,7 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
     return new Refusal(`must be ${before}${form}${after}`);
   }
 
-  /** `"5"` looks like an integer to whoever sent it. */
+  /** A client that sent `"5"` would be puzzled by "must be an integer", so the message mentions the quotes. */
   private quotingNote(sent: unknown, { source }: ValueNode, binding: ValueBinding): string {
     if (source.syntax !== 'json' || typeof sent !== 'string' || this.form.takesJsonStrings) return '';
     const unquoted = this.convert(sent, 'text', binding.limits, binding);

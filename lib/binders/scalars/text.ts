@@ -10,7 +10,7 @@ export const STRING: ScalarBinder<string> = new ScalarBinder<string>({
   verbatim: true,
 });
 
-/** Text as sent. Blank text is absent, unless `keepEmpty`; `trim` removes outer spaces. */
+/** Binds text as it was sent. Blank text counts as missing unless `keepEmpty` is set. `trim` removes outer spaces. */
 export function string({ keepEmpty, trim }: { keepEmpty?: boolean; trim?: boolean } = {}): Binder<string> {
   if (!keepEmpty && !trim) return STRING;
   return STRING.with({ keepEmpty, fromText: trim ? (text) => text.trim() : STRING.form.fromText });
@@ -32,7 +32,7 @@ export const BOOLEAN: ScalarBinder<boolean> = new ScalarBinder<boolean>({
   splitsOnCommas: ALWAYS,
 });
 
-/** `true/false`, `1/0`, `yes/no` or `on/off`, in any case. A bare `?flag` is true, or with `bare: false` absent. */
+/** Binds `true/false`, `1/0`, `yes/no` or `on/off`, ignoring case. `?flag` alone is true, unless `bare` is false. */
 export function boolean({ bare = true }: { bare?: boolean } = {}): Binder<boolean> {
   return bare ? BOOLEAN : BOOLEAN.with({ keyOnlyValue: undefined });
 }
@@ -49,7 +49,7 @@ const UUID = new ScalarBinder<string>({
   splitsOnCommas: ALWAYS,
 });
 
-/** A UUID in any case. Gives it in lower case. */
+/** Binds a UUID, and returns it in lower case. */
 export function uuid(): Binder<string> {
   return UUID;
 }

@@ -10,7 +10,7 @@ export interface TimeOfDay {
 }
 
 const TIME_PATTERN = /^(\d\d?)(?::([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?)?(?:\s?([aApP])\.?[mM]\.?)?$/;
-/** For OpenAPI, which needs the pattern itself to tell which hours exist. */
+/** The pattern for OpenAPI. Unlike our parser, it has to express which hours exist. */
 const SCHEMA_PATTERN = String.raw`^(?:(?:[01]?\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,9})?)?|(?:0?[1-9]|1[0-2])(?::[0-5]\d){0,2} ?[aApP]\.?[mM]\.?)$`;
 
 function parseTime(text: string): TimeOfDay | undefined {
@@ -35,7 +35,7 @@ const TIME_OF_DAY = new ScalarBinder<TimeOfDay>({
   splitsOnCommas: ALWAYS,
 });
 
-/** `14:30`, `14:30:15.25`, `2:30pm` or `12:05 AM`. */
+/** Binds a time such as `14:30`, `14:30:15.25`, `2:30pm` or `12:05 AM`. */
 export function timeOfDay(): Binder<TimeOfDay> {
   return TIME_OF_DAY;
 }

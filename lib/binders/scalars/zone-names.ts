@@ -3,14 +3,14 @@ import { IANAZone, Settings } from 'luxon';
 const NAMES_BEFORE_RESET = 200;
 let namesSinceReset = 0;
 
-/** Luxon keeps something for each name of a zone or a locale that it meets, for good. Call this for a client's. */
+/** Luxon caches every zone and locale name for ever. Call this for each name from a client, to bound those caches. */
 export function countClientName(): void {
   if (++namesSinceReset < NAMES_BEFORE_RESET) return;
   namesSinceReset = 0;
   Settings.resetCaches();
 }
 
-/** Gives each zone one spelling. The copy is for Luxon to keep, since a slice would keep the whole body alive. */
+/** Returns a lower-case copy. Luxon keeps the string, and a slice of the body would keep the entire body alive. */
 export function inLowerCase(text: string): string {
   return Buffer.from(text.replace(/[A-Z]/g, (letter) => letter.toLowerCase())).toString();
 }
@@ -30,7 +30,7 @@ export const AMERICAN_ZONES: ReadonlyMap<string, number> = new Map(
   ]),
 );
 
-/** `Intl` takes these for zones, though `BST` is both London's and Dhaka's, and `CET` in July is an hour off. */
+/** `Intl` accepts these as zones, but `BST` means both London and Dhaka, and `CET` is an hour off in July. */
 export function isAbbreviation(name: string): boolean {
   return /^[a-z]{1,3}t$/i.test(name) && !/^(?:gmt|uct)$/i.test(name);
 }

@@ -16,7 +16,7 @@ interface KeyStep {
   readonly label?: string;
 }
 
-/** The segments that are left after one of a plan's names, if the key starts with one. */
+/** If the key starts with one of a plan's names, returns the segments after that name. */
 function afterName(plan: ValuePlan, segments: readonly string[], matching: Matching): string[] | undefined {
   const { names, role, target } = plan;
   for (const path of names ? [[names], ...names.paths] : []) {

@@ -18,7 +18,7 @@ function distance(a: string, b: string): number {
   return rows[a.length][b.length];
 }
 
-/** The known name that `key` is most likely a slip for. */
+/** Returns the known name that `key` is most likely a typo of. */
 export function nearest(key: string, known: readonly string[], maxEdits: number = 3): string | undefined {
   const sent = foldName(key);
   let best: string | undefined;

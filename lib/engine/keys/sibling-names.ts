@@ -9,10 +9,10 @@ export function shareSources(a: ValuePlan, b: ValuePlan): boolean {
   return !(left ?? right)?.every((name) => OWN_NAMESPACE.includes(name));
 }
 
-/** Makes sure that a key that is exactly one plan's name does not reach another: loosely, or as `a.b` reaches `a`. */
+/** Makes sure that a key which is exactly one plan's name does not also match another, loosely or as a nested key. */
 export function keepNamesApart(plans: readonly ValuePlan[]): void {
   for (const plan of plans) {
-    // A model, a dictionary or a custom binder may well want `a.b` too.
+    // A model, a dictionary or a custom binder called `a` may need `a.b` too.
     const hasNoKeys = ['value', 'items', 'operators'].includes(plan.binder.takes);
     for (const other of plans) {
       if (!other.names || !shareSources(plan, other)) continue;

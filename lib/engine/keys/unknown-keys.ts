@@ -33,7 +33,7 @@ export function parameterNames({ plan }: RequestBinding): string[] {
   ];
 }
 
-/** Records each query or body key that nothing has read. `namesReadByNest` are read by Nest's own decorators. */
+/** Reports each query or body key that nothing has read. Call it once all parameters are bound. */
 export function checkUnknownKeys(requestBinding: RequestBinding): void {
   const { keyUsage } = requestBinding;
   if (!keyUsage) return;

@@ -32,7 +32,7 @@ import { SuffixedJsonRoutes } from './suffixed-json.js';
 
 export const OPTIONS: unique symbol = Symbol('ParamBindingOptions');
 
-/** One app's plans, and their start-up. */
+/** Plans all handlers of one app at start-up, and holds their plans. */
 @Injectable()
 export class AppBindings implements BindingHost, OnModuleInit {
   readonly runner: PlanRunner;
@@ -54,7 +54,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
     const signer = (): CookieSigner | undefined => cookieSignerOf(config);
     this.runner = new PlanRunner(toSettings(options, signer), injector);
     this.report = new StartupReport(this.runner.settings.warnings);
-    // Nest tries filters from the last to the first. Added now, ahead of every APP_FILTER, it yields to all of them.
+    // Nest tries the last filter first. This one is added before any APP_FILTER, so all of the app's come first.
     config.addGlobalFilter(new FormattedErrorsFilter(adapterHost));
 
     const controllers = [...modules.values()].flatMap(controllersOf);
@@ -67,7 +67,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
     }
   }
 
-  /** Every handler that uses this library. Before start-up, this is what stops at a mistake. */
+  /** The plans of all handlers that use this library. It throws for invalid declarations, even before start-up. */
   get handlers(): HandlerPlan[] {
     const { controllers, report } = this;
     if (report.hasMistakes) this.stop();
@@ -79,7 +79,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
     if (modulesProviding(this.modules, BINDING_HOST).length > 1) {
       throw new DeclarationError(
         'ParamBindingModule',
-        'it is imported more than once. It is global, so call forRoot() in the root module alone',
+        'it is imported more than once. It is global, so only call forRoot() in the root module',
       );
     }
     checkClassTransformer();
@@ -116,13 +116,13 @@ export class AppBindings implements BindingHost, OnModuleInit {
     return module ? byModule?.get(module) : byModule?.values().next().value;
   }
 
-  /** Throws the mistakes. The plans go too, so that whatever asks again is told again. */
+  /** Throws the mistakes. The plans are dropped, so that the next caller plans again and gets the same error. */
   private stop(): void {
     this.planned = undefined;
     this.report.flush();
   }
 
-  /** Only now is the global prefix known. */
+  /** This runs in `onModuleInit`, because the global prefix is not known earlier. */
   private checkRoutes(): void {
     const warnings = new RouteWarnings(this.report, this.runner.settings);
     for (const module of this.modules.values()) {

@@ -12,7 +12,7 @@ export function methodsOf(controller: Class): string[] {
   return new MetadataScanner().getAllMethodNames(controller.prototype as object);
 }
 
-/** The plans of one controller, as one module of one app lists it. */
+/** The plans of one controller, in one module of one app. */
 export class ControllerBindings implements ControllerHost {
   readonly plans: ReadonlyMap<string, HandlerPlan>;
 
@@ -22,7 +22,7 @@ export class ControllerBindings implements ControllerHost {
     planner: Planner,
   ) {
     const methods = methodsOf(controller);
-    // The guard plans these again for itself; here, a mistake in them stops start-up.
+    // The guard plans these again for itself. We plan them here so that a mistake stops start-up.
     for (const method of methods) {
       planner.report.attempt(() => planRequiredKeys(planner, controller, method));
     }
@@ -31,8 +31,8 @@ export class ControllerBindings implements ControllerHost {
   }
 
   /**
-   * The bindings that serve `context`. A guard or an interceptor passes the app that it was injected with: for a
-   * controller with no bound parameter, nothing else tells two apps on one server apart.
+   * Finds the bindings for `context`. A guard or an interceptor passes the app that it belongs to. If a controller has
+   * no bound parameter, that is the only way to distinguish two apps on one server.
    */
   static of(context: ExecutionContext, app?: BindingHost): ControllerBindings | undefined {
     const found = hostOf(context) as ControllerBindings | undefined;

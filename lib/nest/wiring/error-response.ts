@@ -13,7 +13,7 @@ import { PlanRunner } from './plan-runner.js';
 
 let defaultRunner: PlanRunner | undefined;
 
-/** The binder of the app that serves `context`. The stock-decorator features also work without the module. */
+/** The runner of the app that serves `context`. Features for Nest's own decorators also work without the module. */
 export function runnerFor(context: ExecutionContext, app: BindingHost | undefined): PlanRunner {
   return (
     ControllerBindings.of(context, app)?.runner ??
@@ -21,7 +21,7 @@ export function runnerFor(context: ExecutionContext, app: BindingHost | undefine
   );
 }
 
-/** The exception that answers for `thrown` in `format` or else in the app's, unless its `exceptionFactory` makes one. */
+/** Returns the exception to throw: what `exceptionFactory` makes, or else `thrown` in `format` or the app's format. */
 export async function formatErrors(
   { settings, planner }: PlanRunner,
   thrown: ModelBindingException,
@@ -48,7 +48,7 @@ export async function formatErrors(
   return new FormattedException(exception, render(exception.errors, exception.getStatus(), request));
 }
 
-/** Binds `plan` for a guard, and answers for any errors: what a guard throws never reaches an interceptor. */
+/** Binds `plan` in a guard. It formats any errors itself, because a guard's exception never reaches an interceptor. */
 export async function checkInGuard(
   runner: PlanRunner,
   plan: RequestPlan,

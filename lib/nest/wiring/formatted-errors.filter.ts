@@ -3,7 +3,7 @@ import type { HttpAdapterHost } from '@nestjs/core';
 import type { ErrorResponse } from '../../errors/error-formats.js';
 import { ModelBindingException } from '../../errors/model-binding.exception.js';
 
-/** A `ModelBindingException` whose response has been decided. It is thrown, so that users' filters may take it. */
+/** A `ModelBindingException` that has been formatted. It is still thrown, so that the app's filters can catch it. */
 export class FormattedException extends ModelBindingException {
   constructor(
     original: ModelBindingException,
@@ -17,7 +17,7 @@ export class FormattedException extends ModelBindingException {
   }
 }
 
-/** Writes the response if no filter of the app's does. Nest's own would send XML or text wrapped in JSON. */
+/** Writes the response if none of the app's filters does. Nest's default filter would wrap XML or text in JSON. */
 @Catch(FormattedException)
 export class FormattedErrorsFilter implements ExceptionFilter<FormattedException> {
   constructor(private readonly adapterHost: HttpAdapterHost) {}

@@ -7,10 +7,10 @@ import type { HandlerPlan } from '../../planning/handlers/handler-plan.js';
 import { checkNestParameters } from './nest-parameters.js';
 import type { PlanRunner } from './plan-runner.js';
 
-/** Nest asks for each parameter apart, but all are bound at once; this waits on the request in between. */
+/** Nest asks for one argument at a time, but we bind them all at once. The result is kept on the request. */
 interface Outcome {
   readonly plan: HandlerPlan;
-  /** By position. `undefined` if binding threw. */
+  /** The arguments by position, or `undefined` if binding threw. */
   args: MaybePromise<unknown[]> | undefined;
   thrown: unknown;
   /** The number of arguments that Nest has yet to ask for. */
@@ -21,7 +21,7 @@ type BoundRequest = BindingRequest & { [OUTCOME]?: Outcome };
 
 const OUTCOME = Symbol('bound arguments');
 
-/** Sources whose values the user did not type, and a handler that shows a form again relies on. */
+/** The user did not type the values from these sources, and a handler that shows a form again relies on them. */
 const TRUSTED_SOURCES = ['route', 'session', 'user'];
 
 function mayRunDespiteErrors({ state }: RequestBinding, plan: HandlerPlan): boolean {
@@ -81,13 +81,13 @@ function bindAll(runner: PlanRunner, plan: HandlerPlan, context: ExecutionContex
   return (request[OUTCOME] = outcome);
 }
 
-/** Express's `next()` can take one request to a second handler, hence the check of the plan. */
+/** The plan is compared because Express's `next()` can pass one request on to a second handler. */
 function outcomeOf(plan: HandlerPlan, context: ExecutionContext): Outcome | undefined {
   const outcome = context.getArgByIndex<BoundRequest>(0)[OUTCOME];
   return outcome?.plan === plan ? outcome : undefined;
 }
 
-/** One of a handler's arguments. Throws, or rejects, with whatever keeps the handler from running. */
+/** Returns one of a handler's arguments. It throws or rejects if the handler must not run. */
 export function bindArgument(
   runner: PlanRunner,
   plan: HandlerPlan,
@@ -95,18 +95,18 @@ export function bindArgument(
   context: ExecutionContext,
 ): unknown {
   const earlier = outcomeOf(plan, context);
-  // Once all are handed out, another call is an interceptor's retry.
+  // If all arguments have been handed out already, an interceptor is retrying the handler.
   const outcome = earlier?.awaited ? earlier : bindAll(runner, plan, context);
   const { args } = outcome;
   outcome.awaited--;
   if (!args) throw outcome.thrown;
   if (isPromise(args)) return args.then((all) => all[index]);
-  // A request often outlives a collection, and a large model would be copied along with it.
+  // Requests often survive a garbage collection, which would have to copy a large model too.
   if (outcome.awaited === 0) outcome.args = [];
   return args[index];
 }
 
-/** Rejects with whatever keeps the handler from running, without binding a second time. */
+/** Rejects if the handler must not run. It reuses the result if the request has been bound already. */
 export async function checkArguments(
   runner: PlanRunner,
   plan: HandlerPlan,

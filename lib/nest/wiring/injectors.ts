@@ -22,7 +22,7 @@ export const NO_CONTAINER: Injector = {
   provide: <T>(type: Class<T>) => provided(new (type as new () => T)()),
 };
 
-/** One class: the app's provider if it is listed as one, or else created in a module. */
+/** Provides one class. It uses the app's provider if there is one, and otherwise creates the class in a module. */
 class ContainerInstance<T> implements Provided<T> {
   private instance: T | undefined;
   private starting: Promise<void> | undefined;
@@ -34,7 +34,7 @@ class ContainerInstance<T> implements Provided<T> {
     private readonly type: Type<T>,
     private readonly where: string,
     private readonly modules: ModulesContainer,
-    /** The controller's module. What no controller owns may be created in any module that has its dependencies. */
+    /** The controller's module. Without one, the class is created in any module that has its dependencies. */
     private readonly home: NestModule | undefined,
   ) {}
 

@@ -6,7 +6,7 @@ import { guardsOf, interceptorsOf, setGuards } from '../../internals/nest/metada
 import { observeMultipart } from '../../sources/parsers/multipart-fields.js';
 import { ControllerBindings } from './controller-bindings.js';
 
-/** Not a real guard: it is the one hook that knows the route and runs before the route's upload interceptor. */
+/** This guard never refuses. A guard is the only hook that knows the route and runs before its upload interceptor. */
 const MULTIPART_LISTENER: CanActivate = {
   canActivate(context: ExecutionContext): boolean {
     const host = context.getType() === 'http' ? ControllerBindings.of(context) : undefined;
@@ -15,7 +15,7 @@ const MULTIPART_LISTENER: CanActivate = {
   },
 };
 
-/** Has a handler's multipart fields kept, if it has interceptors and so may take uploads. Call it before routes are made. */
+/** Observes multipart fields for a handler that has interceptors. Call it before Nest creates the routes. */
 export function listenForMultipart(controller: Class, method: string): void {
   const handler = handlerOf(controller, method);
   const guards = guardsOf(handler);

@@ -8,7 +8,7 @@ import { isMissing, requiredMessage } from '../../validation/required.js';
 
 const REQUEST_PROPERTIES = { query: 'query', route: 'params', body: 'body' } as const;
 
-/** `{}`, or the empty instance that `ValidationPipe({ transform: true })` makes of a missing body. */
+/** Whether a value is `{}`, or the empty instance that `ValidationPipe` creates for a missing body. */
 function hasNoKeys(value: unknown): boolean {
   const isRecord = isObject(value) && Object.prototype.toString.call(value) === '[object Object]';
   return isRecord && Object.values(value).every((member) => member === undefined);
@@ -19,20 +19,20 @@ function typeNameOf(type: unknown): string {
   return type === String || type === Number || type === Boolean ? type.name.toLowerCase() : type.name;
 }
 
-/** The error for a value that one of Nest's own decorators gave, if it is missing. */
+/** Returns an error if a value from one of Nest's own decorators is missing. */
 export function missingValueError(
   value: unknown,
   options: RequiredOptions,
   { name, source, type }: { name: string | undefined; source: string; type: unknown },
 ): ModelError | undefined {
   const { missingValue, message } = options;
-  // Such values are still text, so `?n=-1` is the sentinel -1.
+  // These values have not been converted, so `?n=-1` must match a `missingValue` of -1.
   const isSentinelText =
     typeof value === 'string' &&
     !['undefined', 'function'].includes(typeof missingValue) &&
     value.trim() === String(missingValue);
   const isBlankList = Array.isArray(value) && source !== 'body' && value.every(isBlankText);
-  // What another decorator gives, such as a user, may keep its values in getters.
+  // A value from a custom decorator, such as a user, may keep its data in getters.
   const isEmptyObject = Object.hasOwn(REQUEST_PROPERTIES, source) && hasNoKeys(value);
   if (!isMissing(value, options) && !isSentinelText && !isBlankList && !isEmptyObject) return undefined;
 
@@ -44,7 +44,7 @@ export function missingValueError(
   return { key, source, code: 'required', message: text };
 }
 
-/** Records the missing stock parameters, which Nest's pipes would report one at a time. Tells if there were any. */
+/** Reports all of Nest's own parameters that fail `RequiredParam`, and returns whether there were any. */
 export function checkNestParameters(
   requestBinding: RequestBinding,
   parameters: readonly NestParameter[],

@@ -28,9 +28,9 @@ function resolveParameter(
   return andThen(binding.resolve(), (bound) => (binding.failed ? FAILED : bound));
 }
 
-/** Runs plans under one set of options. It knows nothing of handlers, so it also works with no app. */
+/** Runs request plans with one set of module options. It knows nothing about handlers, so it works without an app. */
 export class PlanRunner {
-  /** For what is bound outside a controller. */
+  /** Plans the values that are bound outside a controller. */
   readonly planner: Planner;
   private readonly customSources: readonly [string, Provided<ValueSource>][];
 
@@ -46,7 +46,7 @@ export class PlanRunner {
   }
 
   start(plan: RequestPlan, request: BindingRequest, context?: ExecutionContext): RequestBinding<RequestPlan> {
-    // With no handler to ask, as under `ModelBinder`, the route's `@Consumes` is known from its guard.
+    // `ModelBinder` has no handler, so it gets the route's `@Consumes` from the request.
     const consumes = context ? undefined : (request as MarkedRequest)[CONSUMES];
     const own = consumes ? { ...plan, consumes } : plan;
     const requestBinding = new RequestBinding(request, own, this.settings, context);
@@ -54,7 +54,7 @@ export class PlanRunner {
     return requestBinding;
   }
 
-  /** The value of each of the plan's parameters, or `FAILED`. The first is bound onto `existing` if given. */
+  /** Returns each parameter's value, or `FAILED`. If `existing` is given, the first parameter is bound onto it. */
   bind(requestBinding: RequestBinding<RequestPlan>, existing?: object): MaybePromise<unknown[]> {
     const { bound } = requestBinding.plan;
     const isAlone = bound.length === 1 && this.customSources.length === 0;
@@ -65,7 +65,7 @@ export class PlanRunner {
     );
   }
 
-  /** A parameter's own pipes. Nest cannot run them, as it would not skip a parameter that failed. */
+  /** Runs a parameter's pipes. We cannot leave that to Nest, which would also run them for a parameter that failed. */
   applyPipes({ pipes, plan }: Parameter, bound: unknown, request: object): MaybePromise<unknown> {
     const metadata = { type: 'custom', metatype: plan.target.type as never, data: plan.names?.name } as const;
     return pipes.reduce<MaybePromise<unknown>>(
@@ -77,7 +77,7 @@ export class PlanRunner {
     );
   }
 
-  /** Gets the sources ready that cannot be opened in the middle of binding, which is synchronous. */
+  /** Loads the body and the custom sources first, because binding itself reads its sources synchronously. */
   private open({ plan, sources, request }: RequestBinding<RequestPlan>): MaybePromise<unknown> {
     const body = plan.readsBody ? sources.loadBody() : undefined;
     if (this.customSources.length === 0) return body;

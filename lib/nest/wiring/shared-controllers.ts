@@ -7,7 +7,7 @@ import { guardsOf, setGuards } from '../../internals/nest/metadata.js';
 
 const expected = new WeakMap<object, Set<Class>>();
 
-/** Has each of `controllers` that is not alone on `server` name its module in a guard. Call it before routes are made. */
+/** Gives each controller that `server` has twice a guard that names its module. Call it before routes are created. */
 export function guardSharedControllers(controllers: readonly Class[], server: object | undefined): void {
   const seen = server ? cached(expected, server, () => new Set<Class>()) : new Set<Class>();
   for (const controller of controllers) {
@@ -23,7 +23,7 @@ export function guardSharedControllers(controllers: readonly Class[], server: ob
   }
 }
 
-/** The first host of a controller serves the requests that name none. */
+/** Registers the hosts on the server. A request that no guard has marked goes to the controller's first host. */
 export function attachHosts(
   server: object,
   hosts: readonly (ControllerHost & { controller: Class })[],

@@ -18,12 +18,12 @@ function mayTakeSuffixedJson(ranges: readonly string[] = []): boolean {
   return ranges.some((range) => isSuffixedJson(range) || range.endsWith('*'));
 }
 
-/** The routes of a Fastify app that may be sent a `+json` type, which it would refuse before Nest sees them. */
+/** Fastify refuses `+json` types before Nest sees them. This lets them through on the routes that may accept them. */
 export class SuffixedJsonRoutes {
   private readonly isWanted: boolean;
   private readonly handlers = new Set<unknown>();
 
-  /** To be made before routes are. An app that lists no such type is left as it is. */
+  /** Create this before Nest creates the routes. It changes nothing in an app that lists no such type. */
   constructor(controllers: readonly Class[], consumes: readonly string[] | undefined) {
     const methods = controllers.flatMap((type) => methodsOf(type).map((method) => [type, method] as const));
     const listing = methods.filter(([type, method]) => mayTakeSuffixedJson(listedBy(type, method)));
@@ -35,7 +35,7 @@ export class SuffixedJsonRoutes {
     }
   }
 
-  /** A handler that binds the body is let in too, since it refuses what it does not list, and says why. */
+  /** Handlers that bind the body are let through too, since they refuse an unlisted type with a better message. */
   admit(adapter: Adapter, plans: readonly HandlerPlan[]): void {
     if (!this.isWanted || adapter.getType() !== 'fastify') return;
     for (const { controller, method, readsBody, isBeforeUploads } of plans) {

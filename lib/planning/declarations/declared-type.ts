@@ -11,7 +11,7 @@ function describe(type: Class): string {
   return type === Object ? 'an object' : PRIMITIVES.includes(type) ? type.name.toLowerCase() : type.name;
 }
 
-/** Warns of a binder whose values are not of the type that the compiler recorded. Two classes may well fit each other. */
+/** Warns if a binder's values do not have the declared type. Two different classes may be compatible, so they pass. */
 export function checkDeclaredType(
   report: StartupReport,
   declared: DeclaredValue,

@@ -5,34 +5,34 @@ import { provided, type Provided } from '../../engine/provided.js';
 import type { ValuePlan } from '../../engine/value-plan.js';
 import type { Inferred } from './inference.js';
 
-/** Gives instances of the classes that declarations name. */
+/** Provides instances of the classes that declarations name. */
 export interface Injector {
   provide<T>(type: Class<T>, where: string): Provided<T>;
 }
 
-/** For a declaration that may give either an instance or its class. */
+/** Provides an instance, whether the declaration gave the instance or its class. */
 export function instanceFor<T>(given: T | Class<T>, injector: Injector, where: string): Provided<T> {
   return typeof given === 'function' ? injector.provide(given as Class<T>, where) : provided(given);
 }
 
 /** A parameter, a property or an item, as it is declared. */
 export interface DeclaredValue {
-  /** Names it in a start-up error. */
+  /** The name of the declaration in start-up errors. */
   readonly where: string;
   readonly role: ValuePlan['role'];
   readonly target: BindingTarget;
   readonly options: BindOptions;
-  /** What its type tells. */
+  /** The binder that was inferred from its type. */
   readonly inferred: Inferred;
-  /** The module rules and class binders in use around it, which must not apply to their own parts. */
+  /** The module rules and class binders that are already in use here. They must not apply to their own parts again. */
   readonly applied: readonly object[];
-  /** It is part of a patch, so a model is one too. */
+  /** It is part of a patch, so a model here is a patch too. */
   readonly isInPatch?: boolean;
   /** It has `@IsOptional()`. */
   readonly isOptional?: boolean;
   /** A new instance of its model has a value for it. */
   readonly hasInitial?: boolean;
-  /** Is asked about a type that has no binder, in place of stopping start-up. True passes the value through. */
+  /** Called if the type has no binder. If it returns true, the raw value is bound and start-up does not fail. */
   passesThrough?(inferred: Inferred): boolean;
 }
 

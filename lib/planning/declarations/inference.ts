@@ -18,7 +18,7 @@ import type { ImpliedType } from '../../validation/rule-implications.js';
 import { impliedClass, impliedType, impliesList } from '../../validation/rule-implications.js';
 import { decoratorRulesIn } from '../../validation/validate-option.js';
 
-/** Everything that tells a value's type. */
+/** Everything from which a value's type can be inferred. */
 export interface TypeClues {
   readonly designType?: unknown;
   readonly rules?: readonly DeclaredRule[];
@@ -27,17 +27,17 @@ export interface TypeClues {
   readonly sample?: unknown;
 }
 
-/** A type, and the binder it gets unless a module rule or its class names another. */
+/** An inferred type and its default binder. A module rule or a `@BindWith` on the class can replace that binder. */
 export class Inferred {
   constructor(
     readonly type: unknown,
-    /** A model class, a binder, or why there is none and what to declare. */
+    /** A binder or a model class. If there is none, this is the message that says why. */
     readonly standard: BinderLike | string,
-    /** Narrower than `type`, as an enum is, so a `{ type }` rule does not apply. */
+    /** The binder accepts less than `type` does, as for an enum. A module rule for `type` then does not apply. */
     readonly isNarrowed: boolean = false,
   ) {}
 
-  /** Planning accepts an `Inferred` wherever it accepts a binder, so that rules reach list items too. */
+  /** Planning accepts an `Inferred` in place of a binder, so that module rules also apply to list items. */
   asBinder(): BinderLike {
     return this as unknown as BinderLike;
   }
@@ -67,22 +67,22 @@ const BY_RULE: Record<Exclude<ImpliedType['kind'], 'enum'>, Inferred> = {
 };
 
 const DECLARE =
-  'Name a binder, as in @BindWith(int()) or @BindWith(MyModel); for free-form data, @BindWith(asSent()) or a schema';
-const UNKNOWN_TYPE = `its type is not known at run time, as with an interface, a union, a generic, "import type", or no annotation. ${DECLARE}; on a property, a rule such as @IsInt() or @Type(() => MyModel) also tells`;
+  'Name a binder, as in @BindWith(int()) or @BindWith(MyModel). For free-form data, use @BindWith(asSent()) or a schema';
+const UNKNOWN_TYPE = `its type is not known at run time. That happens with an interface, a union, a generic, "import type" or no annotation. ${DECLARE}. On a property, you can also add a rule such as @IsInt(), or @Type(() => MyModel)`;
 const UNKNOWN_ITEMS =
-  'the type of its items is not known at run time. Name it, as in @BindWith(list(int())); on a property, @IsInt({ each: true }) or @Type(() => Item) also tells';
+  'the type of its items is not known at run time. Name a binder, as in @BindWith(list(int())). On a property, you can also add @IsInt({ each: true }) or @Type(() => Item)';
 const ENUM_WITHOUT_BINDER =
   'its type is an enum, which compilers record in different ways. Add @BindWith(enumOf(MyEnum)), or on a property @IsEnum(MyEnum)';
 
 const PICKED_TYPE =
-  '@Type picks its class from each request, which cannot be planned. Use @BindWith(oneOf(...)) or a custom binder';
+  'its @Type function chooses a class from the request, so the class is not known at start-up. Use @BindWith(oneOf(...)) or a custom binder';
 
-/** Whether the trouble with a type is just that nothing tells it. */
+/** Whether the only problem is that the type could not be inferred. */
 export function isUnknownType({ standard }: Inferred): boolean {
   return standard === UNKNOWN_TYPE || standard === UNKNOWN_ITEMS || standard === ENUM_WITHOUT_BINDER;
 }
 
-/** What `tsc` records for an enum, of which swc and Vitest record the object. */
+/** swc and Vitest record an enum's object as the type. This returns what `tsc` would have recorded. */
 function asRecordedByTsc(type: unknown): unknown {
   if (!isObject(type)) return type;
   const { gives } = enumBinder(type);
@@ -91,7 +91,7 @@ function asRecordedByTsc(type: unknown): unknown {
 
 const isCollection = (type: unknown): boolean => type === Array || type === Set || type === Map;
 
-/** What a compiler writes for a type that does not exist at run time. */
+/** Whether this is what a compiler records for a type that does not exist at run time. */
 function isErased(type: unknown): boolean {
   return type === undefined || type === Object || type === Function || isCollection(type);
 }
@@ -102,7 +102,7 @@ function typeOfValue(value: unknown): unknown {
     : Object(value).constructor;
 }
 
-/** The binder of a constructor given in place of one. */
+/** Infers the binder for a constructor, such as `Number` or a model class. */
 export function forType(type: unknown, problem: string = UNKNOWN_TYPE): Inferred {
   // swc and Vitest record an imported enum as the enum itself, where tsc records String or Number.
   if (isObject(type)) return new Inferred(type, ENUM_WITHOUT_BINDER);
@@ -110,7 +110,7 @@ export function forType(type: unknown, problem: string = UNKNOWN_TYPE): Inferred
   return new Inferred(type, isErased(type) ? problem : (SCALARS.get(type) ?? (type as Class)));
 }
 
-/** What `@Type` says, if it says anything. */
+/** Infers a binder from `@Type`, if the property has a usable one. */
 export function inferFromType(metadata: TypeMetadata | undefined): Inferred | undefined {
   const discriminator = metadata?.options?.discriminator;
   if (!metadata?.typeFunction) return undefined;
@@ -128,7 +128,7 @@ export function inferFromType(metadata: TypeMetadata | undefined): Inferred | un
   return type === Array ? undefined : takingJsonStrings(forType(type));
 }
 
-/** `@Type(() => Number)` asks for conversion, of JSON's strings too. */
+/** `@Type(() => Number)` asks for conversion, so JSON strings are converted too. */
 function takingJsonStrings(inferred: Inferred): Inferred {
   const { type, standard, isNarrowed } = inferred;
   return standard instanceof ScalarBinder
@@ -143,7 +143,7 @@ function inferFromRules(rules: readonly DeclaredRule[]): Inferred | undefined {
   return new Inferred(binder.schema.type === 'string' ? String : Number, binder, true);
 }
 
-/** A single value, or the items of a collection. Rules outrank the compiler, since the value must pass them. */
+/** Infers the binder of a single value or an item. Rules win over the recorded type, since the value must pass them. */
 function inferElement(
   options: BindOptions,
   clues: TypeClues,
@@ -165,19 +165,19 @@ function inferElement(
     return new Inferred(type, file());
   }
   if (!isErased(type)) return forType(type);
-  // A schema describes a value that has no class, and takes it as it was sent.
+  // If the value has no class but has a schema in `validate`, that schema gets the raw value.
   return byType ?? byRules ?? (options.validate?.some(isSchema) ? BY_RULE.object : forType(type, problem));
 }
 
 export function infer(options: BindOptions, declared: TypeClues): Inferred {
   const { sample = options.default } = declared;
-  // A DTO that starts under one compiler must start under the others.
+  // A DTO must behave the same with every compiler.
   const designType = declared.rules?.length ? asRecordedByTsc(declared.designType) : declared.designType;
   const rules = [...(declared.rules ?? []), ...decoratorRulesIn(options.validate)];
   const clues = { rules, typeMetadata: declared.typeMetadata };
   const isKnown = designType !== undefined && designType !== Object && designType !== Function;
   const type = isKnown ? designType : typeOfValue(sample);
-  // `{ each: true }` also accepts a single value, so it does not outrank a declared type.
+  // `{ each: true }` also accepts a single value, so it does not override a declared type.
   if (!isCollection(type) && (type !== undefined || !impliesList(rules))) {
     return inferElement(options, clues, type, UNKNOWN_TYPE);
   }
@@ -195,7 +195,9 @@ export function infer(options: BindOptions, declared: TypeClues): Inferred {
 
 const TYPE_RULES = ['isInt', 'isNumber', 'isBoolean', 'isDate', 'isString', 'isEnum'];
 
-/** The user's own wording on the rule that told the type: a failed conversion now comes before that rule. */
+/**
+ * Returns the app's message on a rule such as `@IsInt`. Conversion fails before that rule runs, so it uses the message.
+ */
 export function conversionMessage(rules: readonly DeclaredRule[]): string | undefined {
   const rule = impliedType(rules.filter((declared) => TYPE_RULES.includes(nameOf(declared))))?.rule.metadata;
   if (typeof rule?.message !== 'string' || /\$(constraint|target)/.test(rule.message)) return undefined;

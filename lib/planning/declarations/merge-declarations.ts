@@ -18,7 +18,7 @@ function withoutRequiredParam(declaration: Declaration): Declaration {
   return { ...declaration, pipes, required: { ...requirement, ...own } };
 }
 
-/** Decorators that are stacked on one parameter or property, which must not contradict each other. */
+/** Merges the decorators of one parameter or property. It throws if they contradict each other. */
 export function mergeDeclarations(declarations: readonly Declaration[], where: string): Declaration {
   if (declarations.some(looksLikeJsonSchema)) throw new DeclarationError(where, ONLY_JSON_SCHEMA);
   const merged: Record<string, unknown> = {};
@@ -43,7 +43,7 @@ export function mergeDeclarations(declarations: readonly Declaration[], where: s
   return merged;
 }
 
-/** A subclass's declaration of a property over its parent's: lists add up, and the rest is replaced. */
+/** Merges a subclass's declaration with its parent's. Aliases and rules add up, and other options are replaced. */
 export function inherit(parent: Declaration, own: Declaration): Declaration {
   return {
     ...parent,

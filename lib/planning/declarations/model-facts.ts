@@ -22,16 +22,16 @@ import { documentedProperties } from '../../internals/swagger.js';
 import type { StartupReport } from '../startup-report.js';
 import { inherit, mergeDeclarations } from './merge-declarations.js';
 
-/** What the compiler and all three libraries' decorators say of one property. */
+/** What TypeScript, class-validator, class-transformer and our own decorators record about one property. */
 export interface PropertyFacts {
   readonly property: string;
   readonly where: string;
-  /** With `name` always set. */
+  /** Its `name` is always set. */
   readonly options: Declaration;
   readonly designType: unknown;
-  /** The rules of the groups in use, which run. */
+  /** The rules in the active groups. Only these run. */
   readonly rules: readonly DeclaredRule[];
-  /** The rules of every group, which tell the type. */
+  /** The rules in all groups. The type is inferred from these. */
   readonly allRules: readonly DeclaredRule[];
   readonly typeMetadata: TypeMetadata | undefined;
   readonly transforms: readonly TransformMetadata[];
@@ -55,7 +55,7 @@ function mergedOptions(declared: readonly DeclaredProperty[], where: string): De
     .reduce(inherit, {});
 }
 
-/** Mapped types can copy one `@Transform` along several ways; its options object tells a copy from a second use. */
+/** Mapped types can copy one `@Transform` several times. The copies share their options object, and we keep one. */
 function activeTransforms(all: readonly TransformMetadata[]): TransformMetadata[] {
   const isFirst = ({ transformFn, options }: TransformMetadata, at: number): boolean =>
     all.findIndex((other) => other.transformFn === transformFn && other.options === options) === at;
@@ -80,7 +80,7 @@ export function hasClosedProperties(type: Class): boolean {
   return excludesAll || excluded.length > 0 || declared.some(({ value }) => value.declaration.never);
 }
 
-/** The properties that look as if a client may send them, but have no rule, and nothing that says they are closed. */
+/** The properties that look like input but have no rule, and that nothing explicitly closes. */
 export function propertiesWithoutRules(type: Class, sample: Properties): string[] {
   const { excludesAll, excluded, exposed } = exposureOf(type);
   const decorated = new Set([...decoratedProperties(type), ...excluded]);
@@ -91,7 +91,7 @@ export function propertiesWithoutRules(type: Class, sample: Properties): string[
   return [...mentioned].filter((name) => name !== undefined && isOpen(name));
 }
 
-/** The properties that may be bound or validated: as under `whitelist: true`, those with a decorator; and `others`. */
+/** Describes the properties that have a decorator, as `whitelist: true` would keep them, and also `others`. */
 export function describeProperties(
   type: Class,
   groups: readonly string[] | undefined,
@@ -137,7 +137,7 @@ export function describeProperties(
   });
 }
 
-/** In the order of the class's fields, where the compiler emits them all. */
+/** Sorts properties in the order of the class's fields, if the compiler has emitted them all. */
 export function inFieldOrder(facts: readonly PropertyFacts[], sample: Properties): PropertyFacts[] {
   const fields = Object.keys(sample);
   const rank = ({ property }: PropertyFacts): number =>
@@ -146,7 +146,7 @@ export function inFieldOrder(facts: readonly PropertyFacts[], sample: Properties
   return hasAllFields ? [...facts].sort((a, b) => rank(a) - rank(b)) : [...facts];
 }
 
-/** A property as a patch has it: nothing stands in for it when it is not sent, and its rules depend on no sibling. */
+/** Adapts a property for a patch. It gets no value when it is not sent, and its rules do not depend on siblings. */
 export function inPatch(facts: PropertyFacts): PropertyFacts {
   const rules = facts.rules
     .filter((rule) => !isCondition(rule) || isOptionalRule(rule))

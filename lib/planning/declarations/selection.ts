@@ -9,7 +9,7 @@ import { foldName } from '../../sources/keys/key-names.js';
 import { type DeclaredValue, mistake } from './declared-value.js';
 import { construct, decoratedProperties, propertiesWithoutRules, type PropertyFacts } from './model-facts.js';
 
-/** Which of a class's properties a plan binds, and how. A class is planned once for each. */
+/** Says which of a class's properties a plan binds, and how. A class is planned once for each selection. */
 export type Selection = Pick<BindOptions, 'include' | 'exclude' | 'groups' | 'unknownKeys'> & {
   isPatch?: boolean;
 };
@@ -28,7 +28,7 @@ export function selected(all: readonly PropertyFacts[], selection: Selection): P
   return all.filter(({ property }) => isSelected(property, selection));
 }
 
-/** Where only the included or the exposed properties may bind, no other key is kept. */
+/** If only the included or exposed properties may bind, no unknown key is kept. */
 export function keptKeysOf(
   { type, properties }: ModelPlan,
   { include, exclude = [] }: Selection,
@@ -44,7 +44,7 @@ export function keptKeysOf(
   return { prototype: type.prototype as object, bound, closed: new Set(closed.map(foldName)) };
 }
 
-/** Every name in `include` and `exclude` must be a property of one of `types`; a misspelt one would stay open. */
+/** Checks that `include` and `exclude` name real properties. A typo in `exclude` would leave a property open. */
 function checkSelection(declared: DeclaredValue, types: readonly Class[]): void {
   const { include = [], exclude = [] } = declared.options;
   const known = types.flatMap((type) => [
@@ -61,7 +61,7 @@ function checkSelection(declared: DeclaredValue, types: readonly Class[]): void 
   );
 }
 
-/** `include`, `exclude` and `flatten` must not be ignored without a word. */
+/** Stops start-up if `include`, `exclude` or `flatten` would have no effect. */
 export function checkModelOptions(declared: DeclaredValue, binder: PlannedBinder, isOfSchema: boolean): void {
   if (isOfSchema && (declared.options.include || declared.options.exclude)) {
     mistake(declared, "include and exclude do not work on a schema. Use the schema's own pick or omit");

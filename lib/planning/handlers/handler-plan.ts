@@ -25,7 +25,7 @@ export interface NestParameter {
   readonly index: number;
   readonly source: NestSource;
   readonly name: string | undefined;
-  /** Set if `RequiredParam` is its first pipe, so that it can be judged ahead of its turn. */
+  /** Set if `RequiredParam` is its first pipe. We then check it together with the bound parameters. */
   readonly required: RequiredOptions | undefined;
   readonly type: unknown;
 }
@@ -79,7 +79,7 @@ export function hasBoundParameters(controller: Class, method: string): boolean {
   return declaredParametersOf(controller, method).length > 0;
 }
 
-/** `undefined` for a method that does not use this library. */
+/** Returns `undefined` for a method that does not use this library. */
 export function planHandler(planner: Planner, controller: Class, method: string): HandlerPlan | undefined {
   const types =
     (Reflect.getMetadata('design:paramtypes', controller.prototype as object, method) as

@@ -12,19 +12,19 @@ import type { Planner } from '../values/planner.js';
 
 export interface Parameter {
   readonly plan: ValuePlan;
-  /** Orders its errors among the others'. */
+  /** Errors are sorted by this. */
   readonly position: number;
   readonly pipes: readonly Provided<PipeTransform>[];
   readonly options: BindOptions;
   readonly compiled: CompiledParameter | undefined;
 }
 
-/** What is bound from one request in one go. */
+/** The plan for all parameters that are bound together from one request. */
 export interface RequestPlan extends ParametersPlan {
   readonly bound: readonly Parameter[];
   /** The sources that may be read; a custom binder may read any. */
   readonly sources: ReadonlySet<string>;
-  /** Something in it rejects unknown keys. */
+  /** Some part of it needs to know which keys were read. */
   readonly tracksKeys: boolean;
 }
 
@@ -71,7 +71,7 @@ export function planRequest(
   const rejectsUnknownKeys = extras.rejectsUnknownKeys ?? false;
   const takesBodyAsValue = (plan: ValuePlan): boolean => {
     const { takes } = plan.binder;
-    // An unnamed custom binder with the default sources more often reads something else, such as the user.
+    // A custom binder with no name and no source usually reads something other than the body, such as the user.
     const isMeant =
       takes === 'custom' ? plan.from !== undefined : takes !== 'properties' && takes !== 'entries';
     return !plan.names && isMeant && fromOf(plan).includes('body');
@@ -90,7 +90,7 @@ export function planRequest(
       all.some(({ binder, schema }) => binder.judgesUnreadKeys || schema?.judgesUnreadKeys),
     schema: extras.schema,
     isBeforeUploads: extras.isBeforeUploads,
-    // The module's list is for bound parameters, and not for what a guard checks on a route with Nest's own.
+    // The module's list only applies to bound parameters, and not to checks on Nest's own decorators.
     consumes: extras.consumes ?? (extras.isBeforeUploads ? undefined : settings.consumes),
     locate: locateKey,
   };

@@ -18,7 +18,7 @@ function isNothing(value: unknown): boolean {
     : value === null || value === KEY_ONLY || isBlankText(value);
 }
 
-/** Gives `true` for any value at all: converting it is the handler's business. */
+/** Returns `true` for any value that was sent. The handler's own parameters convert it. */
 const PRESENCE: PlannedBinder = {
   takes: 'value',
   parts: [],
@@ -29,7 +29,7 @@ const PRESENCE: PlannedBinder = {
     (node && !node.isBlank() && (node.keys().length > 0 || !node.values().every(isNothing))) || undefined,
 };
 
-/** The keys that `@RequireParams` lists for a handler, if it lists any. */
+/** Plans the keys that `@RequireParams` lists for a handler, if there are any. */
 export function planRequiredKeys(
   planner: Planner,
   controller: Class,

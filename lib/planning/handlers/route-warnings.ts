@@ -15,7 +15,7 @@ export function parameterNamesIn(paths: readonly string[]): string[] {
   return paths.flatMap((path) => [...path.matchAll(/[:*]"?([\p{ID_Continue}$]+)/gu)].map(([, name]) => name));
 }
 
-/** What the adapters and Nest's versions call a wildcard or a group that has no name. */
+/** The names that the adapters give to a wildcard or a group that has no name. */
 const UNNAMED = ['*', 'path', '0', '1', '2'];
 
 function whereOf({ target: { owner, property, index } }: ValuePlan): string {
@@ -36,9 +36,9 @@ function routeValuesIn(
   });
 }
 
-/** Finds what a handler's declarations mean only together with its route. */
+/** Warns about declarations that do not fit their handler's route. */
 export class RouteWarnings {
-  /** A model may serve several routes, so a property is in warning only if none of them has its name. */
+  /** A model may serve several routes, so we only warn about a property if none of them has its name. */
   private readonly routeValues = new Map<string, { name: string; isFound: boolean }>();
 
   constructor(
@@ -64,13 +64,13 @@ export class RouteWarnings {
     }
   }
 
-  /** To be called once every handler has been checked. */
+  /** Call this once every handler has been checked. */
   finish(): void {
     for (const [where, { name, isFound }] of this.routeValues) {
       if (!isFound) {
         this.report.warn(
           { where },
-          `its route has no parameter "${name}", so it is never bound. Use the name in the path`,
+          `its route has no parameter "${name}", so it is never bound. Use the same name as the route's path`,
         );
       }
     }
@@ -104,7 +104,7 @@ export class RouteWarnings {
     const names = preset.map(({ property }) => property).join(', ');
     this.report.warn(
       { where: whereOf(plan) },
-      `${binder.type.name} has initial values (${names}), which would overwrite stored ones whenever a client leaves them out. Bind the class that it is made from with patchOf()`,
+      `${binder.type.name} has initial values (${names}), which would overwrite stored ones whenever a client leaves them out. Use patchOf() with the original class instead`,
     );
   }
 }

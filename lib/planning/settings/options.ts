@@ -12,7 +12,7 @@ import type { LooseKeyKind, SourceName } from '../../sources/source.js';
 import type { WarningMode } from '../startup-report.js';
 
 /**
- * Replaces the inferred binder of a type, or of whatever `when` picks.
+ * Replaces the inferred binder for a type, or for each declaration that `when` accepts.
  *
  * @example
  * { type: Date, use: date({ format: 'dd.MM.yyyy' }) }
@@ -23,19 +23,19 @@ export type BinderRule =
 
 /** The options of `ParamBindingModule`, and of a `ModelBinder` made without an app. */
 export interface ParamBindingOptions {
-  /** Where a value with no `from` is looked for. Default `['route', 'body', 'query']`. */
+  /** The sources to search for a value that has no `from`. Default `['route', 'body', 'query']`. */
   sources?: readonly SourceName[];
   /** Sources of your own, as objects or injectable classes, by the name that `from` uses. */
   customSources?: Readonly<Record<string, ValueSource | Class<ValueSource>>>;
-  /** Where keys ignore case, `_` and `-`. Default `['route', 'query', 'form', 'xml']`. */
+  /** The kinds of input in which keys ignore case, `_` and `-`. Default `['route', 'query', 'form', 'xml']`. */
   looseKeys?: readonly LooseKeyKind[];
-  /** What becomes of a query or body key that nothing reads; `'keep'` copies it onto the model. Default `'ignore'`. */
+  /** What to do with a query or body key that nothing reads. `'keep'` copies it onto the model. Default `'ignore'`. */
   unknownKeys?: UnknownKeys;
   /** The first rule that matches replaces the inferred binder. */
   binders?: readonly BinderRule[];
   /** More types of body, such as `xmlBody()`. */
   bodyFormats?: readonly BodyFormat[];
-  /** The only types of body that bound parameters take, unless a route has `@Consumes`. By default, all that are read. */
+  /** The only content types that bound parameters accept, unless a route has `@Consumes`. Default: all that we read. */
   consumes?: readonly string[];
   /** `'parsed'` reads `request.query` as the app left it. Default `'sent'`, the query string of the URL. */
   readQuery?: 'sent' | 'parsed';
@@ -43,7 +43,7 @@ export interface ParamBindingOptions {
   errorFormat?: ErrorFormat;
   /** Default 400. */
   errorStatus?: number;
-  /** As `ValidationPipe`'s: what it returns is thrown in place of a `ModelBindingException`. */
+  /** Works like the option of `ValidationPipe`. Its result is thrown in place of a `ModelBindingException`. */
   exceptionFactory?(errors: ValidationError[]): unknown;
   /**
    * May return another message for an error. `constraints` are the arguments of the rule that failed, such as `[8]`
@@ -54,7 +54,7 @@ export interface ParamBindingOptions {
     request: BindingRequest,
     cause: { constraints: readonly unknown[]; issue?: StandardSchemaV1.Issue },
   ): string | undefined;
-  /** What to do about declarations that start, but may not do what was meant. Default `'log'`. */
+  /** What to do about declarations that are valid, but probably not what you meant. Default `'log'`. */
   warnings?: WarningMode;
   limits?: Partial<Limits>;
 }

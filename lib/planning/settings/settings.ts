@@ -46,7 +46,7 @@ export function checkErrorFormat(format: ErrorFormat): void {
   }
 }
 
-/** What `consumes` or `@Consumes` lists, checked and in lower case. */
+/** Validates the media types of `consumes` or `@Consumes`, and returns them in lower case. */
 export function mediaRangesOf(given: readonly unknown[], where: string): string[] {
   const ranges = toArray(given).map(
     (range) => typeof range === 'string' && parseContentType(range).mediaType,

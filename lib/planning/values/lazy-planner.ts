@@ -5,7 +5,7 @@ import { mergeDeclarations } from '../declarations/merge-declarations.js';
 import { PlanCache } from './plan-cache.js';
 import type { ValuePlanner } from './value-planner.js';
 
-/** Plans, on first use, what a custom binder binds through its context. */
+/** Plans what a custom binder binds through its context, on first use. */
 export class LazyPlanner implements ContextPlanner {
   private parts: PlanCache<ValuePlan> | undefined;
   private fallback: ValuePlan | undefined;

@@ -40,7 +40,7 @@ function checkNamesDiffer(properties: readonly PropertyPlan[], type: Class, repo
 }
 
 const NEVER_BINDS =
-  "it has no rule, so it never binds. Give it one, such as @IsOptional(), or set unknownKeys: 'keep'; if that is meant, add @BindNever()";
+  "it has no rule, so it never binds. Add a rule such as @IsOptional(), or set unknownKeys: 'keep'. If clients should not be able to set it, add @BindNever()";
 
 /** Plans each model class once for each selection of its properties. */
 export class ModelPlanner {
@@ -60,7 +60,7 @@ export class ModelPlanner {
     return isSchema(schema) && !this.hasRules(type!, selection) ? schema : undefined;
   }
 
-  /** With `hasInstance`, the class need not be one that `new` can make without arguments. */
+  /** With `hasInstance`, the instance exists already, so the class's constructor may need arguments. */
   plan(type: Class, declared: DeclaredValue, hasInstance: boolean = false): ModelPlan {
     const keeps = this.planner.settings.unknownKeys === 'keep' && !hasInstance;
     const selection = {
@@ -79,12 +79,12 @@ export class ModelPlanner {
     return plan;
   }
 
-  /** Drops what was planned, since some of it has a mistake that must be told again. */
+  /** Drops all plans, so that the next attempt reports their mistakes again. */
   forget(): void {
     for (const cache of [this.facts, this.plans, this.validators]) cache.clear();
   }
 
-  /** Validates values by the classes that they turn out to have. `selection` is for those of class `own`. */
+  /** Validates values by their actual classes. `selection` only applies to instances of `own`. */
   resultValidator(selection: Selection, own?: unknown): ResultValidator {
     const { groups } = selection;
     return resultValidator((type) => this.validatorFor(type, type === own ? selection : { groups }));
@@ -140,7 +140,7 @@ export class ModelPlanner {
     if (keeps) plan.keptKeys = keptKeysOf(plan, selection, sample);
   }
 
-  /** A new instance, which shows the initial values. Stops start-up if the class cannot be a model. */
+  /** Creates an instance, to read the initial values from. Stops start-up if the class cannot be a model. */
   private sampleOf(type: Class, declared: DeclaredValue, hasInstance: boolean): Properties {
     const { groups, unknownKeys } = declared.options;
     const orBinder = 'or give the class a binder with @BindWith';

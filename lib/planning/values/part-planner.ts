@@ -12,7 +12,7 @@ const NO_ITEM_TYPE = forType(
   'the type of its items is not known, so they have no default binder. Use context.bind(binder)',
 );
 
-/** What a composite binder such as `list(Item)` plans its parts with. */
+/** Creates the planner that a composite binder such as `list(Item)` uses for its parts. */
 export function partPlanner(
   planner: ValuePlanner,
   models: ModelPlanner,

@@ -1,7 +1,7 @@
 import { isPlainObject, type Properties } from '../../core/values.js';
 import type { BindOptions } from '../../engine/binder.js';
 
-/** Options made anew for each call with a function or a rule in them never match, so the list must not grow. */
+/** Options that contain a new function on each call never match an earlier plan, so the cache needs a limit. */
 const MAX_VARIANTS = 32;
 
 function sameOption(a: unknown, b: unknown): boolean {
@@ -26,7 +26,7 @@ function snapshot(options: BindOptions): BindOptions {
 
 const NO_OPTIONS: BindOptions = {};
 
-/** Plans for binders that are named while a request runs, found again by the binder and equal options. */
+/** Caches plans that are made during requests, by binder and by equal options. */
 export class PlanCache<Plan> {
   private readonly plans = new WeakMap<object, { options: BindOptions; plan: Plan }[]>();
 

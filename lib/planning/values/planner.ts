@@ -31,7 +31,7 @@ import { ModelPlanner } from './model-planner.js';
 import { partPlanner } from './part-planner.js';
 import type { ValuePlanner } from './value-planner.js';
 
-/** A binder, and the declaration as it stands once module rules and class binders have had their say. */
+/** A binder and its declaration, after module rules and class binders have been applied. */
 interface Resolved {
   readonly binder: PlannedBinder;
   readonly declared: DeclaredValue;
@@ -51,16 +51,16 @@ export class Planner implements ValuePlanner {
     readonly report: StartupReport = new StartupReport(settings.warnings),
   ) {}
 
-  /** For what is planned after start-up, and so tells its own report. */
+  /** Plans something after start-up, and reports its mistakes and warnings at once. */
   planAndReport<T>(work: () => T): T {
     const planned = this.report.attempt(work);
-    // Models that refer to a broken one hold a plan that will never be whole.
+    // Models that refer to a broken one would keep an incomplete plan.
     if (this.report.hasMistakes) this.models.forget();
     this.report.flush();
     return planned as T;
   }
 
-  /** A plan that checks its own `required` and `validate`: any but a model's property. */
+  /** Plans a value that checks its own `required` and `validate`. That is every value except a model's property. */
   checkedPlan(declared: DeclaredValue, binder?: PlannedBinder): ValuePlan {
     return { ...this.plan(declared, binder), check: this.checks(declared) };
   }
@@ -109,7 +109,7 @@ export class Planner implements ValuePlanner {
     return this.models.resultValidator(options, target.type);
   }
 
-  /** A plan with none of the options that are about one key. */
+  /** Returns a plan without the options that only apply to one key, such as its name and its default. */
   private unnamedPlan(declared: DeclaredValue, binder: PlannedBinder): ValuePlan {
     return {
       role: declared.role,
@@ -176,11 +176,11 @@ export class Planner implements ValuePlanner {
       declared,
       wanted == null
         ? UNDEFINED_BINDER
-        : `its binder is not one. Use an object or class with a bind method, a model class or a schema${isObject(wanted) ? '; for an enum, enumOf(MyEnum)' : ''}`,
+        : `its binder is not valid. Pass a model class, a schema, or an object or class with a bind method${isObject(wanted) ? '. For an enum, use enumOf(MyEnum)' : ''}`,
     );
   }
 
-  /** The first of: a module rule, the class's own binder, and what the type tells. */
+  /** Picks the binder for a type. A module rule comes first, then the class's `@BindWith`, then the inferred binder. */
   private resolveType(inferred: Inferred, around: DeclaredValue): Resolved {
     const { type, standard, isNarrowed } = inferred;
     const declared = { ...around, inferred, target: { ...around.target, type } };

@@ -46,13 +46,13 @@ function declaredValueOf({ facts, owner, inherited, initial }: PropertyAt): Decl
 }
 
 const BINDS_AS_SENT =
-  'nothing tells its type at run time, so it binds as sent, with only its own rules. Add a rule such as @IsString(), or @Type(() => Item) with a class that has rules; if it is free-form, say so with @BindWith(asSent())';
+  'nothing tells its type at run time, so it gets the raw value and only its own rules run. Add a rule such as @IsString(), or @Type(() => Item) with a class that has rules. For free-form data, add @BindWith(asSent())';
 
-/** A property with a rule starts under `ValidationPipe` whatever its type, and so it does here. */
+/** `ValidationPipe` accepts a property with a rule even if its type is unknown. We then bind the raw value. */
 function inferredPlan(planner: ValuePlanner, facts: PropertyFacts, declared: DeclaredValue): ValuePlan {
   const keeps = declared.options.unknownKeys === 'keep';
   const has = (...names: string[]): boolean => facts.allRules.some((rule) => names.includes(nameOf(rule)));
-  // Both of these have rules that were meant, and that would be skipped. tsc writes `Function` for `import type`.
+  // In both cases, the raw value would skip a nested class's rules. tsc records `Function` for `import type`.
   const hidesRules = has('nestedValidation') || facts.designType === Function;
   let passed: Inferred | undefined;
   const passesThrough = (inferred: Inferred): boolean => {
@@ -68,10 +68,10 @@ function inferredPlan(planner: ValuePlanner, facts: PropertyFacts, declared: Dec
   };
   const plan = planner.plan({ ...declared, passesThrough });
   if (typeof passed?.standard === 'function' && hasClosedProperties(passed.standard as Class)) {
-    // All else is kept as sent, but what the class closes stays closed.
+    // Keep the raw keys, except for those that the class closes with `@BindNever` or `@Exclude`.
     return planner.plan({ ...declared, options: { ...declared.options, unknownKeys: 'keep' } });
   }
-  // An array of nothing known is not even known to be an array.
+  // If nothing is known about the items, we do not insist on an array either.
   return passed && plan.binder.gives === Array ? planner.plan(declared, AS_SENT) : plan;
 }
 
@@ -82,7 +82,7 @@ function boundPlan(planner: ValuePlanner, facts: PropertyFacts, declared: Declar
     checkDeclaredType(planner.report, declared, plan, facts.designType);
     return plan;
   }
-  // The transform deals with a type that has no binder.
+  // If the type has no binder, the transform gets the raw value.
   const lenient = { ...declared, passesThrough: () => true };
   const planWith = (binder: BindOptions['binder']): ValuePlan =>
     planner.plan({ ...lenient, options: { ...declared.options, binder } });
@@ -102,7 +102,7 @@ function checksOf(
   return { property, position, plan, isComputed, rules, options: planner.checks(declared) };
 }
 
-/** For a property that is validated but not bound. Its plan only gives errors their key. */
+/** Plans a property that is validated but not bound. Its plan is only used for the key in errors. */
 export function planChecks(planner: ValuePlanner, at: PropertyAt): PropertyChecks {
   const declared = declaredValueOf(at);
   return checksOf(planner, at, declared, planner.plan(declared, AS_SENT));

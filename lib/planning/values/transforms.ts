@@ -8,7 +8,7 @@ import type { ValueNode } from '../../sources/nodes/value-node.js';
 import { inferFromType } from '../declarations/inference.js';
 import type { PropertyFacts } from '../declarations/model-facts.js';
 
-/** The binder of a property that has `@Transform`. `planWith` plans the same key with another binder. */
+/** Builds the binder for a property that has `@Transform`. `planWith` plans the same key with another binder. */
 export function transformedBinder(
   facts: PropertyFacts,
   declared: ValuePlan,
@@ -20,7 +20,7 @@ export function transformedBinder(
   const [one, many] = typed ? [planWith(typed), planWith(list(typed))] : [untyped, untyped];
   const forOneValue = takesProperties(one) ? untyped : one;
 
-  // class-transformer converts by `@Type` first, in whatever shape the value came.
+  // class-transformer applies `@Type` before the transforms, to a list, an object or a single value.
   const planFor = (node: ValueNode | undefined): ValuePlan => {
     if (!node) return untyped;
     return node.isList() ? many : node.isObject() ? one : forOneValue;

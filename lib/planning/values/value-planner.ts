@@ -5,7 +5,7 @@ import type { DeclaredValue } from '../declarations/declared-value.js';
 import type { Settings } from '../settings/settings.js';
 import type { StartupReport } from '../startup-report.js';
 
-/** What the parts of planning need of the `Planner`, which itself uses them. */
+/** The part of `Planner` that the other planners use. They import this, so that there is no import cycle. */
 export interface ValuePlanner {
   readonly settings: Settings;
   planAndReport<T>(work: () => T): T;

@@ -44,7 +44,7 @@ export function choicesOf(node: Schema): unknown[] | undefined {
   return 'const' in node ? [node.const] : (node.enum as unknown[] | undefined);
 }
 
-/** What the keys that an object does not declare may hold, if it takes any. */
+/** The schemas for the keys that an object does not declare. It is empty if the object does not keep such keys. */
 export function restOf({ additionalProperties, patternProperties }: Schema): Schema[] {
   const patterned = Object.values(nodeOf(patternProperties)).map(nodeOf);
   return additionalProperties ? [...patterned, nodeOf(additionalProperties)] : patterned;
@@ -186,7 +186,7 @@ export class InputDocument {
   private intersect(a: Schema, b: Schema): Schema[] {
     if (a.type === 'object' && b.type === 'object') return [this.mergeObjects('allOf', [a, b])];
     if ([a, b].some(({ type }) => type === 'object') && [a, b].some(({ type }) => type === undefined)) {
-      // The side that says nothing of itself may want any key.
+      // The side with no type may need any key.
       return [{ ...a, ...b, additionalProperties: true }];
     }
     if (a.type === 'array' && b.type === 'array') {

@@ -28,7 +28,7 @@ function keywordsOf(node: Schema): Schema {
   if (typeof below === 'number') Object.assign(own, { maximum: below, exclusiveMaximum: true });
   if ('const' in node) own.enum = [node.const];
   if (Array.isArray(examples) && examples.length > 0) own.example ??= examples[0];
-  // The safe range is understood.
+  // zod adds the safe integer range to every integer, which would only clutter the document.
   if (own.minimum === Number.MIN_SAFE_INTEGER) delete own.minimum;
   if (own.maximum === Number.MAX_SAFE_INTEGER) delete own.maximum;
   if (requiredBy(own).length === 0) delete own.required;
@@ -46,7 +46,7 @@ class Translation {
     const { type, ...own } = keywordsOf(node);
     const marked = BY_MARK.get(node[MARK.type]);
     if (marked) {
-      // A default date is most often the moment of start-up.
+      // A default date is usually just the time of start-up.
       const { title, description, deprecated } = own;
       return extended(marked, { title, description, deprecated });
     }

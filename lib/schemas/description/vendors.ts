@@ -7,7 +7,7 @@ import { quickToConvert } from '../../internals/zod/large-schemas.js';
 import { defOf, isOptionalZod, isZod4, layersOf, type ZodPart } from '../../internals/zod/parts.js';
 import { hasMessageFromApp } from '../../internals/zod/run.js';
 
-/** What JSON Schema cannot say of a value. The vendors' hooks write these into their output. */
+/** Extra keywords for what JSON Schema cannot express. Our hooks add them to each library's output. */
 export const MARK = {
   /** `date`, `bigint`, or the name of a type that no request can hold. */
   type: 'x-binding-type',
@@ -15,11 +15,11 @@ export const MARK = {
   nothing: 'x-binding-nothing',
   /** The schema converts whatever it is given, however loosely. */
   coerces: 'x-binding-coerces',
-  /** Code of the app's sees the value before the described type does. */
+  /** The app's code, such as `z.preprocess`, sees the value before the described type does. */
   asSent: 'x-binding-as-sent',
   /** It has a value of its own for bad input. */
   fallsBack: 'x-binding-falls-back',
-  /** It need not be sent, whatever `required` says. */
+  /** It is optional, even if `required` lists it. */
   optional: 'x-binding-optional',
   /** The type that it takes, where the app's metadata shows another one. */
   realType: 'x-binding-real-type',
@@ -105,7 +105,7 @@ function markValibot({
   jsonSchema: Schema;
 }): Schema {
   const type = String(valibotSchema.type);
-  // Its converter passes over what `v.required()` and `v.nonNullable()` wrap, so at least a single value is told here.
+  // The converter ignores what `v.required()` and `v.nonNullable()` wrap. We add the type, at least for scalars.
   const inner = type.startsWith('non_') ? String(unwrapped(valibotSchema).type) : undefined;
   const special = [inner ?? type].find((name) => SPECIAL_TYPES.includes(name));
   return {

@@ -35,7 +35,7 @@ export class ChoiceBinder implements PlannedBinder {
   }
 }
 
-/** For a union of several shapes: by the shape of what was sent. */
+/** For a union of a scalar, a list and an object: picks the binder by the shape of what was sent. */
 export function byShape(
   scalar: ScalarBinder<unknown> | undefined,
   list: PlannedBinder | undefined,
@@ -51,7 +51,7 @@ export function byShape(
   });
 }
 
-/** For a schema with a fallback of its own, which is given something that it refuses where the value does not convert. */
+/** For a schema with `.catch()`. If the value does not convert, the schema gets something that it refuses. */
 export function withFallback(scalar: ScalarBinder<unknown>): PlannedBinder {
   if (!refusesStandIn(scalar)) return scalar;
   const refused: PlannedBinder = { ...AS_SENT, read: () => UNCONVERTED };

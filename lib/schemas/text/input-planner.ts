@@ -50,7 +50,7 @@ const isNull = (node: Schema): boolean =>
 const isModel = (node: Schema): boolean =>
   node.type === 'object' && (propertiesOf(node).length > 0 || isStrict(node));
 
-/** Maps the input of one schema onto the catalogue's binders. */
+/** Maps the input of one schema onto our own binders. */
 export class InputPlanner {
   /** Types that it has met, and that no request can hold. */
   readonly unsendable = new Set<string>();

@@ -39,7 +39,7 @@ function choiceBinder(choices: readonly unknown[]): Scalar {
   });
 }
 
-/** `z.coerce` would take anything, so it gets what we have converted, from JSON's strings too. */
+/** `z.coerce` would accept almost anything, so we convert the value first, even if it is a JSON string. */
 function forCoercion(binder: Scalar): Scalar {
   if (binder === STRING) {
     return binder.with({ refusesNull: true, coercesAnything: true, fromData: scalarText });

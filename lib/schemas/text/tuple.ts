@@ -55,7 +55,7 @@ export class TupleBinder implements PlannedBinder, ItemRules {
     );
     return andThen(items, (values) => {
       if (binding.failed) return undefined;
-      // `z.coerce` would make a value of a missing one, so that is told here.
+      // `z.coerce` would turn a missing item into a value, so we report it here.
       const missing = this.leading.slice(0, this.minItems).findIndex((_plan, at) => values[at] === undefined);
       if (missing === -1) return values.slice(0, values.findLastIndex((value) => value !== undefined) + 1);
       reportMissing(binding.beneath(String(missing), 'item', missing), {});

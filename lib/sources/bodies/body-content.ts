@@ -11,7 +11,7 @@ import type { BodyState } from './body-state.js';
 /** A body's decompressed bytes. */
 export interface BodyContent {
   readonly bytes: Buffer;
-  /** They are text that a parser decoded, written as UTF-8, whatever charset was sent. */
+  /** A parser had decoded the text, and these bytes are that text as UTF-8, whatever charset was sent. */
   readonly isRecoded: boolean;
 }
 
@@ -41,7 +41,7 @@ export function sentBytes(
 
 const withoutMark = (text: string): string => text.replace(/^\uFEFF/, '');
 
-/** As `sentBytes`, but text that a parser left counts wherever it is not just those bytes: the app may have changed it. */
+/** Like `sentBytes`, but if a parser left text that differs from the bytes, the app has changed it, and it wins. */
 export function contentOf(
   request: BindingRequest,
   state: BodyState,

@@ -2,7 +2,7 @@ import type { Limits } from '../../core/limits.js';
 import type { Refusal } from '../../errors/refusal.js';
 import { isInRange } from '../http/media-types.js';
 
-/** What a body format is told of the request. */
+/** What a body format gets to know about the request. */
 export interface BodyContext {
   /** The `charset` of the `Content-Type` header, in lower case. */
   readonly charset: string | undefined;
@@ -22,15 +22,15 @@ export interface BodyContext {
  * };
  */
 export interface BodyFormat {
-  /** RootPart types (`application/yaml`), families (`text/*`) or suffixes (`+yaml`), in lower case. */
+  /** Exact types (`application/yaml`), families (`text/*`) or suffixes (`+yaml`), in lower case. */
   readonly mediaTypes: readonly string[];
-  /** Gives data, or a promise of data, that is bound as JSON is. Throwing makes the body `malformed_body`. */
+  /** Returns data, or a promise of data, that is then bound like JSON. If it throws, the error is `malformed_body`. */
   parse(bytes: Buffer, context: BodyContext): unknown;
   /** @internal Called at start-up: once with no schema, and once for each handler that has one. */
   prepare?(schema?: unknown, where?: string): Promise<void>;
 }
 
-/** What a body format gives for a document that it refuses. */
+/** A body format returns this for a document that it refuses. */
 export class RefusedDocument {
   constructor(readonly refusals: readonly Refusal[]) {}
 }

@@ -5,7 +5,7 @@ import { isUnread } from '../http/body-stream.js';
 import { nodeRequestOf } from '../http/node-request.js';
 import { observedForm } from '../parsers/observed-body.js';
 
-/** What has become of a request's body by the time it is bound. `added` is what the app put in `request.body`. */
+/** The state of a request's body when binding starts. `added` is what the app has put in `request.body`. */
 export type BodyState =
   | { readonly kind: 'absent'; readonly added?: Properties }
   /** It is still in the stream. */

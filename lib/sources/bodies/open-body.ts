@@ -44,14 +44,14 @@ function unsupportedType(mediaType: string, choices: readonly string[]): Refusal
   return unsupportedBody(sent + advice + note);
 }
 
-/** For a type that the route takes, as far as `consumes` goes, but that nothing reads. */
+/** The refusal for a type that `consumes` allows, but that no parser or body format reads. */
 function unreadType({ type: { mediaType }, settings, needs }: SentBody): Refusal {
   const added = settings.bodyFormats.flatMap((format) => format.mediaTypes).filter(isExactType);
   const isTaken = (type: string): boolean => needs.consumes?.some((range) => isInRange(type, range)) ?? true;
   return unsupportedType(mediaType, [JSON_TYPE, FORM_TYPE, ...added].filter(isTaken));
 }
 
-/** Why a request's body is not among the types that `consumes` lists, if it is not. */
+/** Returns a refusal if the body's type is not among those that `consumes` lists. */
 export function unlistedType(
   request: BindingRequest,
   { consumes }: BodyNeeds,
@@ -65,7 +65,7 @@ export function unlistedType(
   return isListed ? undefined : unsupportedType(mediaType, consumes);
 }
 
-/** The root of a request's body, by its state and its type. */
+/** Returns the root node of a request's body. How it is read depends on its state and its type. */
 export function openBody(
   request: BindingRequest,
   settings: SourceSettings,
@@ -90,7 +90,7 @@ export function openBody(
   return openAsLeft(body);
 }
 
-/** A body that we do not parse ourselves. */
+/** Opens a body that we do not parse ourselves, as the app's parser left it. */
 function openAsLeft(body: SentBody): Root {
   const { request, state, type, settings, needs } = body;
   const { json, plainText } = settings.sources;

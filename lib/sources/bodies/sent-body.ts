@@ -5,7 +5,7 @@ import { UnreadableNode } from '../nodes/data-node.js';
 import type { SourceSettings } from '../source-settings.js';
 import type { BodyState } from './body-state.js';
 
-/** What the parameters of one handler want of the body. */
+/** What a handler's parameters need from the body. */
 export interface BodyNeeds {
   readonly readsBody: boolean;
   /** One of them takes the whole body as a single value or a list. */

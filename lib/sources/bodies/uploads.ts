@@ -24,7 +24,7 @@ function asUtf8(name: unknown): unknown {
   return isUtf8(bytes) ? bytes.toString() : name;
 }
 
-/** A copy where a name needs mending, so that the app's own code sees no change. */
+/** Returns a copy with corrected names, so that the app's own code still sees the original. */
 function withSentNames(upload: Properties): Properties {
   const [fieldname, originalname] = [upload.fieldname, upload.originalname].map(asUtf8);
   const isSame = fieldname === upload.fieldname && originalname === upload.originalname;
@@ -50,7 +50,7 @@ export function openFiles(
   for (const upload of 'raw' in request ? stored : stored.map(withSentNames)) {
     const named = Entry.forKey(String(upload.fieldname), limits.maxDepth, upload);
     if (!named) return keysRoot(sources.file, overLimit('maxDepth', limits));
-    // The empty key is what a parameter with no name reads.
+    // A parameter with no name reads the empty key.
     entries.push(named, new Entry('', upload));
   }
   return keysRoot(sources.file, entries);

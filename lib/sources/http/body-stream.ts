@@ -6,7 +6,7 @@ import { malformedBody, overLimit, type Refusal } from '../../errors/refusal.js'
 import { ByteCollector } from './byte-collector.js';
 import { badCompression, compressionOf, decompress } from './compression.js';
 
-/** A refused body is discarded up to this many times the limit, so that the client hears the answer. */
+/** We read and discard a refused body up to this many times the limit, so that the client gets our response. */
 const DISCARD_FACTOR = 8;
 
 /** Streams that a Fastify hook put in the place of the request's, already decompressed. */
@@ -19,7 +19,7 @@ export function keepStream(raw: IncomingMessage, stream: Readable): void {
   if (stream === raw) return;
   const replacement = { stream, hasFailed: false };
   replacements.set(raw, replacement);
-  // It may fail while guards run, or on a route that never reads it, and an unheard error ends the process.
+  // It may fail while guards run, or on a route that never reads it. An unhandled error would end the process.
   stream.on('error', () => (replacement.hasFailed = true));
 }
 
@@ -40,7 +40,7 @@ async function read(raw: IncomingMessage, limits: Limits): Promise<Buffer | Refu
   const replacement = replacements.get(raw);
   const encoding = compressionOf(raw);
   const collector = replacement?.hasFailed ? undefined : await collect(replacement?.stream ?? raw, limits);
-  // What is left may inflate without end.
+  // The rest could decompress without end.
   replacement?.stream.pause();
   if (collector) return decompress(collector.bytes(), replacement ? undefined : encoding, limits);
   return replacement && encoding ? badCompression(encoding) : malformedBody('ended before it was complete');

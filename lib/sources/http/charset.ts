@@ -2,7 +2,7 @@ import { TextDecoder } from 'node:util';
 import { clip } from '../../errors/messages.js';
 import { type Refusal, unsupportedBody } from '../../errors/refusal.js';
 
-/** Gives `undefined` for bytes that are not valid in its charset. */
+/** Returns `undefined` for bytes that are not valid in its charset. */
 export type Decoder = (bytes: Buffer) => string | undefined;
 
 /** A strict decoder for a charset's name, or `undefined` if Node does not know it. */

@@ -21,7 +21,7 @@ export function badCompression(encoding: string): Refusal {
   return malformedBody(`is not valid ${clip(encoding)} data, as its Content-Encoding says`);
 }
 
-/** The content of `bytes`, within `maxBodyBytes` both before and after. `undefined` stands for too many bytes. */
+/** Decompresses `bytes`, and applies `maxBodyBytes` before and after. Pass `undefined` if there were too many bytes. */
 export function decompress(
   bytes: Buffer | undefined,
   encoding: string | undefined,

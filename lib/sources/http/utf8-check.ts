@@ -13,7 +13,7 @@ function endOfWholeCharacters(bytes: Buffer): number {
   return bytes.length;
 }
 
-/** Tells whether a stream is UTF-8, and keeps no more of it than the start of one character. */
+/** Checks whether a stream is UTF-8. It only ever keeps the start of one unfinished character. */
 export class Utf8Check {
   private hasBadBytes = false;
   private unfinished: Buffer | undefined;

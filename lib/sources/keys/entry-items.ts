@@ -58,7 +58,7 @@ export function keyedItems(mentions: readonly Entry[]): EntryItem[] | Refusal {
     if (mention.children === undefined) plain.push({ entries: [mention] });
     for (const child of mention.children ?? []) {
       if (child.name !== '') plain = after;
-      // In `a[].x=1&a[].y=2`, nothing tells one item from two.
+      // `a[].x=1&a[].y=2` could be one item or two.
       else if (child.children) return NOT_NUMBERED;
       else plain.push({ entries: [child] });
     }

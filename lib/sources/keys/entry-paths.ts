@@ -2,7 +2,7 @@ import type { Matching } from '../source.js';
 import { Entry } from './entry.js';
 import type { KeyNames } from './key-names.js';
 
-/** `entry` without what lies on one of `paths` beneath it; `undefined` if that is all of it. */
+/** Returns `entry` without the keys on any of `paths`, or `undefined` if nothing is left. */
 export function withoutPaths(
   entry: Entry,
   paths: readonly (readonly KeyNames[])[],
@@ -17,7 +17,7 @@ export function withoutPaths(
   return new Entry(entry.name, entry.value, children, entry.kind, entry.escaped);
 }
 
-/** The ends of an entry's keys, each named by the whole way there. `a[]` stays, as it can only mean a list. */
+/** Flattens an entry's nested keys into names such as `a.b`. `a[]` is kept, since it can only mean a list. */
 export function flattened(entry: Entry): Entry[] {
   const { name, children } = entry;
   if (!children?.length || children.some((child) => child.name === '' || child.kind === 'renumbered')) {

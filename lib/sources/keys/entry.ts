@@ -21,8 +21,8 @@ export interface EscapedText {
 }
 
 /**
- * One mention of a name in a text source. `a.b=1&a.c=2` is two entries `a` with one child each: nothing is
- * merged while parsing, since only a binder knows which spellings and aliases belong together.
+ * One occurrence of a name in a text source. `a.b=1&a.c=2` becomes two entries called `a`, with one child each. Nothing
+ * is merged while parsing, because only a binder knows which spellings and aliases belong together.
  */
 export class Entry {
   constructor(
@@ -41,18 +41,18 @@ export class Entry {
     return new Entry(segments.pop()!, value, undefined, 'key', escaped).beneath(segments);
   }
 
-  /** This entry, named by the way to it from `outer`. */
+  /** Returns a copy of this entry that is named `outer.name`. */
   namedFrom(outer: string): Entry {
     return new Entry(`${outer}.${this.name}`, this.value, this.children, this.kind, this.escaped);
   }
 
-  /** This entry at the end of a chain with these names. */
+  /** Wraps this entry in a chain of parents with these names. */
   beneath(names: readonly string[]): Entry {
     return names.reduceRight<Entry>((inner, name) => new Entry(name, undefined, [inner]), this);
   }
 }
 
-/** `a[]=` is not: it says that `a` is a list. */
+/** Whether an entry only has blank text. `a[]=` is not blank, because it says that `a` is a list. */
 export function isBlankEntry({ value, children = [] }: Entry): boolean {
   const isBlankChild = (child: Entry): boolean => child.name !== '' && isBlankEntry(child);
   return (value === undefined || isBlankText(value)) && children.every(isBlankChild);

@@ -3,7 +3,7 @@ import { splitKey } from './key-syntax.js';
 
 const isSeparator = (char: string): boolean => char === '_' || char === '-';
 
-/** The form in which loose matching compares names: lower case, and no `_` or `-` but at the ends. */
+/** Normalises a name for loose matching. It becomes lower case, and loses any `_` or `-` except at its ends. */
 export function foldName(name: string): string {
   const lower = name.toLowerCase();
   let start = 0;
@@ -13,7 +13,7 @@ export function foldName(name: string): string {
   return lower.slice(0, start) + lower.slice(start, end).replace(/[_-]/g, '') + lower.slice(end);
 }
 
-/** What all keys that may match one name have in common, whatever their spelling and `:suffix`. */
+/** The part that all keys for one name have in common, whatever their spelling and `:suffix`. */
 export function stemOf(name: string): string {
   return name.toLowerCase().replace(/[_-]|:.*/gs, '');
 }
@@ -30,14 +30,14 @@ export class KeyNames {
   readonly paths: readonly (readonly KeyNames[])[];
   /** The stems of the keys that can be, or start with, one of these names. */
   readonly stems: readonly string[];
-  /** The ways beneath this key that lead to other declared names: `b`, if this is `a` and another is `a.b`. */
+  /** The nested keys that belong to other values. If this value is `a` and another is `a.b`, this has `b`. */
   readonly ceded: (readonly KeyNames[])[] = [];
-  /** Other values' names that only spelling tells from these. */
+  /** The names of other values that differ from these only in spelling. */
   private lookalikes: readonly string[] | undefined;
 
   constructor(
     readonly all: readonly string[],
-    /** Where keys such as `name:gte` belong to this value too. */
+    /** Says in which sources a key such as `name:gte` also belongs to this value. */
     readonly suffixed: 'always' | 'in text' | false = false,
     /** The names whose dots and brackets stand for nested keys. */
     nested: readonly string[] = all,
@@ -52,12 +52,12 @@ export class KeyNames {
     this.stems = [...new Set([...all, ...paths.map(([first]) => first)].map(stemOf))];
   }
 
-  /** For a name taken from a request, whose dots and brackets are data. */
+  /** For a name from a request. Dots and brackets in it are ordinary characters. */
   static literal(name: string): KeyNames {
     return new KeyNames([name], false, []);
   }
 
-  /** Leaves the exact names of `other` to it, where only spelling tells them from these. */
+  /** Stops these names from loosely matching the exact names of `other`. */
   keepApartFrom(other: KeyNames): void {
     if (!this.stems.some((stem) => other.stems.includes(stem))) return;
     const alikes = other.all.filter(
@@ -66,7 +66,7 @@ export class KeyNames {
     if (alikes.length > 0) this.lookalikes = [...(this.lookalikes ?? []), ...alikes];
   }
 
-  /** Leaves the names of `other` that lie beneath one of these to it. */
+  /** If `other` has a name that is nested inside one of these, leaves that key to `other`. */
   cedeTo(other: KeyNames): void {
     for (const path of other.paths) {
       for (const own of this.all.map((name) => splitKey(name))) {
@@ -93,7 +93,7 @@ export class KeyNames {
     return colon !== -1 && this.matches(key.slice(0, colon), matching) ? key.slice(colon + 1) : undefined;
   }
 
-  /** The names that `key` could mean, if it is spelled like several and is exactly none. */
+  /** Returns the names that `key` could mean, if it loosely matches several and exactly matches none. */
   ambiguity(key: string, matching: Matching): string[] | undefined {
     if (!this.lookalikes || this.all.includes(key)) return undefined;
     const meanings = [...this.all, ...this.lookalikes].filter((name) => alike(name, key, matching));

@@ -11,8 +11,8 @@ function endOfName(key: string, from: number): number {
 }
 
 /**
- * Splits `a[0].b` into `a`, `0` and `b`. What does not follow the syntax becomes one last segment, so that
- * `ids[0` is reported beneath `ids` and not passed over. Stops once there are more than `most` segments.
+ * Splits `a[0].b` into `a`, `0` and `b`. Text that breaks the syntax becomes one last segment, so that `ids[0` is
+ * reported under `ids` and not ignored. It stops once there are more than `most` segments.
  */
 export function splitKey(key: string, most: number = Infinity): string[] {
   let at = endOfName(key, 0);

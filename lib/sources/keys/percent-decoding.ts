@@ -5,7 +5,7 @@ import { type Decoder, decoderFor } from '../http/charset.js';
 /** Takes a string of bytes, one per character. A `%` that starts no escape is text. */
 export type PercentDecoder = (bytes: string) => string | Refusal;
 
-/** Gives each escape as the character whose code is its byte. */
+/** Replaces each escape with the character whose code is that byte. */
 export function unescapeBytes(text: string): string {
   return text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
 }
@@ -31,7 +31,7 @@ export function percentDecoderFor(charset: string | undefined): PercentDecoder |
   return percentDecoder(decoder.encoding, decoder.decode);
 }
 
-/** Text as the string of bytes that it would be on the wire. */
+/** Encodes text as UTF-8, with one character for each byte. */
 export function toByteString(text: string): string {
   return /[\x80-\uffff]/.test(text) ? Buffer.from(text).toString('latin1') : text;
 }

@@ -8,7 +8,7 @@ function entryOf(field: string, decode: PercentDecoder, maxDepth: number): Entry
   const sentKey = equals === -1 ? field : field.slice(0, equals);
   const key = decode(sentKey);
   if (typeof key !== 'string') {
-    // The key keeps its escapes but not those of its brackets, so that whatever reads it meets the refusal.
+    // We still decode the brackets, so that the value which reads this key finds the refusal.
     return Entry.forKey(sentKey.replace(/%5b|%5d/gi, decodeURIComponent), maxDepth, key);
   }
   if (equals === -1) return Entry.forKey(key, maxDepth, KEY_ONLY);

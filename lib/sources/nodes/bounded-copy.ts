@@ -2,7 +2,7 @@ import type { Limits } from '../../core/limits.js';
 import { isPlainObject, type Properties, setClientKey } from '../../core/values.js';
 import { overLimit, type Refusal } from '../../errors/refusal.js';
 
-/** A copy of JSON that is within the limits, and so safe to hand to code that recurses. */
+/** Copies JSON and applies the limits, so that the copy is safe to give to recursive code. */
 export function boundedCopy(
   value: unknown,
   depth: number,

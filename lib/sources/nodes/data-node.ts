@@ -15,7 +15,7 @@ interface Found {
 
 const NOT_A_LIST = new Refusal('must be a list');
 
-/** By property access, so that getters work; but never a method, nor what every object inherits. */
+/** Uses property access, so that getters work. Methods and the prototype are never returned. */
 function read(holder: Properties, name: string): unknown {
   const value = holder[name];
   return typeof value === 'function' || (typeof value === 'object' && name === '__proto__')
@@ -202,7 +202,7 @@ export class DataNode extends ValueNode {
     return all.toSorted((a, b) => order.indexOf(a) - order.indexOf(b));
   }
 
-  /** The values at the end of a nested name, each named by the whole way there. */
+  /** Finds the values under a nested name such as `a.b`. Each is named with the full path. */
   private follow(holder: Properties, [first, ...rest]: readonly KeyNames[], reads?: ReadLog): Found[] {
     const found: Found[] = [];
     this.find(holder, first, found, reads);
@@ -216,7 +216,7 @@ export class DataNode extends ValueNode {
   }
 }
 
-/** Stands for a whole source that could not be read. Whatever is looked up in it is this node again. */
+/** Represents a source that could not be read. Looking up any key in it returns this node again. */
 export class UnreadableNode extends DataNode {
   constructor(
     source: Source,

@@ -8,7 +8,7 @@ export class ReadLog {
     return this.read.get(holder)?.has(key) ?? false;
   }
 
-  /** Marks `key` of `holder` as read, and tells whether that is news. */
+  /** Marks `key` of `holder` as read. Returns true if it had not been read before. */
   mark(holder: object, key: string = ''): boolean {
     const keys = cached(this.read, holder, () => new Set<string>());
     return addNew(keys, key);

@@ -33,7 +33,7 @@ function splitEntry({ value, escaped }: Entry, rules: ItemRules, source: Source)
 export class TextNode extends ValueNode {
   /** The entries directly beneath this key. */
   readonly inside: readonly Entry[];
-  /** Where each stem is in `inside`. Without it, a model's or a list's look-ups would be quadratic. */
+  /** The positions in `inside` for each stem. Without this index, binding a model would take quadratic time. */
   private positions: Map<string, number[]> | undefined;
 
   private constructor(
@@ -41,7 +41,7 @@ export class TextNode extends ValueNode {
     parent: ValueNode | undefined,
     name: string | number,
     keyStyle: KeyStyle,
-    /** Each time the key was sent, in request order. */
+    /** Each occurrence of the key, in request order. */
     private readonly mentions: readonly Entry[],
   ) {
     super(source, parent, name, keyStyle);
@@ -224,7 +224,7 @@ export class TextNode extends ValueNode {
     return new TextNode(this.source, this.parent, this.name, this.keyStyle, mentions);
   }
 
-  /** `entry` if it has one of `names`. `name:gte=1` is given as `name` with the child `gte`. */
+  /** Returns `entry` if it has one of `names`. `name:gte=1` is returned as `name` with the child `gte`. */
   private mentionOf(names: KeyNames, entry: Entry): Entry | undefined {
     const suffix = names.suffixOf(entry.name, this.source.matching);
     if (suffix === undefined) return names.matches(entry.name, this.source.matching) ? entry : undefined;
@@ -232,7 +232,7 @@ export class TextNode extends ValueNode {
     return new Entry(entry.name.slice(0, -suffix.length - 1), undefined, [operand]);
   }
 
-  /** The entries at the end of a nested name, each named by the whole way there. */
+  /** Finds the entries under a nested name such as `a.b`. Each is named with the full path. */
   private follow([first, ...rest]: readonly KeyNames[], entry: Entry): Entry[] {
     const mention = this.mentionOf(first, entry);
     if (!mention || rest.length === 0) return mention ? [mention] : [];

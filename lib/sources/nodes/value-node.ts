@@ -5,7 +5,7 @@ import { joinKey, type KeyStyle } from '../keys/key-syntax.js';
 import type { Source } from '../source.js';
 import type { ReadLog } from './read-log.js';
 
-/** What a list binder tells a node about the items it wants. */
+/** Tells a node how a list binder wants its items. */
 export interface ItemRules {
   /** The items in one text, or `undefined` if it is one item. */
   split(text: string, source: Source): string[] | undefined;
@@ -18,11 +18,11 @@ export interface ItemRules {
   /** Text under an index, as in `a[0]=1,2`, is split too. */
   readonly splitsIndexed: boolean;
   readonly keepsBlank: boolean;
-  /** Whether an item has a key of this name, which tells an XML item from a wrapper around items. */
+  /** Whether an item has a key of this name. In XML, that distinguishes an item from a wrapper around items. */
   isItemKey(name: string, source: Source): boolean;
 }
 
-/** What a parameter with no name wants of a source. */
+/** The part of a source that a parameter with no name reads. */
 export type RootPart = 'value' | 'items' | 'keys';
 
 /** What was sent under one key. Every source is a tree of these, and binders see nothing else. */
@@ -35,7 +35,7 @@ export abstract class ValueNode {
     readonly keyStyle: KeyStyle,
   ) {}
 
-  /** The whole key. It is only built for an error. */
+  /** The full key. It is only built for an error. */
   get key(): string {
     return joinKey(this.parent?.key ?? '', this.name, this.keyStyle);
   }
@@ -53,7 +53,7 @@ export abstract class ValueNode {
     return this.isBlank();
   }
 
-  /** `a[]=` or `a[]` alone: how keys say that a list has no items. */
+  /** Whether it is `a[]=` or `a[]` alone, which is how a query or form sends an empty list. */
   isEmptyList(): boolean {
     return false;
   }
@@ -75,7 +75,7 @@ export abstract class ValueNode {
   /** A node for each name beneath this key. */
   abstract children(keyStyle: KeyStyle): ValueNode[];
 
-  /** The same, but for values that can have no keys of their own: `a.b=1` is given as one name. */
+  /** Like `children`, but for values that cannot have keys, so `a.b=1` is returned as one name. */
   leaves(keyStyle: KeyStyle): ValueNode[] {
     return this.children(keyStyle);
   }
@@ -91,10 +91,10 @@ export abstract class ValueNode {
   /** The part of a root that a parameter with no name reads. */
   abstract rootPart(want: RootPart, reads?: ReadLog): ValueNode | undefined;
 
-  /** As plain strings, arrays and objects. What cannot be given is left out and reported to `onFlaw`. */
+  /** Returns plain strings, arrays and objects. Anything unreadable is left out and reported to `onFlaw`. */
   abstract raw(limits: Limits, onFlaw?: (flaw: Refusal) => void): unknown;
 
-  /** What is beneath this key that nothing has read. */
+  /** The nodes inside this key that nothing has read. */
   abstract unread(reads: ReadLog): ValueNode[];
 
   /** The names beneath this key that nothing has read. They count as read from now on. */

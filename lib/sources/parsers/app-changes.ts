@@ -8,9 +8,10 @@ import { type Leaf, parsedEntries } from './parsed-fields.js';
 import type { SentField } from './sent-fields.js';
 
 /*
- * Middleware and guards see, and may change, what the adapter's parser made of a form. That differs from the wire
- * even when nobody has touched it: `qs` renumbers indices, and gives `rows[0].id=1` as `rows: ['1']`. What survives
- * every parser is each text and the names on the way to it, so the two are compared by those.
+ * Middleware and guards see the form as the adapter's parser produced it, and they may change it. We bind their version
+ * if they did, and otherwise what the client sent. The two differ even if nobody changed anything: `qs` renumbers
+ * indices, and parses `rows[0].id=1` as `rows: ['1']`. But every parser keeps each text and the names on the path to
+ * it, so we compare those.
  */
 
 const LOST_KEY = new Refusal(
@@ -20,31 +21,31 @@ const UNSEEN = new Refusal(
   "could not be read by the server's form parser; write it in UTF-8, with % as %25 and = as %3D",
 );
 
-/** Keys that every parser keeps whole: a name, and then nothing but pairs of brackets. */
+/** Matches the keys that every parser keeps intact: a name, followed only by pairs of brackets. */
 const REGULAR_KEY = /^(?:[^[\].][^[\]]*|\[[^[\].]+\])(?:\[[^[\]]*\])*$/;
 
-/** The keys of rows, with their indices as 0. */
+/** Matches the key of a row's field, once its indices have been replaced with 0. */
 const ROW_STYLE = /^[^[\].\d][^[\].]*(?:\[[^[\]]+\])*\[0\]\[[^[\]\d][^[\]]*\]$/;
 
-/** A text, and the way to it. */
+/** A text and the segments of its key. */
 interface Placed {
   readonly segments: readonly string[];
   readonly text: string;
 }
 
-/** The texts beneath one sequence of names. */
+/** The texts whose keys have the same names, ignoring indices. */
 interface Group {
   readonly head: string;
   readonly parsed: Placed[];
   readonly sent: Placed[];
   readonly parsedTexts: Set<string>;
-  /** Our reading of a text, by the parser's. */
+  /** Maps a value as the adapter decoded it to the value as we decode it. */
   readonly originals: Map<string, Leaf>;
   /** The keys without their indices. Parsers order a mix of styles, as in `a=1&a[]=2`, in ways of their own. */
   readonly styles: Set<string>;
 }
 
-/** The texts beneath one first name. Those of a key that was cut short can only be looked for among all of them. */
+/** The texts whose keys have the same first name. If a parser cut a key short, we look for its text among these. */
 interface Head {
   readonly parsedTexts: Set<string>;
   readonly cutTexts: string[];
@@ -91,7 +92,7 @@ function haveSameRows(groups: readonly Group[]): boolean {
   });
 }
 
-/** `all` less `some`, or `undefined` if it lacks any of them. */
+/** Returns `all` without `some`, or `undefined` if any of `some` is not in `all`. */
 function without(all: readonly Placed[], some: readonly Placed[]): string[] | undefined {
   const counts = new Map<string, number>();
   for (const { text } of some) counts.set(text, (counts.get(text) ?? 0) + 1);
@@ -99,7 +100,7 @@ function without(all: readonly Placed[], some: readonly Placed[]): string[] | un
   return rest.length === all.length - some.length ? rest.map(({ text }) => text) : undefined;
 }
 
-/** As `qs` finds it: what precedes the first bracket, or else stands in it. */
+/** The first name of a key as `qs` reads it: the text before the first bracket, or else inside it. */
 function firstName(key: string): string {
   if (!key.startsWith('[')) return key.split('[', 1)[0];
   for (let at = 0, depth = 0; at < key.length; at++) {
@@ -115,7 +116,7 @@ function lastOf(entry: Entry): Entry {
 
 const hasMarkup = (value: unknown): boolean => typeof value === 'string' && /[<>]/.test(value);
 
-/** What binds in place of a field that the app's code has not seen as we read it. */
+/** Returns an error entry for a field that the app's middleware has not seen in the form that we would bind. */
 function unseenEntry({ entry, key }: SentField, maxDepth: number): Entry {
   return Entry.forKey(key, maxDepth, UNSEEN) ?? entry;
 }
@@ -164,7 +165,7 @@ class Comparison {
     })).parsedTexts.add(value);
   }
 
-  /** Gives the entry to bind if nothing has changed. */
+  /** Adds a field that the client sent. Returns the entry to bind if the app has changed nothing. */
   addSent(field: SentField, maxDepth: number): Entry {
     const own = lastOf(field.entry);
     const ours = own.value === KEY_ONLY ? '' : own.value;
@@ -193,7 +194,7 @@ class Comparison {
     return hidesMarkup ? refused() : field.entry;
   }
 
-  /** Our reading of a text that the app has left as the parser gave it. */
+  /** Returns our own decoding of a text that the app has not changed. */
   original(segments: readonly string[], value: unknown): Leaf | undefined {
     const own = this.groups.get(pathOf(segments))?.originals.get(value as string);
     return (
@@ -201,7 +202,7 @@ class Comparison {
     );
   }
 
-  /** Where the parser put a field, and the text that it made of it. */
+  /** Finds where the parser put a field, and how it decoded the text. */
   private match(
     field: SentField,
     ours: unknown,
@@ -225,15 +226,15 @@ class Comparison {
   }
 }
 
-/** `node:querystring`, which Nest 10 gives Fastify for forms, stops after this many fields without a word. */
+/** Nest 10 parses Fastify's forms with `node:querystring`, which silently stops after this many fields. */
 const PARSER_MAX_FIELDS = 1000;
 
-/** For a field that the parser never came to, so that no sanitiser saw it. */
+/** The parser never reached this field, so no sanitiser has seen it. It is refused if it contains markup. */
 function unparsedEntry(field: SentField, maxDepth: number): Entry {
   return hasMarkup(lastOf(field.entry).value) ? unseenEntry(field, maxDepth) : field.entry;
 }
 
-/** All the fields, if `parsed` is just the first of them because its parser stopped there. */
+/** Returns all fields, if `parsed` only has the first ones because its parser stopped there. */
 function pastParserLimit(fields: readonly SentField[], parsed: object, limits: Limits): Entry[] | undefined {
   if (fields.length <= PARSER_MAX_FIELDS) return undefined;
   const { entries, isChanged } = changedEntries(fields.slice(0, PARSER_MAX_FIELDS), parsed, limits);
@@ -243,7 +244,7 @@ function pastParserLimit(fields: readonly SentField[], parsed: object, limits: L
   );
 }
 
-/** The fields as they were sent if the app has left `parsed` alone, and otherwise the app's version. */
+/** Returns the fields as they were sent if the app has not changed `parsed`, and otherwise the app's version. */
 export function changedEntries(
   fields: readonly SentField[],
   parsed: object,

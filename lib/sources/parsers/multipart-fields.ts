@@ -29,7 +29,7 @@ function otherNames(name: string): string[] {
  */
 class ObservedMultipart {
   readonly fields: SentField[] = [];
-  /** Set once it has given up: `null` if the interceptor's own parser will refuse the body too. */
+  /** Set once we have given up. It is `null` if the interceptor's own parser will refuse the body too. */
   failure: Refusal | null | undefined;
   private readonly jsonTexts = new Map<string, string>();
   private waiting = new ByteCollector(Infinity);

@@ -18,7 +18,7 @@ export interface ObservedForm {
   readonly collector: ByteCollector;
   /** The compression of the collected bytes. */
   readonly encoding: string | undefined;
-  /** A parser has set `request.body`, whatever became of that since. */
+  /** A parser has set `request.body`, even if the app has replaced it since. */
   wasParsed: boolean;
 }
 

@@ -5,7 +5,7 @@ import { Entry, type EntryKind, type EscapedText } from '../keys/entry.js';
 import { foldName } from '../keys/key-names.js';
 import { isIndex, splitKey } from '../keys/key-syntax.js';
 
-/** What stands at the end of a key. */
+/** The value at the end of a key. */
 export interface Leaf {
   /** The last segment of the key, as it was sent. */
   readonly name?: string;
@@ -13,7 +13,7 @@ export interface Leaf {
   readonly escaped?: EscapedText;
 }
 
-/** Is told of each scalar and each empty container, and may give a scalar's replacement. */
+/** Called for each scalar and each empty container. It may return a replacement for a scalar. */
 export type LeafVisitor = (segments: readonly string[], value: unknown) => Leaf | undefined;
 
 const UNREADABLE = new Refusal('cannot be read');
@@ -67,7 +67,7 @@ export function parsedEntries(fields: object, limits: Limits, visit?: LeafVisito
     const name = segments.at(-1)!;
     const before = keys;
     let ends = attempt(() => convert(name, sent, segments, 'key'));
-    // The wire was within the limits, so this is something of the app's, such as an entity. Few models read it.
+    // The request was within the limits, so the app added this, perhaps an entity. It only fails if a model reads it.
     if (visit && (refusal || !ends)) {
       ends = [new Entry(name, refusal ?? UNREADABLE)];
       visit(segments, ends[0].value);
@@ -78,7 +78,7 @@ export function parsedEntries(fields: object, limits: Limits, visit?: LeafVisito
   return refusal ?? entries;
 }
 
-/** `sent`, with the values that the app put in `request.body` in place of the client's under any spelling. */
+/** Merges what the app put in `request.body` into `sent`. The app's values replace the client's in any spelling. */
 export function withAdded(sent: readonly Entry[], added: object, limits: Limits): Entry[] | Refusal {
   const own = parsedEntries(added, limits, () => undefined);
   const names = new Set(Object.keys(added).map(foldName));

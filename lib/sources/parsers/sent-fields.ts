@@ -5,17 +5,17 @@ import { unescapeBytes } from '../keys/percent-decoding.js';
 
 /** One field of a form or a query as it was sent, and what another parser may have made of it. */
 export interface SentField {
-  /** Our reading. */
+  /** The field as we parsed it. */
   readonly entry: Entry;
-  /** The whole key, in our reading. */
+  /** The full key, as we decoded it. */
   readonly key: string;
   otherKeys(): string[];
   otherTexts(): string[];
-  /** The field as `qs` cuts it, which takes a `]=` in the text for the end of the key. */
+  /** The field as `qs` splits it. `qs` mistakes a `]=` in the text for the end of the key. */
   readonly misread?: SentField;
 }
 
-/** What `qs`, `querystring` and `fast-querystring` give for these bytes. Each has its own way with a bad escape. */
+/** The texts that `qs`, `querystring` and `fast-querystring` could return. They each treat bad escapes differently. */
 function readingsOf(bytes: string): string[] {
   const spaced = bytes.replaceAll('+', ' ');
   const text = Buffer.from(spaced, 'latin1').toString();

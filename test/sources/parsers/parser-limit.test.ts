@@ -1,7 +1,7 @@
 import { parse } from 'node:querystring';
 import { list } from 'nestjs-param-binding';
 import { expect, it } from 'vitest';
-import { bind, formBody, refused } from '../support/bind.js';
+import { bind, formBody, refused } from '../../support/bind.js';
 
 const parsedByNode = (text: string) => ({ ...formBody(text), body: parse(text), rawBody: Buffer.from(text) });
 const MANY = 'a=1&'.repeat(1500);

@@ -12,7 +12,7 @@ import {
   type BindingContext,
 } from 'nestjs-param-binding';
 import { afterAll, describe, expect, it } from 'vitest';
-import { answered, onBothAdapters, rejected, TestApp } from '../support/app.js';
+import { answered, onBothAdapters, rejected, TestApp } from '../../support/app.js';
 
 @Injectable()
 class Names {

@@ -14,7 +14,7 @@ import {
   rejected,
   typed,
   type Adapter,
-} from '../support/app.js';
+} from '../../support/app.js';
 
 class Row {
   @IsOptional() @IsInt() id?: number;
