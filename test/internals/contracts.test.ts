@@ -377,5 +377,7 @@ it('internals/valibot.ts: its default message ends with what it expected and rec
 
 it('internals/arktype.ts: an error shows whether its message was configured', () => {
   const types = [type.number, type.number.configure({ message: 'own' })];
-  expect(types.map((own) => hasConfiguredArkMessage((own['~standard'].validate('x') as any).issues[0]))).toEqual([false, true]);
+  expect(
+    types.map((own) => hasConfiguredArkMessage((own['~standard'].validate('x') as any).issues[0])),
+  ).toEqual([false, true]);
 });
