@@ -22,7 +22,7 @@ const deepImports = { regex: '^(?!node:)(@[^/]+/)?[^@./][^/]*/', message: onlyIn
 const privateNames = [
   'MemberExpression[property.name=/^_[a-z]/]',
   'ObjectPattern > Property[key.name=/^_[a-z]/][shorthand=false]',
-  'Identifier[name=/^(_zod|_def|captureStackTrace|prepareStackTrace|getMetadataStorage)$/]',
+  'Identifier[name=/^(_zod|_def|transformValue|captureStackTrace|prepareStackTrace|getMetadataStorage)$/]',
   'Identifier[name=/^(hasProvider|getProviderByKey|isDependencyTree(Static|Durable)|applicationId)$/]',
   'MemberExpression[object.object.name="Function"][property.name="toString"]',
   'Literal[value=/^(swagger.api|_(?!_proto__)_?[a-zA-Z]{3})/]',

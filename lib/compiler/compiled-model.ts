@@ -24,7 +24,7 @@ function functionCode(context: ModelCodeSettings): Code {
     ${instance.create}
     ${lines(properties)}
     ${instance.before()}
-    ${model.keptKeys ? js`forEngine |= handover.keep(instance);` : js``}
+    ${model.keptKeys ? js`forEngine |= handover.keepUnknownKeys(instance);` : js``}
     if (forEngine !== 0 && (state.isFull || handover.progress?.pending)) return handover.finish(instance);
     ${lines(checks)}
     ${instance.tidy}

@@ -79,7 +79,7 @@ export class Handover {
   }
 
   /** Lets the engine copy the keys that no property reads. */
-  keep(instance: Properties): PropertyMask {
+  keepUnknownKeys(instance: Properties): PropertyMask {
     this.progressOf(instance).keepUnknownKeys();
     return this.requestBinding.state.isFull ? ALL_PROPERTIES : 0;
   }

@@ -6,13 +6,14 @@ import { serverOf } from '../sources/prepare-adapter.js';
 /** The provider through which `ParamBindingModule` binds an app's handlers. */
 export const BINDING_HOST: unique symbol = Symbol('ParamBindingModule');
 
-/** Binds the handlers of one controller, in one module of one app. */
+/** Binds the handlers of one controller, in one module of one app. `ControllerBindings` implements this. */
 export interface ControllerHost {
   readonly controller: unknown;
   /** The bound value of one argument of the handler that `context` is about to call. */
   argument(method: string, index: number, context: ExecutionContext): unknown;
 }
 
+/** Has the hosts of all of an app's controllers. `AppBindings` implements this. */
 export interface BindingHost {
   hostFor(controller: unknown, module?: ModuleRef): ControllerHost | undefined;
 }
@@ -39,6 +40,7 @@ export function hostsOn(server: Server): Map<unknown, ControllerHost> {
   return (server[HOSTS] ??= new Map());
 }
 
+/** Finds the bindings of the controller that is handling a request. */
 export function hostOf(context: ExecutionContext): ControllerHost | undefined {
   const request = context.getArgByIndex<HostedRequest>(0);
   const controller = context.getClass();

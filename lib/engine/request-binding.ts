@@ -20,7 +20,7 @@ export const NOT_BOUND: unique symbol = Symbol('not bound');
 
 /** Binds a parameter faster than the engine, with the same result. It returns the value, `FAILED` or `NOT_BOUND`. */
 export interface CompiledParameter {
-  /** Called before any source is opened, if this is the request's only parameter. */
+  /** Called before any source is opened, if it is the handler's only bound parameter and there are no custom sources. */
   bindAlone(requestBinding: RequestBinding): MaybePromise<unknown>;
   bind(requestBinding: RequestBinding): MaybePromise<unknown>;
 }
@@ -84,7 +84,7 @@ export class RequestBinding<Plan extends ParametersPlan = ParametersPlan> implem
     this.limits = settings.limits;
   }
 
-  /** Returns the root node of each source that has any keys. */
+  /** Returns the root node of each source that is present. */
   roots(sources: SourceList): ValueNode[] {
     const roots: ValueNode[] = [];
     for (const name of sources.names) {

@@ -16,7 +16,7 @@ export class ModelBindingException extends HttpException {
   /** @internal The status given to the constructor, if any. */
   readonly requestedStatus: number | undefined;
   /** @internal Whether the app's `translate` and `errorStatus` were applied already. */
-  configured = false;
+  hasAppSettings = false;
   #recorded: readonly RecordedError[] | undefined;
   /** @internal The pending result of an asynchronous `exceptionFactory`. */
   declare replacement?: Promise<unknown>;
@@ -35,7 +35,7 @@ export class ModelBindingException extends HttpException {
   constructor(errors: readonly ModelError[], status?: number) {
     super(nestBody(errors, status ?? 400), status ?? 400);
     this.name = 'ModelBindingException';
-    // This is for logs. An @Sse() stream on Nest 10 has already started, so it can also send nothing else.
+    // The message is for logs. On Nest 10 it is also all that the client of an `@Sse()` route receives.
     this.message = errors.map((error) => error.message).join('; ');
     this.errors = errors;
     this.requestedStatus = status;

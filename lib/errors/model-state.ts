@@ -152,7 +152,7 @@ export class ModelState {
     const status =
       all.find(({ decisive }) => decisive)?.status ?? agreed ?? this.#origin.settings.errorStatus;
     const exception = new ModelBindingException(this.errors, status);
-    exception.configured = true;
+    exception.hasAppSettings = true;
     exception.recorded = this.inOrder();
     return exception;
   }

@@ -57,7 +57,7 @@ export function attachToProperty(target: Class, propertyName: string, value: unk
   lists.set(propertyName, TransformList.from([...(lists.get(propertyName) ?? []), transform]));
 }
 
-/** What a class has, inherits or was copied, in the order in which it was attached. */
+/** Returns a class's attachments in order, including inherited ones and those that a mapped type copied. */
 export function attachmentsOf<T>(type: Class): Attachment<T>[] {
   const found = new Map<number, Attachment<T>>();
   for (const owner of lineageOf(type)) {

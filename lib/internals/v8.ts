@@ -3,8 +3,8 @@ import { attempt, type Class, lineageOf } from '../core/values.js';
 
 /*
  * V8, checked on Node 20, 22 and 24. We assume that `Error.prepareStackTrace` is given the call sites, and that a
- * function's text is its source. Only optimisations use this. Where it does not hold, each function returns the
- * answer that leaves its optimisation off.
+ * function's text is its source. Where that does not hold, each function returns the answer that leaves its
+ * optimisation off. `class-validator/rule-metadata.ts` needs real source text, and checks that at start-up.
  */
 
 function callSitesAbove(callee: () => unknown, count: number): NodeJS.CallSite[] {

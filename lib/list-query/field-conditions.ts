@@ -1,5 +1,5 @@
 import { LAST_INSTANT } from '../binders/scalars/date.js';
-import type { ScalarForm } from '../binders/scalars/scalar.js';
+import type { ScalarDefinition } from '../binders/scalars/scalar.js';
 import { type Properties, sameValue } from '../core/values.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
 import type { Operator } from './types.js';
@@ -30,7 +30,7 @@ export interface Operand {
 export class FieldConditions {
   readonly filter: Properties = {};
 
-  constructor(private readonly compare: ScalarForm<unknown>['compare']) {}
+  constructor(private readonly compare: ScalarDefinition<unknown>['compare']) {}
 
   /** Returns false if the operand contradicts an earlier one. */
   add({ operator, value, nextMidnight }: Operand): boolean {

@@ -1,5 +1,5 @@
 import { ListBinder } from '../binders/collections/list.js';
-import { ScalarBinder, type ScalarForm } from '../binders/scalars/scalar.js';
+import { ScalarBinder, type ScalarDefinition } from '../binders/scalars/scalar.js';
 import { BOOLEAN } from '../binders/scalars/text.js';
 import { andThen, mapAll, type MaybePromise } from '../core/maybe-async.js';
 import { isBlankText } from '../core/values.js';
@@ -30,7 +30,7 @@ export class FieldFilter implements PlannedBinder {
   readonly parts: readonly ValuePlan[];
   private readonly one: ValuePlan;
   private readonly many: ValuePlan;
-  private readonly form: ScalarForm<unknown> | undefined;
+  private readonly form: ScalarDefinition<unknown> | undefined;
   /** Finds the values of a key with no operator. A comma in a string does not split it there. */
   private readonly plainList: ListBinder;
   private readonly facts: FieldFacts;

@@ -1,6 +1,6 @@
 import { CALENDAR_DATE } from '../binders/scalars/calendar-date.js';
 import { FIRST_INSTANT, LAST_INSTANT } from '../binders/scalars/date.js';
-import { expectedBy, ScalarBinder, type ScalarForm } from '../binders/scalars/scalar.js';
+import { expectedBy, ScalarBinder, type ScalarDefinition } from '../binders/scalars/scalar.js';
 import type { ValuePlan } from '../engine/value-plan.js';
 
 /* These limits keep a client's value from causing a database error. Postgres throws for anything beyond them. */
@@ -28,7 +28,7 @@ function within32Bits(binder: Scalar): Scalar {
 function restricted(binder: Scalar): Scalar {
   const { gives, schema, form } = binder;
   const expected =
-    (more: string): ScalarForm<unknown>['expected'] =>
+    (more: string): ScalarDefinition<unknown>['expected'] =>
     (context) =>
       `${expectedBy(form, context)}${more}`;
   if (schema.enum) return binder;

@@ -53,7 +53,7 @@ export class RequestSources {
     const { request, settings } = this;
     switch (name) {
       case 'body':
-        // Only what the adapter has parsed is opened this late, so there is nothing to wait for.
+        // Compiled code skipped `loadBody`. The adapter has parsed such a body, so this returns no promise.
         if (this.needs.readsBody) return openBody(request, settings, this.needs) as Root;
         // A handler that only reads files must still report text that was sent in place of a file.
         return isMultipart(request) && isObject(request.body)

@@ -13,6 +13,7 @@ import {
   Raw,
 } from 'typeorm';
 import type { Properties } from '../core/values.js';
+import { transformedAs } from '../internals/typeorm.js';
 import type { Condition } from '../list-query/conditions.js';
 import { columnPath, conditionsOf, LIKE_ESCAPE, likePattern } from '../list-query/conditions.js';
 import type { FieldOf, ListQuery } from '../list-query/types.js';
@@ -31,18 +32,6 @@ function like(condition: Condition, position: number): FindOperator<unknown> {
   return Raw((column) => `LOWER(${column}) LIKE LOWER(:${parameter}) ESCAPE '${LIKE_ESCAPE}'`, {
     [parameter]: likePattern(condition),
   });
-}
-
-/**
- * Limits a column's transformer to `parts`. TypeORM would also pass it the `undefined` of `IsNull`, and in 0.3 the
- * operators inside `And` and `Or`.
- */
-function transformedAs(
-  combined: FindOperator<unknown>,
-  parts: readonly FindOperator<unknown>[],
-): FindOperator<unknown> {
-  combined.transformValue = (transformer) => parts.forEach((part) => part.transformValue(transformer));
-  return combined;
 }
 
 const orIsNull = (test: FindOperator<unknown>): FindOperator<unknown> =>

@@ -48,7 +48,7 @@ export class InstanceValidator implements ModelValidator {
     }
 
     const value = instance[checks.property];
-    const hasDeferredModels = outcome instanceof Map && checks.rules.applyTo(value, instance);
+    const hasDeferredModels = outcome instanceof Map && checks.rules.conditionsPass(value, instance);
     const inside =
       hasDeferredModels && this.validateResult(value, binding.child(checks.plan, checks.position), outcome);
     return whenDone(track(track(undefined, inside), this.applyChecks(checks, value, bound)));
@@ -65,7 +65,8 @@ export class InstanceValidator implements ModelValidator {
     if (!binding) return undefined;
     if (failures.length > 0) return rules.report(failures, value, instance, binding);
     // Nothing was sent, so the nested model that the property already had has not been validated yet.
-    if (isAbsent) return rules.applyTo(value, instance) && this.validateResult(value, binding, new Map());
+    if (isAbsent)
+      {return rules.conditionsPass(value, instance) && this.validateResult(value, binding, new Map());}
     return andThen(options!.validate(value, binding, instance), (output) => {
       if (!checks.isComputed && output !== value) instance[property] = output;
     });

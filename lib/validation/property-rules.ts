@@ -142,14 +142,14 @@ export class PropertyRules {
     );
   }
 
-  applyTo(value: unknown, object: object): boolean {
+  conditionsPass(value: unknown, object: object): boolean {
     for (const condition of this.conditions) if (!condition(object, value)) return false;
     return true;
   }
 
   /** The rules that reject `value`. */
   failures(value: unknown, object: object, { requestBinding }: ValueBinding): MaybePromise<readonly Rule[]> {
-    if (!this.applyTo(value, object)) return NONE;
+    if (!this.conditionsPass(value, object)) return NONE;
     if (value != null) return failuresAmong(this.rules, (rule) => rule.accepts(value, object));
     if (!requestBinding.settings.exceptionFactory) return this.failuresOfAbsence(value, object);
     // As with `ValidationPipe`, the factory gets every rule that fails, even one that throws for a missing value.

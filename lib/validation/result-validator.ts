@@ -53,7 +53,7 @@ class ResultWalk {
     }
     for (const { property, plan, position, rules, isComputed } of validator?.properties ?? []) {
       const member = isComputed && !rules.isNested ? undefined : value[property];
-      if (isObject(member) && rules.applyTo(member, value)) {
+      if (isObject(member) && rules.conditionsPass(member, value)) {
         this.visit(member, () => binding.child(plan, position));
       }
     }

@@ -28,6 +28,8 @@ import * as rules from 'class-validator';
 import express from 'express';
 import fastify from 'fastify';
 import * as libxml from 'libxml2-wasm';
+import { Equal, IsNull, Or } from 'typeorm';
+import { ApplyValueTransformers } from 'typeorm/util/ApplyValueTransformers.js';
 import * as v from 'valibot';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
@@ -44,10 +46,11 @@ import { attachmentsOf, attachToProperty, isMappedType } from '../../lib/interna
 import * as container from '../../lib/internals/nest/container.js';
 import * as metadata from '../../lib/internals/nest/metadata.js';
 import { API, checkSwagger, isHiddenProperty } from '../../lib/internals/swagger.js';
+import { transformedAs } from '../../lib/internals/typeorm.js';
 import * as v8 from '../../lib/internals/v8.js';
 import { hasDefaultValibotMessage } from '../../lib/internals/valibot.js';
 import { asyncPartsOf } from '../../lib/internals/zod/guarded-copy.js';
-import { childrenOf, isOptionalZod, layersOf, rebuilt } from '../../lib/internals/zod/parts.js';
+import { childrenOf, layersOf, rebuilt, zodFactsOf } from '../../lib/internals/zod/parts.js';
 import { hasMessageFromApp, zodRunnerOf } from '../../lib/internals/zod/run.js';
 import { TestApp } from '../support/app.js';
 
@@ -341,7 +344,15 @@ describe('internals/zod/', () => {
   });
   it('a wrapper has an innerType, and an optional schema is marked', () => {
     expect(layersOf(leaf.optional().default('')).at(-1)).toBe(leaf);
-    expect([leaf, leaf.optional()].map(isOptionalZod)).toEqual([false, true]);
+    expect([leaf, leaf.optional()].map((schema) => zodFactsOf(schema).isOptional)).toEqual([false, true]);
+  });
+  it('a definition names its type, and says whether it coerces', () => {
+    expect(zodFactsOf(z.coerce.date() as any)).toMatchObject({ type: 'date', coerces: true });
+    expect(zodFactsOf(leaf.catch(''))).toMatchObject({ type: 'catch', inputType: 'string' });
+    expect(zodFactsOf(z.literal(1n) as any).type).toBe('bigint');
+  });
+  it('a record that is rebuilt as partial needs none of its keys', () => {
+    expect((rebuilt(z.record(z.enum(['a']), leaf) as any, { partial: true }) as any).parse({})).toEqual({});
   });
   it("a definition shows where the app's code runs", () => {
     const schemas = [
@@ -380,4 +391,11 @@ it('internals/arktype.ts: an error shows whether its message was configured', ()
   expect(
     types.map((own) => hasConfiguredArkMessage((own['~standard'].validate('x') as any).issues[0])),
   ).toEqual([false, true]);
+});
+
+it("internals/typeorm.ts: it applies a column's transformer through transformValue", () => {
+  const equal = Equal('a');
+  const transformer = { to: (text: string) => text.toUpperCase(), from: String };
+  ApplyValueTransformers.transformTo(transformer, transformedAs(Or(equal, IsNull()), [equal]));
+  expect(equal.value).toBe('A');
 });

@@ -9,7 +9,7 @@ import { takesProperties } from '../../engine/value-plan.js';
 import { NULL_ITEM, Refusal, UNMATCHED } from '../../errors/refusal.js';
 import type { ItemRules, ValueNode } from '../../sources/nodes/value-node.js';
 import type { Source } from '../../sources/source.js';
-import { ScalarBinder, type ScalarForm } from '../scalars/scalar.js';
+import { ScalarBinder, type ScalarDefinition } from '../scalars/scalar.js';
 import { inRowOrder, itemsAsFiles, rowsWithFiles } from './file-rows.js';
 import { splitOutsideQuotes } from './splitting.js';
 
@@ -65,7 +65,7 @@ export class ListBinder implements PlannedBinder, ItemRules {
   readonly gives: unknown;
   /** The separator, if this list ever splits text. */
   readonly separator: string | undefined;
-  private readonly itemForm: ScalarForm<unknown> | undefined;
+  private readonly itemForm: ScalarDefinition<unknown> | undefined;
   private readonly splitsAnyText: boolean;
 
   constructor(

@@ -10,7 +10,7 @@ import type { ValueNode } from '../../sources/nodes/value-node.js';
 import type { Source } from '../../sources/source.js';
 
 /** Describes one type of single value. Its conversions return `undefined` for input that is not of this type. */
-export interface ScalarForm<T> {
+export interface ScalarDefinition<T> {
   readonly typeName: string;
   /** The class of its values. */
   readonly gives: unknown;
@@ -20,7 +20,7 @@ export interface ScalarForm<T> {
   /** `text` is trimmed and not blank, unless the form is `verbatim`. */
   fromText(text: string, context: BindingContext, limits: Limits): T | Refusal | undefined;
   /** Replaces `fromText` for JSON strings, if those are treated more strictly. */
-  fromJsonText?: ScalarForm<T>['fromText'];
+  fromJsonText?: ScalarDefinition<T>['fromText'];
   /** Converts anything but a string: JSON's numbers and booleans, and whatever a session holds. */
   fromData?(value: unknown): T | Refusal | undefined;
   /** It is a string type, so the text is not trimmed, and `""` in JSON is a value. */
@@ -51,7 +51,7 @@ export interface ScalarForm<T> {
 }
 
 export function expectedBy(
-  { expected }: Pick<ScalarForm<unknown>, 'expected'>,
+  { expected }: Pick<ScalarDefinition<unknown>, 'expected'>,
   context: BindingContext,
 ): string {
   return typeof expected === 'string' ? expected : expected(context);
@@ -75,19 +75,19 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
   readonly gives: unknown;
   readonly schema: Schema;
 
-  constructor(readonly form: ScalarForm<T>) {
+  constructor(readonly form: ScalarDefinition<T>) {
     this.typeName = form.typeName;
     this.gives = form.gives;
     this.schema = form.schema;
   }
 
   /** The same binder with part of its form replaced. */
-  with(changes: Partial<ScalarForm<T>>): ScalarBinder<T> {
+  with(changes: Partial<ScalarDefinition<T>>): ScalarBinder<T> {
     return new ScalarBinder({ ...this.form, ...changes });
   }
 
   /** Returns a binder that only accepts the values that pass `accepts`. `changes` describe them. */
-  restrictedTo(accepts: (value: T) => boolean, changes: Partial<ScalarForm<T>>): ScalarBinder<T> {
+  restrictedTo(accepts: (value: T) => boolean, changes: Partial<ScalarDefinition<T>>): ScalarBinder<T> {
     const { fromText, fromData } = this.form;
     const checked = (value: T | Refusal | undefined): T | Refusal | undefined =>
       value === undefined || value instanceof Refusal || accepts(value) ? value : undefined;

@@ -1,5 +1,5 @@
 import type { MetadataStorage, ValidatorConstraintInterface } from 'class-validator';
-import { getMetadataStorage, IsOptional, IsString, ValidationTypes } from 'class-validator';
+import { getMetadataStorage, IsOptional, IsString, ValidateIf, ValidationTypes } from 'class-validator';
 import { cached, type Class, once } from '../../core/values.js';
 import { assume } from '../assumptions.js';
 import { sourceOf } from '../v8.js';
@@ -114,7 +114,14 @@ export function isOptionalRule(rule: DeclaredRule): boolean {
 
 export const checkClassValidator: () => void = once(() =>
   assume('class-validator', 'stores rules', () => {
-    const [[optional], [{ constraints }]] = [IsOptional(), IsString()].map(rulesOfDecorator);
-    return isOptionalRule(optional) && constraints[0].instance().validate('') === true;
+    const decorators = [IsOptional(), ValidateIf(() => true), IsString({ each: true, message: 'text' })];
+    const [[optional], [condition], [{ constraints, metadata }]] = decorators.map(rulesOfDecorator);
+    const hasOptions = metadata.each && metadata.message === 'text';
+    return (
+      isOptionalRule(optional) &&
+      !isOptionalRule(condition) &&
+      hasOptions &&
+      constraints[0].instance().validate('')
+    );
   }),
 );

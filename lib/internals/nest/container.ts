@@ -37,7 +37,7 @@ export function modulePathsOf({ metatype }: NestModule, { applicationId }: Modul
   return [applicationId, ''].flatMap((suffix) => metadataList<string>(keys.MODULE_PATH + suffix, metatype));
 }
 
-/** The provider that a class in `module` would be injected with. `ModuleRef` would take any module's, the last. */
+/** The provider that a class in `module` would be injected with. `ModuleRef.get` would search all modules. */
 export function providerIn(module: NestModule, token: unknown): ListedProvider | undefined {
   const key = token as Parameters<NestModule['hasProvider']>[0];
   if (module.hasProvider(key)) return { module, wrapper: module.getProviderByKey(key) };
@@ -49,7 +49,7 @@ export function providerIn(module: NestModule, token: unknown): ListedProvider |
   return undefined;
 }
 
-/** By request: its ids, by whether their `REQUEST` is a payload. */
+/** A request has up to two context ids: one whose `REQUEST` is a strategy's payload, and one where it is the request. */
 const contextIds = new WeakMap<object, Map<boolean, ContextId>>();
 
 /**

@@ -1,6 +1,8 @@
 import { cached, type Properties } from '../../core/values.js';
 import { isZod4, type ZodPart } from './parts.js';
 
+/* We assume that a lazy schema caches the result of its `getter` in `_cachedInner`, if anywhere (zod 4.2 to 4.6). */
+
 /** An object that behaves as `part` does, except for the given members. */
 export function overriding(part: ZodPart, changes: Partial<ZodPart['_zod']>): ZodPart {
   const internals: unknown = Object.create(part._zod, Object.getOwnPropertyDescriptors(changes));

@@ -5,7 +5,7 @@ import { childrenOf, holdersIn, inlinedSize, rebuilt, witnessesOf, type ZodPart 
 /*
  * zod's JSON Schema converter is slow on large schemas in two ways. It writes a shared schema out wherever it is
  * used, which takes exponential time. And for each part it searches everything below for a transform, calling every
- * lazy getter again on the way, which takes quadratic time.
+ * lazy getter again on the way, which takes quadratic time (checked on 4.6). We assume that this search only reads `_zod.def`.
  */
 
 const MAX_INLINED_PARTS = 20_000;

@@ -96,12 +96,19 @@ export function layersOf(schema: ZodPart): ZodPart[] {
   return [...layers];
 }
 
-export function isOptionalZod({ _zod }: ZodPart): boolean {
-  return _zod.optin !== undefined;
-}
-
-export function defOf({ _zod }: ZodPart): Properties {
-  return _zod.def;
+/** What a schema's definition says and its JSON Schema does not. `inputType` is the type inside any wrappers. */
+export function zodFactsOf(
+  part: ZodPart,
+): Record<'type' | 'inputType', string> & Record<'coerces' | 'isOptional', boolean> {
+  const { def, optin } = part._zod;
+  const isBigInt = def.type === 'literal' && typeof (def.values as unknown[])[0] === 'bigint';
+  const inputType = String(layersOf(part).at(-1)!._zod.def.type);
+  return {
+    type: isBigInt ? 'bigint' : String(def.type),
+    inputType,
+    coerces: !!def.coerce,
+    isOptional: !!optin,
+  };
 }
 
 /** A new schema of the same class, with some of its definition replaced. Getters stay getters. */

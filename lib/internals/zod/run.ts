@@ -6,6 +6,8 @@ import { guardedParseOfZod3, isZod3 } from './guarded-copy-v3.js';
 import { asyncPartsOf, guardedCopy, ITEMS_SKIPPED } from './guarded-copy.js';
 import { isZod4, type Payload, type ZodPart } from './parts.js';
 
+/* Runs zod 3 and 4. We assume `_zod.run`, and that zod keeps the `path` array of an issue when it adds the message. */
+
 type Issue = StandardSchemaV1.Issue;
 
 /** What a schema made of a value. `isCutShort` means that there were more issues than these. */
@@ -48,11 +50,11 @@ function zod3RunnerOf(schema: object, maxIssues: number): Runner {
   };
 }
 
-/** zod 4 gives its issues their messages in `safeParse`, so a stand-in schema is made to find the same issues. */
+/** zod 4 only adds messages in `safeParse`, so we call that on a dummy schema which returns the issues we have. */
 function finisherOf({ _zod: { constr, def } }: ZodPart): (payload: Payload) => Verdict {
-  const standIn = new constr(def) as ZodPart & { safeParse(value: unknown, context: object): ZodResult };
-  standIn._zod.run = ({ value }) => value as Payload;
-  return (payload) => toVerdict(standIn.safeParse(payload, CONTEXT));
+  const dummy = new constr(def) as ZodPart & { safeParse(value: unknown, context: object): ZodResult };
+  dummy._zod.run = ({ value }) => value as Payload;
+  return (payload) => toVerdict(dummy.safeParse(payload, CONTEXT));
 }
 
 /** Calls the schema's `run` itself, since `safeParseAsync` would wait even when no refinement returns a promise. */

@@ -70,7 +70,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
   /** The plans of all handlers that use this library. It throws for invalid declarations, even before start-up. */
   get handlers(): HandlerPlan[] {
     const { controllers, report } = this;
-    if (report.hasMistakes) this.stop();
+    if (report.hasMistakes) this.throwMistakes();
     return controllers.flatMap(({ plans }) => [...plans.values()]);
   }
 
@@ -100,7 +100,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
         }
       }
     }
-    if (report.hasMistakes) this.stop();
+    if (report.hasMistakes) this.throwMistakes();
     report.flush();
 
     const { httpAdapter } = this.adapterHost;
@@ -117,7 +117,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
   }
 
   /** Throws the mistakes. The plans are dropped, so that the next caller plans again and gets the same error. */
-  private stop(): void {
+  private throwMistakes(): void {
     this.planned = undefined;
     this.report.flush();
   }

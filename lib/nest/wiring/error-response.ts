@@ -29,7 +29,7 @@ export async function formatErrors(
   format?: ErrorFormat,
 ): Promise<unknown> {
   const request = context.getArgByIndex<BindingRequest>(0);
-  const exception = thrown.configured
+  const exception = thrown.hasAppSettings
     ? thrown
     : new ModelBindingException(
         thrown.errors.map((error) => settings.translate(error, request, {})),

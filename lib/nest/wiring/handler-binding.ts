@@ -8,28 +8,28 @@ import { checkNestParameters } from './nest-parameters.js';
 import type { PlanRunner } from './plan-runner.js';
 
 /** Nest asks for one argument at a time, but we bind them all at once. The result is kept on the request. */
-interface Outcome {
+interface BoundArguments {
   readonly plan: HandlerPlan;
   /** The arguments by position, or `undefined` if binding threw. */
   args: MaybePromise<unknown[]> | undefined;
   thrown: unknown;
   /** The number of arguments that Nest has yet to ask for. */
-  awaited: number;
+  remaining: number;
 }
 
-type BoundRequest = BindingRequest & { [OUTCOME]?: Outcome };
+type BoundRequest = BindingRequest & { [OUTCOME]?: BoundArguments };
 
 const OUTCOME = Symbol('bound arguments');
 
-/** The user did not type the values from these sources, and a handler that shows a form again relies on them. */
-const TRUSTED_SOURCES = ['route', 'session', 'user'];
+/** An error in one of these stops the handler, even if it takes `@BindModelState()`. */
+const FATAL_SOURCES = ['route', 'session', 'user'];
 
 function mayRunDespiteErrors({ state }: RequestBinding, plan: HandlerPlan): boolean {
   return (
     plan.stateIndices.length > 0 &&
     !state.hasError(
       ({ code, source }, { decisive }) =>
-        decisive || code === 'limit_exceeded' || TRUSTED_SOURCES.includes(source),
+        decisive || code === 'limit_exceeded' || FATAL_SOURCES.includes(source),
     )
   );
 }
@@ -66,10 +66,10 @@ function toArguments(
   return piping ? Promise.all(piping).then(() => args) : args;
 }
 
-function bindAll(runner: PlanRunner, plan: HandlerPlan, context: ExecutionContext): Outcome {
+function bindAll(runner: PlanRunner, plan: HandlerPlan, context: ExecutionContext): BoundArguments {
   const request = context.getArgByIndex<BoundRequest>(0);
-  const awaited = plan.bound.length + plan.stateIndices.length;
-  const outcome: Outcome = { plan, args: undefined, thrown: undefined, awaited };
+  const remaining = plan.bound.length + plan.stateIndices.length;
+  const outcome: BoundArguments = { plan, args: undefined, thrown: undefined, remaining };
   try {
     const requestBinding = runner.start(plan, request, context);
     outcome.args = andThen(runner.bind(requestBinding), (values) =>
@@ -82,7 +82,7 @@ function bindAll(runner: PlanRunner, plan: HandlerPlan, context: ExecutionContex
 }
 
 /** The plan is compared because Express's `next()` can pass one request on to a second handler. */
-function outcomeOf(plan: HandlerPlan, context: ExecutionContext): Outcome | undefined {
+function outcomeOf(plan: HandlerPlan, context: ExecutionContext): BoundArguments | undefined {
   const outcome = context.getArgByIndex<BoundRequest>(0)[OUTCOME];
   return outcome?.plan === plan ? outcome : undefined;
 }
@@ -96,13 +96,13 @@ export function bindArgument(
 ): unknown {
   const earlier = outcomeOf(plan, context);
   // If all arguments have been handed out already, an interceptor is retrying the handler.
-  const outcome = earlier?.awaited ? earlier : bindAll(runner, plan, context);
+  const outcome = earlier?.remaining ? earlier : bindAll(runner, plan, context);
   const { args } = outcome;
-  outcome.awaited--;
+  outcome.remaining--;
   if (!args) throw outcome.thrown;
   if (isPromise(args)) return args.then((all) => all[index]);
-  // Requests often survive a garbage collection, which would have to copy a large model too.
-  if (outcome.awaited === 0) outcome.args = [];
+  // Release the arguments, so that the request does not keep a large model alive.
+  if (outcome.remaining === 0) outcome.args = [];
   return args[index];
 }
 

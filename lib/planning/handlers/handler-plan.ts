@@ -126,6 +126,7 @@ export function planHandler(planner: Planner, controller: Class, method: string)
     rejectsUnknownKeys,
     schema,
     takesBodyAsValue,
+    // With no bound parameter, the plan runs in a guard.
     isBeforeUploads: bound.length === 0,
     consumes: handlerMetadata<string[]>(CONSUMES, controller, method).at(-1),
   });

@@ -6,7 +6,7 @@ import { handlerOf } from '../../decorators/handler-metadata.js';
 import { takesProperties, type ValuePlan } from '../../engine/value-plan.js';
 import { isMappedType } from '../../internals/mapped-types.js';
 import { httpMethodOf, pathsOf } from '../../internals/nest/metadata.js';
-import { defaultsOfPartial } from '../../schemas/patch-schema.js';
+import { defaultsOfPartial } from '../../internals/zod/patch.js';
 import type { Settings } from '../settings/settings.js';
 import type { StartupReport } from '../startup-report.js';
 import type { HandlerPlan } from './handler-plan.js';

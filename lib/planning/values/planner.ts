@@ -10,7 +10,7 @@ import { classBinderOf } from '../../decorators/property-declarations.js';
 import { type Binder, isSchema } from '../../engine/binder.js';
 import { CompositeBinder } from '../../engine/composite-binder.js';
 import type { PlannedBinder, ValuePlan } from '../../engine/value-plan.js';
-import { patchSchemaOf } from '../../schemas/patch-schema.js';
+import { patchSchemaOf } from '../../internals/zod/patch.js';
 import { planSchema, type SchemaPlan } from '../../schemas/schema-plan.js';
 import { OptionChecks } from '../../validation/validate-option.js';
 import type { DeclaredValue, Injector } from '../declarations/declared-value.js';

@@ -4,7 +4,8 @@ import type { Schema } from '../../engine/value-plan.js';
 import { hasConfiguredArkMessage } from '../../internals/arktype.js';
 import { hasDefaultValibotMessage } from '../../internals/valibot.js';
 import { quickToConvert } from '../../internals/zod/large-schemas.js';
-import { defOf, isOptionalZod, isZod4, layersOf, type ZodPart } from '../../internals/zod/parts.js';
+import { isZod4, zodFactsOf, type ZodPart } from '../../internals/zod/parts.js';
+import { PATCH_MARK } from '../../internals/zod/patch.js';
 import { hasMessageFromApp } from '../../internals/zod/run.js';
 
 /** Extra keywords for what JSON Schema cannot express. Our hooks add them to each library's output. */
@@ -26,7 +27,7 @@ export const MARK = {
   /** It is an object that may refuse undeclared keys, although its own description does not say so. */
   mayRefuseKeys: 'x-binding-may-refuse-keys',
   /** It is an object that `patchOf` made. */
-  patch: 'x-binding-patch',
+  patch: PATCH_MARK,
 } as const;
 
 type Issue = StandardSchemaV1.Issue;
@@ -75,18 +76,13 @@ export function showsOtherType({ type }: Schema, realType: unknown): boolean {
 }
 
 function markZod({ zodSchema, jsonSchema }: { zodSchema: ZodPart; jsonSchema: Schema }): void {
-  const def = defOf(zodSchema);
-  const type = String(def.type);
-  const inputType = defOf(layersOf(zodSchema).at(-1)!).type;
+  const { type, inputType, coerces, isOptional } = zodFactsOf(zodSchema);
   if (SPECIAL_TYPES.includes(type)) jsonSchema[MARK.type] = type;
-  if (type === 'literal' && typeof (def.values as unknown[])[0] === 'bigint') {
-    jsonSchema[MARK.type] = 'bigint';
-  }
   if (EMPTY_TYPES.includes(type)) jsonSchema[MARK.nothing] = true;
-  if (def.coerce) jsonSchema[MARK.coerces] = true;
+  if (coerces) jsonSchema[MARK.coerces] = true;
   if (type === 'pipe' && inputType === 'transform') jsonSchema[MARK.asSent] = true;
   if (type === 'catch') jsonSchema[MARK.fallsBack] = true;
-  if (isOptionalZod(zodSchema) && !jsonSchema[MARK.asSent]) jsonSchema[MARK.optional] = true;
+  if (isOptional && !jsonSchema[MARK.asSent]) jsonSchema[MARK.optional] = true;
   // A mark keeps zod from simplifying a node, so it is only left where it is needed.
   if (showsOtherType(jsonSchema, JSON_TYPES.get(inputType))) {
     jsonSchema[MARK.realType] = JSON_TYPES.get(inputType);
@@ -186,7 +182,7 @@ const VENDORS: Record<string, Vendor | undefined> = {
       const [quick, options] = isZod4(schema) ? quickToConvert(schema) : [schema];
       return describe(quick as StandardSchemaV1, { ...options, unrepresentable: 'any', override: markZod });
     },
-    takesUndefined: (schema) => isZod4(schema) && isOptionalZod(schema),
+    takesUndefined: (schema) => isZod4(schema) && zodFactsOf(schema).isOptional,
     unknownKeys: ({ code, keys }, path) =>
       code === 'unrecognized_keys' ? { path, keys: keys as string[] } : undefined,
     isAboutUnion: ({ code }) => code === 'invalid_union',

@@ -2,7 +2,7 @@ import { DATE } from '../../binders/scalars/date.js';
 import { enumBinder } from '../../binders/scalars/enum.js';
 import { repairOffset } from '../../binders/scalars/iso-date.js';
 import { BIGINT, INT, NUMBER } from '../../binders/scalars/numbers.js';
-import { ALWAYS, expectedBy, ScalarBinder, type ScalarForm } from '../../binders/scalars/scalar.js';
+import { ALWAYS, expectedBy, ScalarBinder, type ScalarDefinition } from '../../binders/scalars/scalar.js';
 import { BOOLEAN, STRING } from '../../binders/scalars/text.js';
 import { attempt } from '../../core/values.js';
 import { scalarText } from '../../engine/value-binding.js';
@@ -110,7 +110,7 @@ export function scalarUnionOf(nodes: readonly Schema[]): Scalar {
   const takesStrings = branches.some((branch) => branch.isString);
 
   const convert =
-    (inJson: boolean): ScalarForm<unknown>['fromText'] =>
+    (inJson: boolean): ScalarDefinition<unknown>['fromText'] =>
     (text, context, limits) => {
       const staysText = branches.some(({ isAnyString, meets }) => isAnyString && meets(text));
       let refusal: Refusal | undefined;

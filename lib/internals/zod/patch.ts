@@ -1,7 +1,11 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { hasMethod, type Properties, words } from '../core/values.js';
-import { defOf, isZod4, layersOf, rebuilt, type ZodPart } from '../internals/zod/parts.js';
-import { MARK } from './description/vendors.js';
+import { hasMethod, type Properties, words } from '../../core/values.js';
+import { isZod4, layersOf, rebuilt, type ZodPart } from './parts.js';
+
+/* Builds the schema of `patchOf(schema)`. We assume the fields `shape`, `valueType`, `partial` and `checks` of a definition. */
+
+/** The metadata key that marks an object of a patch in its JSON Schema. */
+export const PATCH_MARK = 'x-binding-patch';
 
 /** The methods of a schema from `zod`, which one from `zod/mini` lacks. */
 interface ZodType extends ZodPart {
@@ -18,7 +22,7 @@ const WRAPPERS: readonly unknown[] = DEFAULTS.concat(
   words('optional nonoptional nullable readonly lazy catch'),
 );
 
-const typeOf = (schema: ZodPart): unknown => defOf(schema).type;
+const typeOf = (schema: ZodPart): unknown => schema._zod.def.type;
 const hasLayer = (schema: ZodPart, type: string): boolean => layersOf(schema).map(typeOf).includes(type);
 
 /** The object or record that `schema` is or wraps. */
@@ -38,7 +42,7 @@ class PatchBuilder {
     const inner = mergedPartOf(schema);
     if (!inner) return schema;
     const layers = layersOf(schema) as ZodType[];
-    if (layers.some((layer) => (defOf(layer).checks as unknown[] | undefined)?.length)) {
+    if (layers.some((layer) => (layer._zod.def.checks as unknown[] | undefined)?.length)) {
       this.mistake(
         `patchOf() cannot run the refinement of ${path || 'the whole object'} on a part of it. Give it the object without .refine(), and check the patched value with the full schema`,
       );
@@ -56,7 +60,7 @@ class PatchBuilder {
   }
 
   private build(original: ZodType, path: string): ZodType {
-    const def = defOf(original);
+    const def = original._zod.def;
     const { id, ...metadata } = original.meta() ?? {};
     if (def.type === 'record') {
       // In a patch, `null` removes an entry.
@@ -68,7 +72,7 @@ class PatchBuilder {
     const patch = rebuilt(original, { shape }).meta({
       ...metadata,
       ...(typeof id === 'string' && { id: `${id}Patch` }),
-      [MARK.patch]: true,
+      [PATCH_MARK]: true,
     });
     this.patches.set(original, patch);
     for (const [key, member] of Object.entries(def.shape as Record<string, ZodType>)) {
@@ -113,7 +117,7 @@ export function patchSchemaOf(
 export function defaultsOfPartial(schema: StandardSchemaV1): string[] {
   const object = isZod4(schema) ? layersOf(schema).at(-1) : undefined;
   const members = Object.entries(
-    (object && (defOf(object).shape as Record<string, ZodPart> | undefined)) ?? {},
+    (object && (object._zod.def.shape as Record<string, ZodPart> | undefined)) ?? {},
   );
   const keepsDefault = ([outer, ...inner]: unknown[]): boolean =>
     outer === 'optional' && !inner.includes('nonoptional') && inner.some((type) => DEFAULTS.includes(type));
