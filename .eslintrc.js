@@ -13,6 +13,7 @@ const layers = [
   'decorators',
   'planning',
   'nest',
+  'fast-pipe',
 ];
 const entryPoints = ['xml', 'swagger', 'typeorm', 'prisma', 'drizzle'];
 

@@ -1,7 +1,8 @@
-// npm run bench [-- --write | binding | schemas | requests | scaling]. The method is described in docs/performance.md.
+// npm run bench [-- --write | pipe | binding | schemas | requests | scaling]. The method is described in docs/performance.md.
 import { writeFileSync } from 'node:fs';
 import { CONTENDERS, measureBinding, measureGrowth, measureSchemas } from './binding.js';
 import { median, ratios, type Samples } from './measure.js';
+import { measurePipe } from './pipe.js';
 import { barChart, figure, machine, publish, table, withSpread } from './report.js';
 import { measureRequests } from './requests.js';
 import { measureStartup } from './startup.js';
@@ -11,6 +12,16 @@ const REQUEST_ROUNDS = 41;
 
 const time = (samples: Samples): string => figure(median(samples));
 const ratio = (above: Samples, below: Samples): string => withSpread(ratios(above, below));
+
+async function pipeSection(): Promise<string> {
+  const rows = (await measurePipe(ROUNDS)).map(([name, { fast, nests }]) => [
+    name,
+    time(nests),
+    time(fast),
+    ratio(nests, fast),
+  ]);
+  return `### FastValidationPipe\n\n${table(['', '`ValidationPipe`, CPU µs', 'Ours, CPU µs', 'Times as fast'], rows)}`;
+}
 
 async function bindingSection(): Promise<string> {
   const results = await measureBinding(ROUNDS);
@@ -90,6 +101,7 @@ async function requestsSection(): Promise<string> {
 
 async function main(): Promise<void> {
   const all = {
+    pipe: pipeSection,
     binding: bindingSection,
     schemas: schemasSection,
     requests: requestsSection,

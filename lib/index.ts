@@ -46,6 +46,7 @@ export type { ErrorFormatter } from './errors/error-formats.js';
 export { ModelBindingException } from './errors/model-binding.exception.js';
 export type { ModelError } from './errors/model-error.js';
 export { ModelState } from './errors/model-state.js';
+export { FastValidationPipe, withFastValidation } from './fast-pipe/fast-validation.pipe.js';
 export { listQuery } from './list-query/list-query.js';
 export type { ListFilters, ListQuery } from './list-query/types.js';
 export { Consumes } from './nest/consumes.decorator.js';

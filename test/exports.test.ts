@@ -11,7 +11,8 @@ const EXPORTS = {
     MatchRouteGuard ModelBinder ModelBindingException ModelError ModelState number oneOf ParamBindingModule
     ParamBindingOptions ParamBindingOptionsFactory ParamValidator record RejectUnknownKeys RequiredOptions
     RequiredParam RequiredParamsGuard RequireParams RespondWithModelErrors string TimeOfDay timeOfDay uuid
-    ValidationContext ValueSource calendarDate duration listQuery ListFilters ListQuery nullable Patch patchOf`,
+    ValidationContext ValueSource calendarDate duration listQuery ListFilters ListQuery nullable Patch patchOf
+    FastValidationPipe withFastValidation`,
   'lib/xml/index.ts': 'xmlBody XmlSchema',
   'lib/typeorm/index.ts': 'toTypeOrm',
   'lib/prisma/index.ts': 'toPrisma',

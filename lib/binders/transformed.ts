@@ -5,7 +5,7 @@ import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
 import { takesProperties } from '../engine/value-plan.js';
 import { Refusal } from '../errors/refusal.js';
-import { PLAIN_TO_CLASS, type TransformMetadata } from '../internals/class-transformer.js';
+import { PLAIN_TO_CLASS, type TransformMetadata } from '../internals/class-transformer/storage.js';
 import { DataNode } from '../sources/nodes/data-node.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
 import { asText } from '../sources/source.js';

@@ -74,12 +74,11 @@ export class WatchedRule {
     const builtIn = this.shortcut && COSTLY_RULES.get(code)![0];
     let complete: Properties | undefined;
     const objectOf = (): object => {
-      if (!this.unsetFields) return instance;
       this.readsObject = true;
       complete ??= Object.assign(Object.create(Object.getPrototypeOf(instance)), this.unsetFields, instance);
       return complete!;
     };
-    const watched = Object.defineProperty({ ...args }, 'object', { get: objectOf });
+    const watched = this.unsetFields ? Object.defineProperty({ ...args }, 'object', { get: objectOf }) : args;
     const { answer, isBuiltIn } = builtIn
       ? callAndIdentify(builtIn, constraint.instance(), value, watched)
       : { answer: constraint.instance().validate(value, watched), isBuiltIn: false };

@@ -1,6 +1,6 @@
 import { cached, type Class, lineageOf } from '../core/values.js';
 import { assume } from './assumptions.js';
-import { ownTransformsOf, type TransformMetadata } from './class-transformer.js';
+import { ownTransformsOf, type TransformMetadata } from './class-transformer/storage.js';
 import { sourceOf } from './v8.js';
 
 /*

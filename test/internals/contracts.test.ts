@@ -36,7 +36,7 @@ import { z } from 'zod';
 import { z as z3 } from 'zod/v3';
 import { hasConfiguredArkMessage } from '../../lib/internals/arktype.js';
 import { checkBusboy } from '../../lib/internals/busboy.js';
-import * as transformer from '../../lib/internals/class-transformer.js';
+import * as transformer from '../../lib/internals/class-transformer/storage.js';
 import { callAndIdentify } from '../../lib/internals/class-validator/built-in-rules.js';
 import * as validator from '../../lib/internals/class-validator/rule-metadata.js';
 import { expressOf, onDecompressor, onExpressRequest } from '../../lib/internals/express.js';

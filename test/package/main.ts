@@ -1,5 +1,6 @@
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { comparePipes } from './generated-pipes.js';
 import { checkWithOrms } from './with-orms.js';
 import { checkWithPeers } from './with-peers.js';
 
@@ -7,6 +8,7 @@ async function main(): Promise<void> {
   await checkWithPeers(new ExpressAdapter());
   await checkWithPeers(new FastifyAdapter());
   await checkWithOrms();
+  await comparePipes(1, 150);
   console.log('finished');
 }
 

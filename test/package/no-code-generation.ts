@@ -2,7 +2,7 @@
 import 'reflect-metadata';
 import assert from 'node:assert';
 import { IsInt, Min } from 'class-validator';
-import { ModelBinder } from 'nestjs-param-binding';
+import { FastValidationPipe, ModelBinder } from 'nestjs-param-binding';
 
 class Paging {
   @IsInt() @Min(1) page!: number;
@@ -13,6 +13,9 @@ async function main(): Promise<void> {
   const binder = new ModelBinder();
   assert.strictEqual((await binder.bind({ url: '/?page=2' }, Paging)).value?.page, 2);
   assert.strictEqual((await binder.bind({ body: { page: 0 } }, Paging)).modelState.errors[0].code, 'min');
+  const pipe = new FastValidationPipe({ transform: true });
+  for (const page of [1, 2])
+    assert.ok((await pipe.transform({ page }, { type: 'body', metatype: Paging })) instanceof Paging);
   console.log('finished');
 }
 

@@ -16,10 +16,12 @@ function callAndLocate(
   value: unknown,
   args: ValidationArguments,
 ): [answer: unknown, Place] {
-  const { constraints } = args;
   const places: Place[] = [];
-  const get = (): unknown => (places.push(callersOf(get)), constraints);
-  return [validator.validate(value, Object.defineProperty(args, 'constraints', { get })), places[0]];
+  const get = (target?: object, key?: string | symbol): unknown => {
+    if (key === 'constraints') places.push(callersOf(get));
+    return Reflect.get(target!, key!);
+  };
+  return [validator.validate(value, new Proxy(args, { get }) as ValidationArguments), places[0]];
 }
 
 const builtInPlaces = new WeakMap<object, Place>();

@@ -41,16 +41,20 @@ const inlineClassSource = once(() => {
   return sourceOf(constraintCls);
 });
 
+/** The map in which each class has its own rules. */
+export function validatorMap(): Map<unknown, RuleMetadata[]> {
+  return (getMetadataStorage() as unknown as StorageMaps).validationMetadatas;
+}
+
 function metadataOfDecorator(decorator: PropertyDecorator): RuleMetadata[] {
   class Parameter {}
   decorator(Parameter.prototype, 'value');
-  const { validationMetadatas } = getMetadataStorage() as unknown as StorageMaps;
-  const metadata = validationMetadatas.get(Parameter) ?? [];
-  validationMetadatas.delete(Parameter);
+  const metadata = validatorMap().get(Parameter) ?? [];
+  validatorMap().delete(Parameter);
   return metadata;
 }
 
-function withConstraints(metadata: RuleMetadata): DeclaredRule {
+export function withConstraints(metadata: RuleMetadata): DeclaredRule {
   const registered = getMetadataStorage().getTargetValidatorConstraints(metadata.constraintCls);
   const constraints = registered.map((constraint): Constraint => {
     const isInline = sourceOf(constraint.target) === inlineClassSource();

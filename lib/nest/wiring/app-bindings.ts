@@ -3,7 +3,7 @@ import { ApplicationConfig, HttpAdapterHost, type ModuleRef, ModulesContainer } 
 import { DeclarationError, describeMember } from '../../core/declaration-error.js';
 import { cached } from '../../core/values.js';
 import { BINDING_HOST, type BindingHost } from '../../decorators/binding-host.js';
-import { checkClassTransformer } from '../../internals/class-transformer.js';
+import { checkClassTransformer } from '../../internals/class-transformer/storage.js';
 import { checkClassValidator } from '../../internals/class-validator/rule-metadata.js';
 import {
   checkContainer,

@@ -12,7 +12,7 @@ import { ALWAYS, ScalarBinder } from '../../binders/scalars/scalar.js';
 import { BOOLEAN, STRING, string } from '../../binders/scalars/text.js';
 import { attempt, type Class, isObject, isPlainObject, toArray } from '../../core/values.js';
 import { type BinderLike, type BindOptions, isSchema } from '../../engine/binder.js';
-import type { TypeMetadata } from '../../internals/class-transformer.js';
+import type { TypeMetadata } from '../../internals/class-transformer/storage.js';
 import { type DeclaredRule, nameOf } from '../../internals/class-validator/rule-metadata.js';
 import type { ImpliedType } from '../../validation/rule-implications.js';
 import { impliedClass, impliedType, impliesList } from '../../validation/rule-implications.js';

@@ -3,13 +3,13 @@ import { describeMember } from '../../core/declaration-error.js';
 import { attempt, type Class, lineageOf, type Properties } from '../../core/values.js';
 import type { Declaration } from '../../decorators/declaration.js';
 import { declaredProperties, type DeclaredProperty } from '../../decorators/property-declarations.js';
-import type { TransformMetadata, TypeMetadata } from '../../internals/class-transformer.js';
+import type { TransformMetadata, TypeMetadata } from '../../internals/class-transformer/storage.js';
 import {
   checkClassTransformer,
   exposureOf,
   transformedProperties,
   transformerMetadataOf,
-} from '../../internals/class-transformer.js';
+} from '../../internals/class-transformer/storage.js';
 import type { DeclaredRule } from '../../internals/class-validator/rule-metadata.js';
 import {
   checkClassValidator,

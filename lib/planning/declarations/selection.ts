@@ -4,7 +4,7 @@ import { UnionBinder } from '../../binders/models/one-of.js';
 import type { Class, Properties } from '../../core/values.js';
 import type { BindOptions } from '../../engine/binder.js';
 import { innermost, type PlannedBinder } from '../../engine/value-plan.js';
-import { exposureOf } from '../../internals/class-transformer.js';
+import { exposureOf } from '../../internals/class-transformer/storage.js';
 import { foldName } from '../../sources/keys/key-names.js';
 import { type DeclaredValue, mistake } from './declared-value.js';
 import { construct, decoratedProperties, propertiesWithoutRules, type PropertyFacts } from './model-facts.js';

@@ -8,9 +8,9 @@ import {
 } from 'class-transformer';
 // @ts-expect-error class-transformer only exports its storage from this untyped file. Mapped types use it too.
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
-import { DeclarationError } from '../core/declaration-error.js';
-import { cached, type Class, lineageOf, once } from '../core/values.js';
-import { assume } from './assumptions.js';
+import { DeclarationError } from '../../core/declaration-error.js';
+import { cached, type Class, lineageOf, once } from '../../core/values.js';
+import { assume } from '../assumptions.js';
 
 /*
  * class-transformer, checked on 0.5.1. It has no public way to read what its decorators declared, so we read its
@@ -38,6 +38,8 @@ interface Storage {
   readonly _transformMetadatas: Map<unknown, Map<string, TransformMetadata[]>>;
   readonly _typeMetadatas: Map<unknown, Map<string, TypeMetadata>>;
   readonly _exposeMetadatas: Map<unknown, Map<string, ExposeMetadata>>;
+  readonly _excludeMetadatas: Map<unknown, Map<string, unknown>>;
+  findExposeMetadataByCustomName(type: Class, name: string): { propertyName: string } | undefined;
   findTransformMetadatas(type: Class, property: string, direction: number): TransformMetadata[];
   findTypeMetadata(type: Class, property: string): TypeMetadata | undefined;
   findExposeMetadata(type: Class, property: string): ExposeMetadata | undefined;
@@ -48,8 +50,9 @@ interface Storage {
 
 const storage = defaultMetadataStorage as Storage;
 
-/** `TransformationType.PLAIN_TO_CLASS`. */
+/** The values of `TransformationType`. */
 export const PLAIN_TO_CLASS = 0;
+export const CLASS_TO_PLAIN = 1;
 
 /** What a class's `@Exclude` and `@Expose` decorators say about incoming values. */
 export function exposureOf(type: Class): { excludesAll: boolean; excluded: string[]; exposed: string[] } {
@@ -60,14 +63,15 @@ export function exposureOf(type: Class): { excludesAll: boolean; excluded: strin
   };
 }
 
-/** What a property's `@Type`, `@Transform` and `@Expose` decorators say about incoming values. */
+/** What a property's `@Type`, `@Transform` and `@Expose` decorators say. */
 export function transformerMetadataOf(
   type: Class,
   property: string,
+  direction: number = PLAIN_TO_CLASS,
 ): { type: TypeMetadata | undefined; transforms: TransformMetadata[]; expose: ExposeMetadata['options'] } {
   return {
     type: storage.findTypeMetadata(type, property),
-    transforms: storage.findTransformMetadatas(type, property, PLAIN_TO_CLASS),
+    transforms: storage.findTransformMetadatas(type, property, direction),
     expose: storage.findExposeMetadata(type, property)?.options,
   };
 }
@@ -82,6 +86,30 @@ export function transformedProperties(type: Class): string[] {
       isIncoming(own) ? name : [],
     ),
   ]);
+}
+
+/** The maps in which each class has its decorators, by property. */
+export function transformerMaps(): Map<unknown, Map<string, unknown>>[] {
+  return [
+    storage._typeMetadatas,
+    storage._transformMetadatas,
+    storage._exposeMetadatas,
+    storage._excludeMetadatas,
+  ];
+}
+
+/** The properties that have any of its decorators, and the keys that `@Expose` names. */
+export function decoratedKeysOf(type: Class): string[] {
+  const keys = lineageOf(type).flatMap((owner) => [
+    ...transformerMaps().flatMap((map) => [...(map.get(owner)?.keys() ?? [])]),
+    ...[...(storage._exposeMetadatas.get(owner)?.values() ?? [])].map(({ options }) => options?.name),
+  ]);
+  return keys.filter((key) => key !== undefined);
+}
+
+/** The property that an incoming key is copied to. */
+export function exposedPropertyOf(type: Class, key: string): string {
+  return storage.findExposeMetadataByCustomName(type, key)?.propertyName ?? key;
 }
 
 /** The transforms that a class itself declares, by property. With `create`, changes to the map are stored. */
