@@ -92,8 +92,9 @@ class EmptyModule {}
 /** This must run before anything else has defined DTOs, since `ValidationPipe` gets slower with each. */
 export async function measurePipe(rounds: number): Promise<PipeResults> {
   const results: PipeResults = [];
-  for (const [name, workload] of Object.entries({ ...SHAPES, ...VARIANTS }))
+  for (const [name, workload] of Object.entries({ ...SHAPES, ...VARIANTS })) {
     results.push([name, await compare(workload, rounds)]);
+  }
 
   const app = await NestFactory.createApplicationContext(EmptyModule, { logger: false });
   useContainer(app.select(EmptyModule), { fallbackOnErrors: true });
@@ -103,7 +104,8 @@ export async function measurePipe(rounds: number): Promise<PipeResults> {
   // These leave 210 DTOs behind, which count among the 300.
   results.push(["A DTO's first request", await firstRequests(rounds)]);
   for (let count = rounds * 10; count < 300; count++) generate(random, 'json');
-  for (const [name, workload] of Object.entries(SHAPES))
+  for (const [name, workload] of Object.entries(SHAPES)) {
     results.push([`${name}, with 300 more DTOs`, await compare(workload, rounds)]);
+  }
   return results;
 }

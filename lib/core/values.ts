@@ -80,8 +80,8 @@ export function addNew<T>(set: Set<T>, item: T): boolean {
 
 /** Returns a function that calls `create` until it has once succeeded, and then returns that result. */
 export function once<T>(create: () => T): () => T {
-  const results = new Map<null, T>();
-  return () => cached(results, null, create);
+  let result: [T] | undefined;
+  return () => (result ??= [create()])[0];
 }
 
 export function words(text: string): string[] {

@@ -21,8 +21,9 @@ class Snapshot {
   private readonly sizes: { holder: Map<unknown, unknown> | unknown[]; size: number }[] = [];
 
   constructor(type: Class) {
-    for (const owner of lineageOf(type))
+    for (const owner of lineageOf(type)) {
       for (const map of [validatorMap(), ...transformerMaps()]) this.add(map, owner);
+    }
   }
 
   get isCurrent(): boolean {
@@ -74,13 +75,16 @@ export function cachedFor<T>(type: Class, variant: string, create: (type: Class)
  * Like `cachedFor`, for a generated function. There is none in a class's first request, so that a class which is only
  * used once is not compiled. There is also none if `compile` throws, since the library will then throw its own error.
  */
-export function compiledFor<T>(
+export function compiledFor<Executor extends { variant: string }, T>(
   type: Class,
-  variant: string,
-  compile: (type: Class) => T | undefined,
+  executor: Executor,
+  compile: (type: Class, executor: Executor) => T | undefined,
 ): T | undefined {
+  const { variant } = executor;
   const { variants, firstRequest } = entryOf(type);
   const known = variants.get(variant) as T | undefined;
   if (known || firstRequest === request || variants.size >= MAX_VARIANTS) return known;
-  return cached(variants as Map<string, T | undefined>, variant, () => attempt(() => compile(type)));
+  return cached(variants as Map<string, T | undefined>, variant, () =>
+    attempt(() => compile(type, executor)),
+  );
 }

@@ -8,6 +8,12 @@ import { compileTransform, type KeyTransformer } from './transform-code.js';
 /** class-transformer has its own branch for each of these, or for their instances. */
 const SPECIAL_TYPES: readonly unknown[] = [String, Number, Boolean, Date, Buffer, Object, Array];
 
+/** By direction, and by `excludeExtraneousValues`. */
+const USUAL_VARIANTS = [
+  ['in', 'in, exposed'],
+  ['out', 'out, exposed'],
+];
+
 function isOrdinaryObject(value: object): boolean {
   if (Array.isArray(value) || typeof (value as Properties).then === 'function') return false;
   if (Object.getPrototypeOf(value) === Object.prototype) return true;
@@ -16,20 +22,13 @@ function isOrdinaryObject(value: object): boolean {
 
 /** class-transformer's own executor, except that it copies the keys of a class's objects with compiled code. */
 class FastTransformer extends TransformExecutor implements KeyTransformer {
-  private readonly variant: string;
+  readonly variant: string;
   private onlyKey: string | undefined;
 
   constructor(direction: number, given: ClassTransformOptions | undefined) {
     super(direction, withDefaultOptions(given));
     const { excludeExtraneousValues, strategy, groups, version } = this.options;
-    const usual =
-      direction === PLAIN_TO_CLASS
-        ? excludeExtraneousValues
-          ? 'exposed'
-          : 'all'
-        : excludeExtraneousValues
-          ? 'exposed back'
-          : 'all back';
+    const usual = USUAL_VARIANTS[direction][excludeExtraneousValues ? 1 : 0];
     this.variant =
       strategy || groups || version !== undefined
         ? JSON.stringify([usual, strategy, groups, version])
@@ -46,12 +45,13 @@ class FastTransformer extends TransformExecutor implements KeyTransformer {
   ): unknown {
     if (!isMap && (typeof value !== 'object' || value === null)) {
       if (!type || value == null) return value;
-      if (type === Number || type === String || type === Boolean)
+      if (type === Number || type === String || type === Boolean) {
         return (type as (value: unknown) => unknown)(value);
+      }
     } else if (!isMap && isOrdinaryObject(value as object)) {
       const own = type || (value as object).constructor;
       const isClass = typeof own === 'function' && own.prototype && !SPECIAL_TYPES.includes(own);
-      const compiled = isClass && compiledFor(own as Class, this.variant, this.compile);
+      const compiled = isClass && compiledFor(own as Class, this, compileTransform);
       if (compiled) return compiled(value as Properties, this);
     }
     return super.transform(undefined, value, type, arrayType, isMap);
@@ -67,9 +67,6 @@ class FastTransformer extends TransformExecutor implements KeyTransformer {
     this.onlyKey = undefined;
     return onlyKey === undefined ? super.getKeys(type, value, isMap) : [onlyKey];
   }
-
-  private readonly compile = (type: Class): ReturnType<typeof compileTransform> =>
-    compileTransform(type, this);
 }
 
 /** With the other options, class-transformer does all the work. */

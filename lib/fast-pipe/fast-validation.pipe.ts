@@ -1,7 +1,13 @@
-import { ValidationPipe, type Type } from '@nestjs/common';
-import { hasNestStep, type PipeSteps } from '../internals/nest/validation-pipe.js';
+import { type Type, ValidationPipe } from '@nestjs/common';
+import { words } from '../core/values.js';
+import { hasNestStep, type PipeSteps, stabiliseOptions } from '../internals/nest/validation-pipe.js';
 import { isOrdinaryData } from './ordinary-data.js';
 import { installFastPackages, speedUpNextCall } from './packages.js';
+
+/** Nest's steps that do nothing for ordinary data, and the methods that they call. */
+const CLEAN_UP_STEPS = words(
+  'closeArrayGaps stripProtoKeys findNestedBinaryValues toNestedBinaryError isBinary isPrimitive',
+);
 
 /**
  * Returns a subclass of `Pipe` that behaves the same, but is as fast as `FastValidationPipe`. Use it for a subclass of
@@ -16,26 +22,32 @@ export function withFastValidation<Pipe extends Type<ValidationPipe>>(Pipe: Pipe
 
   // Nest's own `transform` still runs, and so does every step that a subclass has overridden.
   class FastPipe extends Base {
-    override loadValidator(custom?: unknown): unknown {
-      installFastPackages();
-      return super.loadValidator(custom);
+    readonly #maySkip: boolean;
+
+    constructor(...args: unknown[]) {
+      const isInstalled = installFastPackages();
+      super(...args);
+      const isUnchanged = (step: string): boolean =>
+        hasNestStep(Base.prototype as object, step) &&
+        Reflect.get(this, step) === Reflect.get(FastPipe.prototype, step);
+      this.#maySkip = isInstalled && CLEAN_UP_STEPS.every(isUnchanged);
+      if (this.#maySkip && hasNestStep(this, 'transform')) stabiliseOptions(this);
     }
 
     override closeArrayGaps(value: unknown): void {
-      if (!maySkip(this, 'closeArrayGaps', value)) super.closeArrayGaps(value);
+      if (!(this.#maySkip && isOrdinaryData(value, 'remember'))) super.closeArrayGaps(value);
     }
 
     override stripProtoKeys(value: unknown): void {
-      if (!maySkip(this, 'stripProtoKeys', value)) super.stripProtoKeys(value);
+      if (!(this.#maySkip && isOrdinaryData(value, 'recall'))) super.stripProtoKeys(value);
       speedUpNextCall(!this.isTransformEnabled);
     }
-  }
 
-  const maySkip = (pipe: PipeSteps, step: keyof PipeSteps, value: unknown): boolean =>
-    pipe[step] === FastPipe.prototype[step] &&
-    hasNestStep(Base.prototype as object, step) &&
-    installFastPackages() &&
-    isOrdinaryData(value);
+    override findNestedBinaryValues(entity: unknown, ...rest: unknown[]): unknown[] {
+      const isSkipped = this.#maySkip && rest.length === 0 && isOrdinaryData(entity, 'recall');
+      return isSkipped ? [] : super.findNestedBinaryValues(entity, ...rest);
+    }
+  }
 
   return Object.defineProperty(FastPipe, 'name', { value: Pipe.name }) as unknown as Pipe;
 }

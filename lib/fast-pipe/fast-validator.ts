@@ -1,21 +1,12 @@
-import {
-  getFromContainer,
-  type MetadataStorage,
-  type ValidationError,
-  Validator,
-  type ValidatorOptions,
-} from 'class-validator';
+import type { MetadataStorage, ValidationError, ValidatorOptions } from 'class-validator';
+import { getFromContainer, Validator } from 'class-validator';
 import { isPromise } from '../core/maybe-async.js';
 import { type Class, once } from '../core/values.js';
-import {
-  type RuleSearch,
-  searchRules,
-  storageWith,
-  ValidationExecutor,
-} from '../internals/class-validator/executor.js';
+import type { RuleSearch } from '../internals/class-validator/executor.js';
+import { searchRules, storageWith, ValidationExecutor } from '../internals/class-validator/executor.js';
 import type { RuleMetadata } from '../internals/class-validator/rule-metadata.js';
 import { cachedFor, compiledFor } from './class-cache.js';
-import { compileValidation, type InlineRule, type RuleExecutor } from './validation-code.js';
+import { compileValidation, type InlineRule, isSingleObject, type RuleExecutor } from './validation-code.js';
 
 const isClass = (type: unknown): type is Class => typeof type === 'function' && Boolean(type.prototype);
 
@@ -33,12 +24,9 @@ const cachedSearch: RuleSearch = (...args) => {
 
 export const cachingStorage: () => MetadataStorage = once(() => storageWith(cachedSearch));
 
-const isCollection = (value: object): boolean =>
-  Array.isArray(value) || value instanceof Set || value instanceof Map;
-
 /** class-validator's own executor, except that it goes through the properties of a class with compiled code. */
 class FastValidator extends ValidationExecutor implements RuleExecutor {
-  private readonly variant: string;
+  readonly variant: string;
 
   constructor(validator: Validator, options: ValidatorOptions) {
     super(validator, options);
@@ -48,29 +36,26 @@ class FastValidator extends ValidationExecutor implements RuleExecutor {
 
   override execute(object: object, schema: string | undefined, errors: ValidationError[]): void {
     const type: unknown = object.constructor;
-    const compiled = isClass(type) && compiledFor(type, this.variant, this.compile);
+    const compiled = isClass(type) && compiledFor(type, this, compile);
     if (compiled) compiled(object, this, errors);
     else super.execute(object, schema, errors);
   }
 
-  /** class-validator would create an error for each row of a list, and then remove the empty ones. */
-  override nestedValidations(value: unknown, rules: readonly RuleMetadata[], error: ValidationError): void {
-    const isStopped = this.validatorOptions.stopAtFirstError && Object.keys(error.constraints!).length > 0;
-    if (rules.length !== 1 || !Array.isArray(value) || isStopped)
-      return super.nestedValidations(value, rules, error);
-    let children: ValidationError[] = [];
-    value.forEach((row: unknown, index) => {
-      if (!(row instanceof Object) || isCollection(row)) {
-        return this.performValidations(value, row, String(index), [], rules, error.children!);
+  /** class-validator would create an error for each nested object, and then remove the empty ones. */
+  childErrorsOf(value: object, rules: readonly RuleMetadata[]): ValidationError[] | undefined {
+    const children: ValidationError[] = [];
+    const promises = this.awaitingPromises.length;
+    if (!Array.isArray(value)) this.execute(value, undefined, children);
+    for (let at = 0, length = Array.isArray(value) ? value.length : 0; at < length; at++) {
+      const row = (value as unknown[])[at];
+      const own = isSingleObject(row) ? this.childErrorsOf(row, rules) : undefined;
+      if (own) {
+        children.push(Object.assign(this.generateValidationError(value, row, String(at)), { children: own }));
+      } else if (!isSingleObject(row) && at in value) {
+        this.performValidations(value, row, String(at), [], rules, children);
       }
-      const promises = this.awaitingPromises.length;
-      this.execute(row, undefined, children);
-      if (children.length === 0 && this.awaitingPromises.length === promises) return;
-      error.children!.push(
-        Object.assign(this.generateValidationError(value, row, String(index)), { children }),
-      );
-      children = [];
-    });
+    }
+    return children.length > 0 || this.awaitingPromises.length > promises ? children : undefined;
   }
 
   conclude(
@@ -99,23 +84,33 @@ class FastValidator extends ValidationExecutor implements RuleExecutor {
         : only.then(failLater),
     );
   }
-
-  private readonly compile = (type: Class): ReturnType<typeof compileValidation> => {
-    const { always = false, strictGroups = false, groups } = this.validatorOptions;
-    return compileValidation(
-      type,
-      this.metadataStorage.groupByPropertyName(cachedSearch(type, '', always || false, strictGroups, groups)),
-    );
-  };
 }
+
+function compile(
+  type: Class,
+  { validatorOptions, metadataStorage }: FastValidator,
+): ReturnType<typeof compileValidation> {
+  const { always = false, strictGroups = false, groups } = validatorOptions;
+  return compileValidation(
+    type,
+    metadataStorage.groupByPropertyName(searchRules(type, '', always, strictGroups, groups)),
+  );
+}
+
+const { validate } = Validator.prototype;
+const RESOLVED = Promise.resolve();
 
 /** Does what class-validator's `validate` does. */
 export function validateFast(object: object, options: ValidatorOptions): Promise<ValidationError[]> {
   const validator = getFromContainer(Validator);
-  // The app's container may have a validator of its own.
-  if (validator?.constructor !== Validator) return validator.validate(object, options);
+  // The app's container may have a validator of its own, and a test may have replaced the method.
+  if (validator.validate !== validate || validator.constructor !== Validator) {
+    return validator.validate(object, options);
+  }
   const executor = new FastValidator(validator, options);
   const errors: ValidationError[] = [];
   executor.execute(object, undefined, errors);
-  return Promise.all(executor.awaitingPromises).then(() => executor.stripEmptyErrors(errors));
+  const { awaitingPromises } = executor;
+  const done: Promise<unknown> = awaitingPromises.length > 0 ? Promise.all(awaitingPromises) : RESOLVED;
+  return done.then(() => (errors.length > 0 ? executor.stripEmptyErrors(errors) : errors));
 }

@@ -18,6 +18,8 @@ export interface InlineRule {
 }
 
 export interface RuleExecutor extends ValidationExecutor {
+  /** Validates a nested object or array. Returns `undefined` if it has no errors, and none can come later. */
+  childErrorsOf(value: object, rules: readonly RuleMetadata[]): ValidationError[] | undefined;
   /** Finishes a rule that has been called. `answers` are those of its answers that were not `true`. */
   conclude(
     object: object,
@@ -38,6 +40,10 @@ const {
   PROMISE_VALIDATION,
   WHITELIST,
 } = ValidationTypes;
+
+export function isSingleObject(value: unknown): value is object {
+  return value instanceof Object && !Array.isArray(value) && !(value instanceof Set || value instanceof Map);
+}
 
 function hasFailed(error: ValidationError): boolean {
   return Object.keys(error.constraints!).length > 0;
@@ -75,6 +81,15 @@ function ruleCode(metadata: RuleMetadata, type: Class, getError: Code): Code {
   }`;
 }
 
+function nestedCode(rules: readonly RuleMetadata[], getError: Code): Code {
+  if (rules.length === 0) return js``;
+  const handOver = js`if (value !== undefined) executor.nestedValidations(value, ${rules}, ${getError});`;
+  if (rules.length > 1) return handOver;
+  return js`if (error === undefined && (Array.isArray(value) || ${isSingleObject}(value))) {
+    if ((answer = executor.childErrorsOf(value, ${rules}))) ${getError}.children = answer;
+  } else ${handOver}`;
+}
+
 function propertyCode(property: string, all: readonly RuleMetadata[], type: Class): Code {
   const ofType = (wanted: string): RuleMetadata[] => all.filter((rule) => rule.type === wanted);
   const [defined, custom, nested] = [IS_DEFINED, CUSTOM_VALIDATION, NESTED_VALIDATION].map(ofType);
@@ -101,7 +116,7 @@ function propertyCode(property: string, all: readonly RuleMetadata[], type: Clas
       ${rulesCode(defined)} ${contextsCode(defined)}
       if (value != null || !${isSkipped}(value, options)) {
         ${rulesCode(custom)}
-        ${nested.length > 0 ? js`if (value !== undefined) executor.nestedValidations(value, ${nested}, ${getError});` : js``}
+        ${nestedCode(nested, getError)}
         ${contextsCode(others)} ${contextsCode(custom)}
       }
     }`;

@@ -1,16 +1,16 @@
 import { type INestApplication, RequestMethod, type Type } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { ApiProperty, ApiQuery } from '@nestjs/swagger';
-import { metadataList, type Properties } from '../core/values.js';
+import { type Class, metadataList, type Properties } from '../core/values.js';
 import { BINDING_HOST, MISSING_MODULE } from '../decorators/binding-host.js';
 import { handlerOf } from '../decorators/handler-metadata.js';
+import type { ErrorFormat } from '../errors/error-formats.js';
 import { modulesProviding } from '../internals/nest/container.js';
 import { httpCodeOf, httpMethodOf, interceptorsOf } from '../internals/nest/metadata.js';
 import { API, checkSwagger, pluginMetadata } from '../internals/swagger.js';
 import { RespondWithModelErrors } from '../nest/respond-with-model-errors.interceptor.js';
 import type { AppBindings } from '../nest/wiring/app-bindings.js';
 import type { HandlerPlan } from '../planning/handlers/handler-plan.js';
-import type { Settings } from '../planning/settings/settings.js';
 import { FORM_TYPE, MULTIPART_TYPE } from '../sources/http/media-types.js';
 import { type ApiParameter, userMetadata } from './api-metadata.js';
 import { Components } from './components.js';
@@ -37,19 +37,28 @@ function merged(ours: readonly ApiParameter[], users: readonly ApiParameter[]): 
   return [...completed, ...users.filter((user) => !ours.some((parameter) => isSame(user, parameter)))];
 }
 
+/** The format of a handler's errors. It is `undefined` if the app's `exceptionFactory` makes the response. */
+function errorFormatOf(
+  { runner: { settings }, config }: AppBindings,
+  controller: Class,
+  handler: object,
+): ErrorFormat | undefined {
+  const innermost = [...config.getGlobalInterceptors(), ...interceptorsOf(controller, handler)].findLast(
+    (own) => own === RespondWithModelErrors || own instanceof RespondWithModelErrors,
+  ) as RespondWithModelErrors | undefined;
+  return settings.exceptionFactory ? undefined : (innermost?.errorFormat ?? settings.errorFormat);
+}
+
 function responsesOf(
   plan: HandlerPlan,
   handler: object,
-  settings: Settings,
+  app: AppBindings,
   components: Components,
 ): Properties {
+  const { settings } = app.runner;
+  const format = errorFormatOf(app, plan.controller, handler);
   const own = userMetadata<Properties>(API.responses, handler);
   const inherited = (Reflect.getMetadata(API.responses, plan.controller) as Properties | undefined) ?? {};
-  const interceptors = interceptorsOf(plan.controller, handler);
-  const format =
-    interceptors.findLast((interceptor) => interceptor instanceof RespondWithModelErrors)?.errorFormat ??
-    settings.errorFormat;
-
   const responses: Properties = {};
   // `@nestjs/swagger` adds the success response only to a handler that has no other.
   if (!own && !pluginMetadata(plan.controller, plan.method)?.type) {
@@ -109,12 +118,12 @@ function addEncoding(
 
 function describeHandler(
   plan: HandlerPlan,
-  settings: Settings,
+  app: AppBindings,
   schemas: Schemas,
   components: Components,
 ): void {
   const handler = handlerOf(plan.controller, plan.method);
-  const operation = new Operation(plan, handler, schemas, settings);
+  const operation = new Operation(plan, handler, schemas, app.runner.settings);
   const body = operation.body();
   const inherited = metadataList<ApiParameter>(API.controllerHeaders, plan.controller);
   const bodyParameter = body?.parameter ?? nestBodyParameter(plan);
@@ -132,7 +141,7 @@ function describeHandler(
   Reflect.defineMetadata(API.parameters, parameters, handler);
   Reflect.defineMetadata(API.consumes, hasOwnBody || hasOwnTypes ? consumes : body?.mediaTypes, handler);
   if (body?.encoding && !hasOwnBody) addEncoding(plan, handler, body.encoding);
-  Reflect.defineMetadata(API.responses, responsesOf(plan, handler, settings, components), handler);
+  Reflect.defineMetadata(API.responses, responsesOf(plan, handler, app, components), handler);
   const models = [...(userMetadata<unknown[]>(API.extraModels, handler) ?? []), ...components.takeUsed()];
   Reflect.defineMetadata(API.extraModels, models, handler);
 }
@@ -151,8 +160,8 @@ export function describeBindings(
 ): void {
   if (modulesProviding(app.get(ModulesContainer), BINDING_HOST).length === 0) throw new Error(MISSING_MODULE);
   checkSwagger(ApiProperty({ type: String }), ApiQuery({ name: 'key' }));
-  const { handlers, runner } = app.get<AppBindings>(BINDING_HOST);
+  const bindings = app.get<AppBindings>(BINDING_HOST);
   const components = new Components();
   const schemas = new Schemas(components, (type) => schemaName(type as Type));
-  for (const plan of handlers) describeHandler(plan, runner.settings, schemas, components);
+  for (const plan of bindings.handlers) describeHandler(plan, bindings, schemas, components);
 }

@@ -41,8 +41,12 @@ const BODIES: Record<Extract<ErrorFormat, string>, { mediaTypes: string[]; schem
   },
 };
 
-/** The response for binding errors. The body of a custom format is not known. */
-export function errorResponse(format: ErrorFormat, description: string, components: Components): object {
+/** The response for binding errors. The body is only known for the built-in formats. */
+export function errorResponse(
+  format: ErrorFormat | undefined,
+  description: string,
+  components: Components,
+): object {
   if (typeof format !== 'string') return { description };
   const { mediaTypes, schema } = BODIES[format];
   const reference = components.reference(schema, '', 'BindingErrors', () => schema);

@@ -65,8 +65,9 @@ export class InstanceValidator implements ModelValidator {
     if (!binding) return undefined;
     if (failures.length > 0) return rules.report(failures, value, instance, binding);
     // Nothing was sent, so the nested model that the property already had has not been validated yet.
-    if (isAbsent)
-      {return rules.conditionsPass(value, instance) && this.validateResult(value, binding, new Map());}
+    if (isAbsent) {
+      return rules.conditionsPass(value, instance) && this.validateResult(value, binding, new Map());
+    }
     return andThen(options!.validate(value, binding, instance), (output) => {
       if (!checks.isComputed && output !== value) instance[property] = output;
     });

@@ -205,10 +205,12 @@ function generateDto(depth: number): Dto {
     const decorators = [...own.decorators, ...Array.from({ length: random(3) }, () => pick(ANY_RULE))].map(
       (rule) => rule(ruleOptions()),
     );
-    while (chance(20))
+    while (chance(20)) {
       decorators.push(Transform(logged('transform', pick(TRANSFORMS)), transformerOptions()));
-    if (key !== name || chance(35))
+    }
+    if (key !== name || chance(35)) {
       decorators.push(Expose({ ...transformerOptions(), ...(key !== name && { name: key }) }));
+    }
     if (chance(6)) decorators.push(Exclude(transformerOptions()));
     addMember(type, name, fields);
     if (chance(90)) Reflect.defineMetadata('design:type', own.type, type.prototype, name);

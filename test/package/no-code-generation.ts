@@ -14,8 +14,9 @@ async function main(): Promise<void> {
   assert.strictEqual((await binder.bind({ url: '/?page=2' }, Paging)).value?.page, 2);
   assert.strictEqual((await binder.bind({ body: { page: 0 } }, Paging)).modelState.errors[0].code, 'min');
   const pipe = new FastValidationPipe({ transform: true });
-  for (const page of [1, 2])
+  for (const page of [1, 2]) {
     assert.ok((await pipe.transform({ page }, { type: 'body', metatype: Paging })) instanceof Paging);
+  }
   console.log('finished');
 }
 

@@ -32,6 +32,20 @@ export function modulesProviding(modules: ModulesContainer, token: unknown): Nes
   return [...modules.values()].filter((module) => module.hasProvider(token as symbol));
 }
 
+/**
+ * The global pipes and the given ones, with each class replaced by its instance in `module`. A request-scoped pipe has
+ * not been constructed yet, so it only has its methods.
+ */
+export function pipeInstances(
+  config: ApplicationConfig,
+  module: NestModule,
+  given: readonly unknown[],
+): unknown[] {
+  const scoped = config.getGlobalRequestPipes().map(({ instance }) => instance);
+  const own = given.map((pipe) => module.injectables.get(pipe as symbol)?.instance ?? pipe);
+  return [...config.getGlobalPipes(), ...scoped, ...own];
+}
+
 /** The paths that `RouterModule` has given a module. */
 export function modulePathsOf({ metatype }: NestModule, { applicationId }: ModulesContainer): string[] {
   return [applicationId, ''].flatMap((suffix) => metadataList<string>(keys.MODULE_PATH + suffix, metatype));

@@ -40,6 +40,7 @@ export function routeArgumentsOf(
 
 /** The paths that a controller and its handler declare. */
 export const pathsOf = (...owners: object[]): string[] => metadataList(keys.PATH_METADATA, ...owners);
+export const pipesOf = (...owners: object[]): unknown[] => metadataList(keys.PIPES_METADATA, ...owners);
 export const guardsOf = (owner: object): unknown[] => metadataList(keys.GUARDS_METADATA, owner);
 export const interceptorsOf = (...owners: object[]): unknown[] =>
   metadataList(keys.INTERCEPTORS_METADATA, ...owners);

@@ -8,12 +8,13 @@ import type { Properties } from '../../core/values.js';
  * of this changes, our packages are not called, and the pipe is as slow as Nest's.
  */
 
-/** The protected members that `FastValidationPipe` uses. Only newer versions have `closeArrayGaps`. */
+/** The members that `FastValidationPipe` uses. Nest 10 only has `stripProtoKeys` of the three steps at the end. */
 export interface PipeSteps {
   readonly isTransformEnabled: boolean;
-  loadValidator(custom?: unknown): unknown;
+  validatorOptions: object;
   stripProtoKeys(value: unknown): void;
   closeArrayGaps(value: unknown): void;
+  findNestedBinaryValues(entity: unknown, ...rest: unknown[]): unknown[];
 }
 
 /** The protected fields that say what a pipe protects against. */
@@ -25,7 +26,7 @@ interface PipeFields {
 const NEST_PIPE = ValidationPipe.prototype as unknown as Properties;
 
 /** Whether `pipe` has Nest's own version of a method. */
-export function hasNestStep(pipe: object, method: keyof PipeSteps | 'transform' | 'validate'): boolean {
+export function hasNestStep(pipe: object, method: string): boolean {
   return (pipe as Properties)[method] === NEST_PIPE[method];
 }
 
@@ -38,6 +39,18 @@ export function protectionsOf(pipe: ValidationPipe): {
     whitelist: Boolean(validatorOptions?.whitelist),
     excludeExtraneousValues: Boolean(transformOptions?.excludeExtraneousValues),
   };
+}
+
+/**
+ * Newer versions add the key `validationError` to a copy of these options for each request. If the key is new, V8 gives
+ * each copy a new hidden class, which makes it slow to read. With no `transform`, a second key would change the result.
+ */
+export function stabiliseOptions(pipe: PipeSteps): void {
+  if (!NEST_PIPE.stripParentErrorValues) return;
+  if (!pipe.isTransformEnabled && Object.keys(pipe.validatorOptions).length <= 1) return;
+  if (!('validationError' in pipe.validatorOptions)) {
+    Object.assign(pipe.validatorOptions, { validationError: undefined });
+  }
 }
 
 /** From now on, a new pipe gets what `wrap` makes of the package that it loads, unless it was given a custom one. */

@@ -3,6 +3,7 @@ import { ApplicationConfig, HttpAdapterHost, type ModuleRef, ModulesContainer } 
 import { DeclarationError, describeMember } from '../../core/declaration-error.js';
 import { cached } from '../../core/values.js';
 import { BINDING_HOST, type BindingHost } from '../../decorators/binding-host.js';
+import { handlerOf } from '../../decorators/handler-metadata.js';
 import { checkClassTransformer } from '../../internals/class-transformer/storage.js';
 import { checkClassValidator } from '../../internals/class-validator/rule-metadata.js';
 import {
@@ -12,9 +13,11 @@ import {
   modulePathsOf,
   moduleRefOf,
   modulesProviding,
+  pipeInstances,
 } from '../../internals/nest/container.js';
-import { checkNestMetadata } from '../../internals/nest/metadata.js';
+import { checkNestMetadata, pipesOf } from '../../internals/nest/metadata.js';
 import { type HandlerPlan, hasBoundParameters } from '../../planning/handlers/handler-plan.js';
+import { checkPipes } from '../../planning/handlers/pipe-warnings.js';
 import { RouteWarnings } from '../../planning/handlers/route-warnings.js';
 import type { ParamBindingOptions } from '../../planning/settings/options.js';
 import { toSettings } from '../../planning/settings/settings.js';
@@ -45,7 +48,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
     @Inject(OPTIONS) options: ParamBindingOptions | undefined,
     private readonly modules: ModulesContainer,
     private readonly adapterHost: HttpAdapterHost,
-    private readonly config: ApplicationConfig,
+    readonly config: ApplicationConfig,
   ) {
     checkNestMetadata();
     checkContainer(modules);
@@ -122,14 +125,16 @@ export class AppBindings implements BindingHost, OnModuleInit {
     this.report.flush();
   }
 
-  /** This runs in `onModuleInit`, because the global prefix is not known earlier. */
+  /** This runs in `onModuleInit`, because the global prefix and pipes are not known earlier. */
   private checkRoutes(): void {
     const warnings = new RouteWarnings(this.report, this.runner.settings);
     for (const module of this.modules.values()) {
       const outerPaths = [this.config.getGlobalPrefix(), ...modulePathsOf(module, this.modules)];
       for (const controller of controllersOf(module)) {
         for (const plan of this.hostFor(controller, moduleRefOf(module))!.plans.values()) {
+          const pipes = pipesOf(controller, handlerOf(controller, plan.method));
           warnings.check(plan, outerPaths);
+          checkPipes(this.report, plan, pipeInstances(this.config, module, pipes));
         }
       }
     }
