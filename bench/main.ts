@@ -90,13 +90,19 @@ async function requestsSection(): Promise<string> {
       ['get', 'GET'],
       ['post', 'POST, 20 rows'],
     ] as const) {
-      const [baseline, pipe, ours] = (['baseline', 'pipe', 'ours'] as const).map(
+      const [baseline, pipe, fast, ours] = (['baseline', 'pipe', 'fast', 'ours'] as const).map(
         (route) => routes[`${method} ${route}`],
       );
-      rows.push([`${adapter} ${label}`, time(baseline), ratio(ours, baseline), ratio(pipe, ours)]);
+      rows.push([
+        `${adapter} ${label}`,
+        time(baseline),
+        ratio(ours, baseline),
+        ratio(pipe, ours),
+        ratio(pipe, fast),
+      ]);
     }
   }
-  return `### Whole requests\n\n${table(['', 'Baseline, CPU µs', 'Ours ÷ baseline', '`ValidationPipe` ÷ ours'], rows)}`;
+  return `### Whole requests\n\n${table(['', 'Baseline, CPU µs', 'Ours ÷ baseline', '`ValidationPipe` ÷ ours', '`ValidationPipe` ÷ `FastValidationPipe`'], rows)}`;
 }
 
 async function main(): Promise<void> {

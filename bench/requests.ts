@@ -30,7 +30,7 @@ export async function measureRequests(
     const bodies = post.map(({ sample }) => JSON.stringify(sample()));
 
     const routes: Record<string, () => Promise<number>> = {};
-    for (const route of ['baseline', 'pipe', 'ours']) {
+    for (const route of ['baseline', 'pipe', 'fast', 'ours']) {
       const gets = queries.map((query, at) => ({ path: `/${route}/${at}?${query}`, status: 200 }));
       const posts = bodies.map((body, at) => ({
         path: `/${route}/${at}`,

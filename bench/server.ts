@@ -15,11 +15,19 @@ import {
 import { NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { FromBody, FromQuery, ParamBindingModule, RespondWithModelErrors } from 'nestjs-param-binding';
+import {
+  FastValidationPipe,
+  FromBody,
+  FromQuery,
+  ParamBindingModule,
+  RespondWithModelErrors,
+} from 'nestjs-param-binding';
 import { cpuMicroseconds } from './measure.js';
 import { routeModels } from './routes.js';
 
-const pipe = new ValidationPipe({ transform: true, whitelist: true });
+const [pipe, fast] = [ValidationPipe, FastValidationPipe].map(
+  (Pipe) => new Pipe({ transform: true, whitelist: true }),
+);
 const passThrough: NestInterceptor = { intercept: (_context, next) => next.handle() };
 const models = routeModels();
 
@@ -48,6 +56,7 @@ async function serve(): Promise<void> {
   const controllers = [
     controller('baseline', passThrough, { get: Query(), post: Body() }),
     controller('pipe', passThrough, { get: Query(pipe), post: Body(pipe) }),
+    controller('fast', passThrough, { get: Query(fast), post: Body(fast) }),
     controller('ours', RespondWithModelErrors, { get: FromQuery(), post: FromBody() }),
   ];
   const http = process.argv[2] === 'Fastify' ? new FastifyAdapter() : new ExpressAdapter();

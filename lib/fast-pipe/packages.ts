@@ -4,7 +4,7 @@ import { evaluate, js } from '../compiler/code.js';
 import { attempt, once } from '../core/values.js';
 import { installedVersion } from '../internals/assumptions.js';
 import { checkClassTransformer } from '../internals/class-transformer/storage.js';
-import { isExecutorShared } from '../internals/class-validator/executor.js';
+import { isExecutorShared, storageMember } from '../internals/class-validator/executor.js';
 import { checkClassValidator } from '../internals/class-validator/rule-metadata.js';
 import { wrapLoadedPackage } from '../internals/nest/validation-pipe.js';
 import { startRequest } from './class-cache.js';
@@ -81,7 +81,7 @@ function wrapTransformer(loaded: Transformer): Transformer {
 
 function wrapValidator(loaded: Validator): Validator {
   return withMembers(loaded, {
-    getMetadataStorage: () => (current === undefined ? loaded.getMetadataStorage() : cachingStorage()),
+    ...storageMember(() => (current === undefined ? undefined : cachingStorage())),
     validate(object: object, options?: classValidator.ValidatorOptions) {
       const isFast =
         object === current && typeof object === 'object' && options && loaded.validate === validate;

@@ -1,13 +1,4 @@
-import {
-  Controller,
-  Get,
-  Injectable,
-  Patch,
-  Post,
-  Query,
-  UseInterceptors,
-  ValidationPipe,
-} from '@nestjs/common';
+import { Controller, Get, Injectable, Patch, Post, Query, UseInterceptors } from '@nestjs/common';
 import { Type } from 'class-transformer';
 import { ArrayNotEmpty, IsInt, IsOptional, IsString, Max, Min } from 'class-validator';
 import {
@@ -164,14 +155,6 @@ export const strictJson: ParamBindingOptions = {
   looseKeys: [],
   unknownKeys: 'reject',
   sources: ['route', 'query'],
-};
-// #endregion
-
-// #region migration
-// As new ValidationPipe({ transform: true }) behaves: other keys are kept, and errors are a BadRequestException.
-export const asBefore: ParamBindingOptions = {
-  unknownKeys: 'keep',
-  exceptionFactory: new ValidationPipe().createExceptionFactory(),
 };
 // #endregion
 

@@ -17,6 +17,7 @@ import {
   RequestMethod,
   Scope,
   UseInterceptors,
+  ValidationPipe,
 } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer, RouterModule } from '@nestjs/core';
 import * as mapped from '@nestjs/mapped-types';
@@ -36,8 +37,10 @@ import { z } from 'zod';
 import { z as z3 } from 'zod/v3';
 import { hasConfiguredArkMessage } from '../../lib/internals/arktype.js';
 import { checkBusboy } from '../../lib/internals/busboy.js';
+import { TransformExecutor, withDefaultOptions } from '../../lib/internals/class-transformer/executor.js';
 import * as transformer from '../../lib/internals/class-transformer/storage.js';
 import { callAndIdentify } from '../../lib/internals/class-validator/built-in-rules.js';
+import { isExecutorShared, ValidationExecutor } from '../../lib/internals/class-validator/executor.js';
 import * as validator from '../../lib/internals/class-validator/rule-metadata.js';
 import { expressOf, onDecompressor, onExpressRequest } from '../../lib/internals/express.js';
 import { addFallbackParser } from '../../lib/internals/fastify.js';
@@ -45,6 +48,7 @@ import { isTooDeep, nextSibling } from '../../lib/internals/libxml2.js';
 import { attachmentsOf, attachToProperty, isMappedType } from '../../lib/internals/mapped-types.js';
 import * as container from '../../lib/internals/nest/container.js';
 import * as metadata from '../../lib/internals/nest/metadata.js';
+import { protectionsOf } from '../../lib/internals/nest/validation-pipe.js';
 import { API, checkSwagger, isHiddenProperty } from '../../lib/internals/swagger.js';
 import { transformedAs } from '../../lib/internals/typeorm.js';
 import * as v8 from '../../lib/internals/v8.js';
@@ -87,7 +91,7 @@ describe('internals/v8.ts', () => {
   });
 });
 
-describe('internals/class-transformer.ts', () => {
+describe('internals/class-transformer/storage.ts', () => {
   class Parent {
     @Type(() => Number) typed!: number;
     @Exclude() hidden!: string;
@@ -240,6 +244,66 @@ describe('internals/nest/', () => {
     expect(container.modulePathsOf(shops, modules)).toEqual(['/v1']);
     expect(container.lifetimeOf(container.providerIn(root, Scoped)!)).toBe('durable');
     expect(signer).toHaveProperty('unsign');
+  });
+});
+
+describe('what FastValidationPipe extends', () => {
+  class Inner {
+    @rules.IsInt() id!: number;
+  }
+  class Outer {
+    @rules.ValidateNested() @Type(() => Inner) inner!: Inner;
+  }
+
+  it('internals/class-transformer/executor.ts: transform calls itself for a nested value', () => {
+    const types: unknown[] = [];
+    class Watching extends TransformExecutor {
+      override transform(...args: Parameters<TransformExecutor['transform']>) {
+        types.push(args[2]);
+        return super.transform(...args);
+      }
+    }
+    const executor = new Watching(TransformationType.PLAIN_TO_CLASS, withDefaultOptions({ groups: ['a'] }));
+    executor.transform(undefined, { inner: {} }, Outer);
+    expect(types).toEqual([Outer, Inner]);
+    expect(executor.getKeys(Outer, { a: 1 })).toEqual(['a']);
+    expect([executor.checkGroups(['a']), executor.checkGroups(['b'])]).toEqual([true, false]);
+  });
+
+  it('internals/class-validator/executor.ts: execute calls itself for a nested object', () => {
+    const [seen, errors]: [object[], rules.ValidationError[]] = [[], []];
+    class Watching extends ValidationExecutor {
+      override execute(...args: Parameters<ValidationExecutor['execute']>) {
+        seen.push(args[0].constructor);
+        super.execute(...args);
+      }
+    }
+    const executor = new Watching(undefined, {});
+    executor.execute(Object.assign(new Outer(), { inner: new Inner() }), undefined, errors);
+    expect(seen).toEqual([Outer, Inner]);
+    expect(executor.stripEmptyErrors(errors)[0].children![0].constraints).toHaveProperty('isInt');
+    expect(isExecutorShared()).toBe(true);
+  });
+
+  it('internals/nest/validation-pipe.ts: a pipe calls its packages right after stripProtoKeys', async () => {
+    const calls: string[] = [];
+    class Watching extends ValidationPipe {
+      override stripProtoKeys(): void {
+        calls.push('strip');
+        queueMicrotask(() => calls.push('waited'));
+      }
+      override loadTransformer(): any {
+        return { plainToInstance: () => (calls.push('transform'), new Inner()) };
+      }
+      override loadValidator(): any {
+        return { validate: async () => (calls.push('validate'), []) };
+      }
+    }
+    await new Watching({ transform: true }).transform({}, { type: 'body', metatype: Inner });
+    // A new pipe puts the real packages back.
+    const pipe = new ValidationPipe({ whitelist: true, transformOptions: { excludeExtraneousValues: true } });
+    expect(calls).toEqual(['strip', 'transform', 'validate', 'waited']);
+    expect(protectionsOf(pipe)).toEqual({ whitelist: true, excludeExtraneousValues: true });
   });
 });
 

@@ -2,19 +2,19 @@
 import { readFileSync } from 'node:fs';
 import { parse, stringify } from 'node:querystring';
 import { ValidationPipe } from '@nestjs/common';
-import { Transform, Type } from 'class-transformer';
+import { Expose, Transform, Type } from 'class-transformer';
 import * as cv from 'class-validator';
 import fc from 'fast-check';
-import { ModelBinder } from 'nestjs-param-binding';
-import { expect, it } from 'vitest';
-import { FUZZ, jsonBody, query } from '../support/bind.js';
+import { ModelBinder, patchOf } from 'nestjs-param-binding';
+import { describe, expect, it } from 'vitest';
+import { bind, FUZZ, jsonBody, query, refused } from '../support/bind.js';
 
 enum Status {
   Open = 'open',
   Full = 'full',
 }
 class Tag {
-  @cv.IsInt() @cv.Min(1) id!: number;
+  @cv.IsInt({ always: true }) @cv.Min(1, { always: true }) id!: number;
 }
 class Bare {
   note?: string;
@@ -81,6 +81,42 @@ interface Sent {
   value: any;
   syntax: 'json' | 'query';
   isMeant: boolean;
+  /** The property has `@Expose`, and its rules are in the active group. */
+  isMarked: boolean;
+  options: PipeOptions;
+}
+
+type PipeOptions = Record<(typeof OPTIONS)[number], boolean>;
+const OPTIONS = [
+  'whitelist',
+  'forbidNonWhitelisted',
+  'noTransform',
+  'enableImplicitConversion',
+  'excludeExtraneousValues',
+  'groups',
+  'skipMissingProperties',
+] as const;
+const pipeOptions = fc.record(
+  Object.fromEntries(OPTIONS.map((name) => [name, fc.nat(name === 'whitelist' ? 1 : 5).map((n) => n === 1)])),
+) as fc.Arbitrary<PipeOptions>;
+
+/** The pipe with these options, and the binding that the manual advises in its place. */
+function contenders({
+  noTransform,
+  groups: hasGroups,
+  enableImplicitConversion,
+  excludeExtraneousValues,
+  ...rest
+}: PipeOptions) {
+  const groups = hasGroups ? ['active'] : undefined;
+  const transformOptions = { enableImplicitConversion, excludeExtraneousValues };
+  const strips = rest.whitelist || excludeExtraneousValues;
+  const unknownKeys = rest.whitelist && rest.forbidNonWhitelisted ? 'reject' : strips ? 'ignore' : 'keep';
+  return {
+    pipe: new ValidationPipe({ ...rest, groups, transform: !noTransform, transformOptions }),
+    binder: new ModelBinder({ unknownKeys, warnings: 'off' }),
+    groups,
+  };
 }
 
 const SCALARS: unknown[] = [String, Number, Boolean, Date, Status];
@@ -101,20 +137,35 @@ const DIFFERENCES: Record<string, (sent: Sent) => boolean> = {
     style === 'unvalidated' && !isMeant && !isScalar(value),
   'Text for a typed property with no `@Type`': ({ syntax, style }) =>
     syntax === 'query' && style === 'conditional',
+  'No `transform`': ({ options, style }) =>
+    options.noTransform && ['trimmed', 'defaulted', 'coerced', 'onlyType'].includes(style),
+  '`enableImplicitConversion`': ({ options, type, isMeant, syntax, style }) =>
+    options.enableImplicitConversion &&
+    type !== Object &&
+    (!isMeant || style === 'interfaces' || (syntax === 'query' && type === Boolean)),
+  '`excludeExtraneousValues`': ({ options, isMarked, style }) =>
+    options.excludeExtraneousValues &&
+    (!isMarked || ['nested', 'nestedList', 'unvalidated', 'bareClass', 'onlyType'].includes(style)),
+  '`groups`': ({ options, isMarked }) => options.groups && !isMarked,
+  '`skipMissingProperties`': ({ options, value }) => options.skipMissingProperties && value == null,
 };
+
+const OPTION_ROWS = Object.keys(DIFFERENCES).slice(-5);
 
 const property = fc
   .record({
     style: fc.constantFrom(...Object.keys(STYLES)),
     isOptional: fc.boolean(),
+    isMarked: fc.constantFrom(true, true, false),
     pick: fc.nat(),
     sent: fc.constantFrom('meant', 'meant', 'meant', 'near', 'no'),
   })
-  .map(({ style, isOptional, pick, sent }) => {
+  .map(({ style, isOptional, isMarked, pick, sent }) => {
     const values = sent === 'meant' ? STYLES[style][2] : NEAR_MISSES;
     return {
       style,
       isOptional,
+      isMarked,
       isMeant: sent === 'meant',
       value: sent === 'no' ? undefined : values[pick % values.length],
     };
@@ -125,21 +176,25 @@ it('every valid request binds as under ValidationPipe, but for the differences t
   await fc.assert(
     fc.asyncProperty(
       fc.array(property, { minLength: 1, maxLength: 4 }),
-      fc.boolean(),
+      pipeOptions,
       fc.constantFrom('json', 'json', 'query' as const),
-      async (properties, whitelist, syntax) => {
+      async (properties, options, syntax) => {
         class Dto {
-          @cv.IsOptional() @cv.IsString() anchor?: string;
+          @cv.IsOptional({ always: true }) @cv.IsString({ always: true }) anchor?: string;
         }
-        properties.forEach(({ style, isOptional }, at) => {
+        properties.forEach(({ style, isOptional, isMarked }, at) => {
           const [type, decorators] = STYLES[style];
           const all = decorators();
           if (all.length > 0) Reflect.defineMetadata('design:type', type, Dto.prototype, `p${at}`);
           if (isOptional && !['noRule', 'onlyType'].includes(style)) all.push(cv.IsOptional());
+          if (isMarked && options.excludeExtraneousValues && all.length > 0) all.push(Expose());
           for (const decorate of all) decorate(Dto.prototype, `p${at}`);
         });
+        for (const rule of cv.getMetadataStorage().getTargetValidationMetadatas(Dto, '', false, false)) {
+          if (properties[Number(rule.propertyName.slice(1))]?.isMarked) rule.groups = ['active'];
+        }
         const given = {
-          other: 'x',
+          ...(!options.forbidNonWhitelisted && { other: 'x' }),
           ...Object.fromEntries(
             properties.flatMap(({ value }, at) => (value === undefined ? [] : [[`p${at}`, value]])),
           ),
@@ -147,23 +202,26 @@ it('every valid request binds as under ValidationPipe, but for the differences t
         const text = stringify(given);
         const data: any = syntax === 'json' ? given : { ...parse(text) };
 
-        const pipe = new ValidationPipe({ transform: true, whitelist });
+        const { pipe, binder, groups } = contenders(options);
         const theirs = await pipe
           .transform(structuredClone(data), { type: 'body', metatype: Dto })
           .catch(() => undefined);
-        const binder = new ModelBinder({ unknownKeys: whitelist ? 'ignore' : 'keep', warnings: 'off' });
         const { value: ours, modelState } = await binder.bind(
           syntax === 'json' ? jsonBody(given) : query(text),
           Dto,
+          { groups },
         );
         if (!theirs) return;
 
         const asData = (value: unknown) => JSON.stringify(value);
         expect((ours as any).other).toBe(theirs.other);
-        properties.forEach(({ style, isMeant }, at) => {
+        properties.forEach(({ style, isMeant, isMarked }, at) => {
           const [name, value] = [`p${at}`, data[`p${at}`]];
-          const sent = { style, type: STYLES[style][0], value, syntax, isMeant } as Sent;
-          if (value !== undefined && Object.values(DIFFERENCES).some((applies) => applies(sent))) return;
+          const sent = { style, type: STYLES[style][0], value, syntax, isMeant, isMarked, options } as Sent;
+          const rows = Object.entries(DIFFERENCES).filter(
+            ([row]) => value !== undefined || OPTION_ROWS.includes(row),
+          );
+          if (rows.some(([, applies]) => applies(sent))) return;
           compared++;
           const errors = modelState.errors.filter(({ key }) => key.startsWith(name));
           expect([errors, asData((ours as any)[name])], style).toEqual([[], asData(theirs[name])]);
@@ -177,4 +235,47 @@ it('every valid request binds as under ValidationPipe, but for the differences t
 
 it.each(Object.keys(DIFFERENCES))('the manual has the row "%s"', (row) => {
   expect(readFileSync('docs/from-validation-pipe.md', 'utf8')).toContain(`| ${row}`);
+});
+
+// Each of these is advice that would open a hole or lose requests, and that the manual warns against.
+describe('an option that looks like ours', () => {
+  class Item {
+    @cv.IsString() name!: string;
+    @cv.IsInt() stock: number = 0;
+    @cv.IsOptional({ groups: ['admin'] }) @cv.IsInt({ groups: ['admin'] }) price?: number;
+    @cv.IsOptional({ groups: ['user'] }) @cv.IsString({ groups: ['user'] }) note?: string;
+  }
+  const through = (options: object, body: object) =>
+    new ValidationPipe(options).transform(body, { type: 'body', metatype: Item });
+
+  it('skipMissingProperties takes null and fills in initial values, unlike patchOf', async () => {
+    expect(await through({ skipMissingProperties: true, transform: true }, { name: null })).toEqual({
+      name: null,
+      stock: 0,
+    });
+    expect(await bind(jsonBody({ name: null }), patchOf(Item))).toEqual(refused('name required'));
+  });
+  it("forbidNonWhitelisted ignores the query of a POST, unlike the module's 'reject'", async () => {
+    const request = { ...jsonBody({ name: 'a' }), url: '/?utm=1' };
+    expect(await bind(request, Item, { from: 'body' }, { unknownKeys: 'reject' })).toEqual(
+      refused('utm unknown_key'),
+    );
+    expect(await bind(request, Item, { from: 'body', unknownKeys: 'reject' })).toEqual({
+      name: 'a',
+      stock: 0,
+    });
+  });
+  it('a pipe with no transform applies no initial values', async () => {
+    expect(await through({}, { name: 'a' })).toEqual({ name: 'a' });
+    expect(await bind(jsonBody({ name: 'a' }), Item)).toEqual({ name: 'a', stock: 0 });
+  });
+  it("a property outside the groups is kept by a pipe with no whitelist, but not by 'keep'", async () => {
+    expect(await through({ groups: ['user'], transform: true }, { price: 1 })).toEqual({
+      stock: 0,
+      price: 1,
+    });
+    expect(await bind(jsonBody({ price: 1 }), Item, { groups: ['user'], unknownKeys: 'keep' })).toEqual({
+      stock: 0,
+    });
+  });
 });

@@ -65,3 +65,8 @@ export function storageWith(search: RuleSearch): MetadataStorage {
 export function isExecutorShared(): boolean {
   return new ValidationExecutor(undefined, {}).generateValidationError({}, 0, '') instanceof ValidationError;
 }
+
+/** Nest's pipe also searches the rules itself. This member of the package makes it use `chosen()`, if there is one. */
+export function storageMember(chosen: () => MetadataStorage | undefined): object {
+  return { getMetadataStorage: () => chosen() ?? getMetadataStorage() };
+}
