@@ -141,8 +141,9 @@ const DIFFERENCES: Record<string, (sent: Sent) => boolean> = {
     options.noTransform && ['trimmed', 'defaulted', 'coerced', 'onlyType'].includes(style),
   '`enableImplicitConversion`': ({ options, type, isMeant, syntax, style }) =>
     options.enableImplicitConversion &&
-    type !== Object &&
-    (!isMeant || style === 'interfaces' || (syntax === 'query' && type === Boolean)),
+    (type === Object
+      ? options.excludeExtraneousValues
+      : !isMeant || style === 'interfaces' || (syntax === 'query' && type === Boolean)),
   '`excludeExtraneousValues`': ({ options, isMarked, style }) =>
     options.excludeExtraneousValues &&
     (!isMarked || ['nested', 'nestedList', 'unvalidated', 'bareClass', 'onlyType'].includes(style)),
