@@ -111,7 +111,12 @@ function contenders({
   const groups = hasGroups ? ['active'] : undefined;
   const transformOptions = { enableImplicitConversion, excludeExtraneousValues };
   const strips = rest.whitelist || excludeExtraneousValues;
-  const unknownKeys = rest.whitelist && rest.forbidNonWhitelisted ? 'reject' : strips ? 'ignore' : 'keep';
+  const unknownKeys =
+    rest.whitelist && rest.forbidNonWhitelisted && !excludeExtraneousValues
+      ? 'reject'
+      : strips
+        ? 'ignore'
+        : 'keep';
   return {
     pipe: new ValidationPipe({ ...rest, groups, transform: !noTransform, transformOptions }),
     binder: new ModelBinder({ unknownKeys, warnings: 'off' }),
