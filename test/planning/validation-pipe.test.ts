@@ -153,7 +153,8 @@ const DIFFERENCES: Record<string, (sent: Sent) => boolean> = {
     options.excludeExtraneousValues &&
     (!isMarked || ['nested', 'nestedList', 'unvalidated', 'bareClass', 'onlyType'].includes(style)),
   '`groups`': ({ options, isMarked }) => options.groups && !isMarked,
-  '`skipMissingProperties`': ({ options, value }) => options.skipMissingProperties && value == null,
+  '`skipMissingProperties`': ({ options, value, isMeant }) =>
+    options.skipMissingProperties && (value == null || (!isMeant && !isScalar(value))),
 };
 
 const OPTION_ROWS = Object.keys(DIFFERENCES).slice(-5);
