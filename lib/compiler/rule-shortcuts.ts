@@ -29,13 +29,11 @@ function matching(pattern: RegExp, longest: number): (options?: object) => Short
   return (options) => (Object.keys(options ?? {}).length === 0 ? shortcut : undefined);
 }
 
-function amongMembers(members: object = {}): Shortcut {
-  const values = new Set(
-    Object.entries(members).flatMap(([key, value]: [string, unknown]) =>
-      Number.isNaN(parseInt(key)) ? [value] : [],
-    ),
-  );
-  return (value) => values.has(value);
+function amongMembers(members: Record<string, unknown> = {}): Shortcut {
+  const named = Object.entries(members).filter(([key]) => Number.isNaN(parseInt(key)));
+  const keys = new Map(named.map(([key, value]) => [value, key]));
+  // The app may remove a member later.
+  return (value) => value !== undefined && keys.has(value) && members[keys.get(value)!] === value;
 }
 
 /** The built-in rules that are slow for ordinary values, by name. Each has a sample decorator and a shortcut. */

@@ -12,6 +12,13 @@ export function startRequest(): void {
   request++;
 }
 
+/** Whether groups can be part of a variant's name. Their type says so, but an app may use symbols. */
+export function areNames(groups: unknown): boolean {
+  return (
+    groups === undefined || (Array.isArray(groups) && groups.every((group) => typeof group === 'string'))
+  );
+}
+
 const sizeOf = (holder: Map<unknown, unknown> | unknown[]): number =>
   holder instanceof Map ? holder.size : holder.length;
 

@@ -2,7 +2,7 @@ import type { ClassTransformOptions } from 'class-transformer';
 import type { Class, Properties } from '../core/values.js';
 import { TransformExecutor, withDefaultOptions } from '../internals/class-transformer/executor.js';
 import { CLASS_TO_PLAIN, PLAIN_TO_CLASS } from '../internals/class-transformer/storage.js';
-import { compiledFor } from './class-cache.js';
+import { areNames, compiledFor } from './class-cache.js';
 import { compileTransform, type KeyTransformer } from './transform-code.js';
 
 /** class-transformer has its own branch for each of these, or for their instances. */
@@ -22,17 +22,19 @@ function isOrdinaryObject(value: object): boolean {
 
 /** class-transformer's own executor, except that it copies the keys of a class's objects with compiled code. */
 class FastTransformer extends TransformExecutor implements KeyTransformer {
-  readonly variant: string;
   private onlyKey: string | undefined;
 
   constructor(direction: number, given: ClassTransformOptions | undefined) {
     super(direction, withDefaultOptions(given));
+  }
+
+  /** This is read for each object, since a transform may change the options. */
+  get variant(): string {
     const { excludeExtraneousValues, strategy, groups, version } = this.options;
-    const usual = USUAL_VARIANTS[direction][excludeExtraneousValues ? 1 : 0];
-    this.variant =
-      strategy || groups || version !== undefined
-        ? JSON.stringify([usual, strategy, groups, version])
-        : usual;
+    const usual = USUAL_VARIANTS[this.transformationType][excludeExtraneousValues ? 1 : 0];
+    return strategy || groups || version !== undefined
+      ? JSON.stringify([usual, strategy, groups, String(version)])
+      : usual;
   }
 
   /** `source` is always left out. It is only set during `transformKey`, which must not merge nested objects. */
@@ -71,11 +73,14 @@ class FastTransformer extends TransformExecutor implements KeyTransformer {
 
 /** With the other options, class-transformer does all the work. */
 export function isSupported(options: ClassTransformOptions | undefined): boolean {
-  return !(
-    options?.enableCircularCheck ||
-    options?.excludePrefixes?.length ||
-    options?.ignoreDecorators ||
-    options?.targetMaps
+  return (
+    areNames(options?.groups) &&
+    !(
+      options?.enableCircularCheck ||
+      options?.excludePrefixes?.length ||
+      options?.ignoreDecorators ||
+      options?.targetMaps
+    )
   );
 }
 

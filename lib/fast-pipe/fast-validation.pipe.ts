@@ -1,7 +1,7 @@
 import { type Type, ValidationPipe } from '@nestjs/common';
 import { words } from '../core/values.js';
 import { hasNestStep, type PipeSteps, stabiliseOptions } from '../internals/nest/validation-pipe.js';
-import { isOrdinaryData } from './ordinary-data.js';
+import { hasNoNestedBytes, isOrdinaryData } from './ordinary-data.js';
 import { installFastPackages, speedUpNextCall } from './packages.js';
 
 /** Nest's steps that do nothing for ordinary data, and the methods that they call. */
@@ -44,7 +44,7 @@ export function withFastValidation<Pipe extends Type<ValidationPipe>>(Pipe: Pipe
     }
 
     override findNestedBinaryValues(entity: unknown, ...rest: unknown[]): unknown[] {
-      const isSkipped = this.#maySkip && rest.length === 0 && isOrdinaryData(entity, 'recall');
+      const isSkipped = this.#maySkip && rest.length === 0 && hasNoNestedBytes(entity);
       return isSkipped ? [] : super.findNestedBinaryValues(entity, ...rest);
     }
   }

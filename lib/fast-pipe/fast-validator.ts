@@ -5,7 +5,7 @@ import { type Class, once } from '../core/values.js';
 import type { RuleSearch } from '../internals/class-validator/executor.js';
 import { searchRules, storageWith, ValidationExecutor } from '../internals/class-validator/executor.js';
 import type { RuleMetadata } from '../internals/class-validator/rule-metadata.js';
-import { cachedFor, compiledFor } from './class-cache.js';
+import { areNames, cachedFor, compiledFor } from './class-cache.js';
 import { compileValidation, type InlineRule, isSingleObject, type RuleExecutor } from './validation-code.js';
 
 const isClass = (type: unknown): type is Class => typeof type === 'function' && Boolean(type.prototype);
@@ -18,7 +18,7 @@ function variantOf(kind: string, always: unknown, strictGroups: unknown, groups:
 /** class-validator searches the rules of all classes each time, so it gets slower with every DTO in the app. */
 const cachedSearch: RuleSearch = (...args) => {
   const [type, , always, strictGroups, groups] = args;
-  if (!isClass(type)) return searchRules(...args);
+  if (!isClass(type) || !areNames(groups)) return searchRules(...args);
   return cachedFor(type, variantOf('rules', always, strictGroups, groups), () => searchRules(...args));
 };
 

@@ -1,6 +1,7 @@
 import { ValidationTypes } from 'class-validator';
-import { cached, type Class, lineageOf, type Properties } from '../core/values.js';
+import { type Class, isObject, lineageOf, type Properties } from '../core/values.js';
 import { validatorMap } from '../internals/class-validator/rule-metadata.js';
+import { cachedFor } from './class-cache.js';
 
 /** Circular data ends here too. */
 const MAX_DEPTH = 16;
@@ -8,26 +9,6 @@ const MAX_DEPTH = 16;
 const MAX_OBJECTS = 1_000_000;
 
 let objectsLeft = 0;
-
-const ordinaryClasses = new WeakMap<object, boolean>();
-const UNORDINARY = [Map, Set, ArrayBuffer, DataView, Object.getPrototypeOf(Uint8Array) as Class];
-
-/** Nest looks inside collections and for bytes, and calls the getter of a property that has `@ValidateNested`. */
-function looksOrdinary(type: Class): boolean {
-  const owners = lineageOf(type);
-  const nested = owners
-    .flatMap((owner) => validatorMap().get(owner) ?? [])
-    .filter((rule) => rule.type === ValidationTypes.NESTED_VALIDATION);
-  return (
-    !owners.some((owner) => UNORDINARY.includes(owner)) &&
-    !nested.some(({ propertyName }) => propertyName in type.prototype)
-  );
-}
-
-function isOrdinaryClass(type: unknown): boolean {
-  if (typeof type !== 'function' || !type.prototype) return false;
-  return ordinaryClasses.get(type) ?? cached(ordinaryClasses, type, () => looksOrdinary(type as Class));
-}
 
 function isOrdinary(value: object, depth: number): boolean {
   if (depth > MAX_DEPTH || objectsLeft-- === 0) return false;
@@ -41,7 +22,7 @@ function isOrdinary(value: object, depth: number): boolean {
     return true;
   }
   const type: unknown = value.constructor;
-  if (type !== Object && type !== undefined && !isOrdinaryClass(type)) return false;
+  if (type !== Object && type !== undefined && type !== Date) return false;
   for (const key in value) {
     if (key === '__proto__' || key === 'prototype' || key === 'constructor') return false;
     const member = (value as Properties)[key];
@@ -53,7 +34,7 @@ function isOrdinary(value: object, depth: number): boolean {
 let remembered: unknown;
 
 /**
- * Whether a value has no gaps in its arrays, no prototype keys and no bytes, so that Nest's clean-up has nothing to do.
+ * Whether a value has only plain data, with no gaps in its arrays and no prototype keys, so that Nest's clean-up has nothing to do.
  * Nest runs two steps in a row on the same value. The first can `remember` the answer, and the second `recall` it.
  */
 export function isOrdinaryData(value: unknown, memory: 'remember' | 'recall'): boolean {
@@ -62,4 +43,31 @@ export function isOrdinaryData(value: unknown, memory: 'remember' | 'recall'): b
   const answer = isKnown || typeof value !== 'object' || value === null || isOrdinary(value, 0);
   remembered = answer && memory === 'remember' ? value : undefined;
   return answer;
+}
+
+const NOT_MODELS = [Map, Set, ArrayBuffer, DataView, Object.getPrototypeOf(Uint8Array) as Class];
+
+/** The properties with `@ValidateNested`. It is `false` for bytes, a collection, or a class with a getter among them. */
+function nestedPropertiesOf(type: Class): string[] | false {
+  const owners = lineageOf(type);
+  const names = owners
+    .flatMap((owner) => validatorMap().get(owner) ?? [])
+    .filter((rule) => rule.type === ValidationTypes.NESTED_VALIDATION)
+    .map(({ propertyName }) => propertyName);
+  const isModel = !owners.some((owner) => NOT_MODELS.includes(owner));
+  return isModel && !names.some((name) => name in type.prototype) && names;
+}
+
+/** Whether an instance has no bytes in the place of a nested model, so that Nest's search for them would find none. */
+export function hasNoNestedBytes(value: unknown, depth: number = 0): boolean {
+  if (depth === 0) objectsLeft = MAX_OBJECTS;
+  if (!isObject(value)) return true;
+  if (depth > MAX_DEPTH || objectsLeft-- === 0) return false;
+  if (Array.isArray(value)) return value.every((item) => hasNoNestedBytes(item, depth + 1));
+  const type: unknown = value.constructor;
+  const names =
+    typeof type === 'function' && type.prototype && cachedFor(type as Class, 'nested', nestedPropertiesOf);
+  if (!names) return false;
+  for (const name of names) if (!hasNoNestedBytes(value[name], depth + 1)) return false;
+  return true;
 }

@@ -7,7 +7,7 @@ import { checkClassTransformer } from '../internals/class-transformer/storage.js
 import { isExecutorShared, storageMember } from '../internals/class-validator/executor.js';
 import { checkClassValidator } from '../internals/class-validator/rule-metadata.js';
 import { wrapLoadedPackage } from '../internals/nest/validation-pipe.js';
-import { startRequest } from './class-cache.js';
+import { areNames, startRequest } from './class-cache.js';
 import { isSupported, toInstance, toPlain } from './fast-transformer.js';
 import { cachingStorage, validateFast } from './fast-validator.js';
 
@@ -84,7 +84,11 @@ function wrapValidator(loaded: Validator): Validator {
     ...storageMember(() => (current === undefined ? undefined : cachingStorage())),
     validate(object: object, options?: classValidator.ValidatorOptions) {
       const isFast =
-        object === current && typeof object === 'object' && options && loaded.validate === validate;
+        object === current &&
+        typeof object === 'object' &&
+        options &&
+        areNames(options.groups) &&
+        loaded.validate === validate;
       current = undefined;
       return isFast ? validateFast(object, options) : loaded.validate(object, options);
     },

@@ -31,9 +31,12 @@ function isReadOnly(prototype: object, key: string): boolean {
   return descriptor !== undefined && !descriptor.set;
 }
 
-function isActive({ options: own }: TransformMetadata, executor: TransformExecutor): boolean {
+function mayBeInactive({ options }: TransformMetadata): boolean {
+  return options?.groups !== undefined || options?.since !== undefined || options?.until !== undefined;
+}
+
+function isActive({ options: own = {} }: TransformMetadata, executor: TransformExecutor): boolean {
   const { version, groups } = executor.options;
-  if (!own) return true;
   if (version !== undefined && !executor.checkVersion(own.since, own.until)) return false;
   return groups?.length ? executor.checkGroups(own.groups) : !own.groups?.length;
 }
@@ -54,12 +57,10 @@ function keyCode(key: string, type: Class, executor: TransformExecutor): Code {
     : declared
       ? js`${declared.reflectedType}`
       : js`options.enableImplicitConversion ? ${implicit || undefined} : undefined`;
-  const calls = transforms
-    .filter((transform) => isActive(transform, executor))
-    .map(
-      (transform) =>
-        js`next = ${transform}.transformFn({ value: next, key: ${name}, obj: value, type: ${direction}, options });`,
-    );
+  const calls = transforms.map((transform) => {
+    const call = js`next = ${transform}.transformFn({ value: next, key: ${name}, obj: value, type: ${direction}, options });`;
+    return mayBeInactive(transform) ? js`if (${isActive}(${transform}, executor)) { ${call} }` : call;
+  });
   const isMap = declared?.reflectedType === Map ? js`true` : js`sent instanceof ${Map}`;
   const convert = js`if (type || typeof next === 'object' || ${isMap}) {
     next = executor.transform(undefined, next, type, Array.isArray(sent) ? ${declared?.reflectedType} : undefined, ${isMap});

@@ -16,7 +16,7 @@ export function swapSubclass(app: INestApplication): void {
 }
 
 // #region options
-// Errors keep the body that ValidationPipe gives them. Unknown keys are removed, as with `whitelist`.
+// Error bodies keep the shape that ValidationPipe gives them. Unknown keys are removed, as with `whitelist`.
 export const bindingOptions: ParamBindingOptions = {
   exceptionFactory: new ValidationPipe().createExceptionFactory(),
 };

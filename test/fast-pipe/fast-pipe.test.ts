@@ -265,3 +265,59 @@ it("a property's name is never taken for code", async () => {
     { [name]: 'x' },
   );
 });
+
+describe('app code that does unusual things', () => {
+  const pipes = (options: object = USUAL) =>
+    [new FastValidationPipe(options), new ValidationPipe(options)] as const;
+
+  it('has no getter called that ValidationPipe would not call', async () => {
+    class Dto {
+      @cv.IsString() name!: string;
+      @cv.Allow()
+      @Transform(({ value }) =>
+        Object.defineProperty({}, 'parsed', { enumerable: true, get: () => JSON.parse(value) }),
+      )
+      text: unknown;
+    }
+    const get = vi.fn();
+    Object.defineProperty(Dto.prototype, 'upper', { enumerable: true, get });
+    const [fast, nests] = pipes();
+    for (let count = 0; count < 3; count++)
+      expect(await run(fast, Dto, { text: '{' })).toEqual(await run(nests, Dto, { text: '{' }));
+    expect(get).not.toHaveBeenCalled();
+  });
+
+  it('may remove a member from an enum', async () => {
+    const allowed: Record<string, string> = { A: 'a', B: 'b' };
+    class Dto {
+      @cv.IsEnum(allowed) choice!: string;
+    }
+    await expectSame(...pipes(), Dto, { choice: 'b' });
+    delete allowed.B;
+    await expectSame(...pipes(), Dto, { choice: 'b' });
+  });
+
+  it('may use options that JSON cannot tell apart', async () => {
+    const [first, second]: any[] = [Symbol(), Symbol()];
+    class Dto {
+      @classTransformer.Expose({ until: 2 })
+      @cv.IsString({ groups: [first] })
+      @cv.IsInt({ groups: [second] })
+      old: unknown;
+    }
+    for (const version of [undefined, Infinity, NaN]) {
+      await expectSame(...pipes({ transform: true, transformOptions: { groups: [], version } }), Dto, {
+        old: 'a',
+      });
+    }
+    for (const group of [first, second]) await expectSame(...pipes({ groups: [group] }), Dto, { old: 'a' });
+  });
+
+  it('may choose the groups in a transform', async () => {
+    class Dto {
+      @Transform(({ value, options }) => ((options.groups = [value]), value)) @cv.Allow() kind!: string;
+      @Transform(({ value }) => `${value}!`, { groups: ['loud'] }) @cv.Allow() text!: string;
+    }
+    await expectSame(...pipes(), Dto, { kind: 'loud', text: 'a' }, { kind: 'quiet', text: 'a' });
+  });
+});
