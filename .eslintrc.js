@@ -12,10 +12,11 @@ const layers = [
   'compiler',
   'decorators',
   'planning',
+  'patching',
   'nest',
   'fast-pipe',
 ];
-const entryPoints = ['xml', 'swagger', 'typeorm', 'prisma', 'drizzle'];
+const entryPoints = ['strict', 'xml', 'swagger', 'typeorm', 'prisma', 'drizzle'];
 
 // Only lib/internals may use the private parts of other packages.
 const onlyInInternals = 'Add what you need to lib/internals, with a contract test.';

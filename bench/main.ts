@@ -1,4 +1,4 @@
-// npm run bench [-- --write | pipe | binding | schemas | requests | scaling]. The method is described in docs/performance.md.
+// npm run bench [-- --write | pipe | binding | schemas | requests | scaling | types]. The method is described in docs/performance.md.
 import { writeFileSync } from 'node:fs';
 import { CONTENDERS, measureBinding, measureGrowth, measureSchemas } from './binding.js';
 import { median, ratios, type Samples } from './measure.js';
@@ -6,6 +6,7 @@ import { measurePipe } from './pipe.js';
 import { barChart, figure, machine, publish, table, withSpread } from './report.js';
 import { measureRequests } from './requests.js';
 import { measureStartup } from './startup.js';
+import { measureTypes } from './types.js';
 
 const ROUNDS = 21;
 const REQUEST_ROUNDS = 41;
@@ -82,6 +83,11 @@ async function scalingSection(): Promise<string> {
   )}`;
 }
 
+async function typesSection(): Promise<string> {
+  const { plain, strict } = await measureTypes(7);
+  return `### Type checks\n\n${table(['', 'Without, ms', 'With ÷ without'], [['`tsc` on 500 handlers', time(plain), ratio(strict, plain)]])}`;
+}
+
 async function requestsSection(): Promise<string> {
   const rows: string[][] = [];
   for (const adapter of ['Fastify', 'Express'] as const) {
@@ -112,6 +118,7 @@ async function main(): Promise<void> {
     schemas: schemasSection,
     requests: requestsSection,
     scaling: scalingSection,
+    types: typesSection,
   };
   const named = Object.entries(all).filter(([name]) => process.argv.includes(name));
   const sections: string[] = [];

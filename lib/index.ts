@@ -23,7 +23,7 @@ export { acceptLanguage } from './binders/scalars/locale.js';
 export { nullable } from './binders/nullable.js';
 export { bigint, decimal, int, number } from './binders/scalars/numbers.js';
 export { oneOf } from './binders/models/one-of.js';
-export { patchOf, type Patch } from './binders/models/patch.js';
+export { patchOf, type Patch, type PatchOf } from './binders/models/patch.js';
 export { boolean, string, uuid } from './binders/scalars/text.js';
 export { timeOfDay, type TimeOfDay } from './binders/scalars/time-of-day.js';
 export {
@@ -41,7 +41,10 @@ export {
   FromRoute,
   FromSession,
 } from './decorators/binding.decorators.js';
-export { createBinderDecorator, type BinderDecorator } from './decorators/create-binder-decorator.js';
+export type { CheckedDecorator } from './decorators/checked-decorator.js';
+export { createBinderDecorator } from './decorators/create-binder-decorator.js';
+export type { BinderDecorator } from './decorators/declaration.js';
+export type { MessageId } from './errors/catalogue.js';
 export type { ErrorFormatter } from './errors/error-formats.js';
 export { ModelBindingException } from './errors/model-binding.exception.js';
 export type { ModelError } from './errors/model-error.js';
@@ -49,6 +52,7 @@ export { ModelState } from './errors/model-state.js';
 export { FastValidationPipe, withFastValidation } from './fast-pipe/fast-validation.pipe.js';
 export { listQuery } from './list-query/list-query.js';
 export type { ListFilters, ListQuery } from './list-query/types.js';
+export { applyPatch } from './patching/apply-patch.js';
 export { Consumes } from './nest/consumes.decorator.js';
 export { MatchRoute, MatchRouteGuard } from './nest/match-route.guard.js';
 export { ModelBinder, type BindingResult } from './nest/model-binder.service.js';

@@ -1,3 +1,4 @@
+import 'nestjs-param-binding/strict';
 import { Module } from '@nestjs/common';
 import { APP_INTERCEPTOR } from '@nestjs/core';
 import { TypeOrmModule } from '@nestjs/typeorm';

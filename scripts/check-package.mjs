@@ -73,14 +73,14 @@ function dependenciesFor({ nest, swagger, mappedTypes, validator, typescript, ty
   };
 }
 
-/** Compiles the app, and with it the type tests and the manual's examples. */
+/** Compiles the app, and with it the type tests and the manual's examples, without and with the strict import. */
 function buildWithTsc(app, type, module) {
   const folder = join(app, type);
-  for (const source of ['package', 'types', 'examples']) {
+  for (const source of ['package', 'types', 'examples', 'strict']) {
     cpSync(join(root, 'test', source), join(folder, source), {
       recursive: true,
-      // The recipe for nestjs-i18n needs that package, and runs among the tests.
-      filter: (file) => !/(\.test|i18n)\.ts$/.test(file),
+      // The examples with nestjs-i18n need that package, and run among the tests.
+      filter: (file) => !/(\.test|i18n|migration)\.ts$/.test(file),
     });
   }
   writeJson(join(folder, 'package.json'), { type });
@@ -96,7 +96,10 @@ function buildWithTsc(app, type, module) {
     skipLibCheck: true,
     types: ['node'],
   };
-  writeJson(join(folder, 'tsconfig.json'), { compilerOptions });
+  writeJson(join(folder, 'tsconfig.json'), { compilerOptions, exclude: ['strict'] });
+  writeJson(join(folder, 'strict.json'), { compilerOptions: { ...compilerOptions, outDir: '../checked' } });
+  // This comes first, since it would also compile the declaration files that the next run writes.
+  node(folder, '../node_modules/typescript/bin/tsc', '-p', 'strict.json');
   node(folder, '../node_modules/typescript/bin/tsc');
   return folder;
 }

@@ -4,7 +4,6 @@ import { CompositeBinder } from '../engine/composite-binder.js';
 import { NOT_A_FILE } from '../engine/uploads.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, Schema } from '../engine/value-plan.js';
-import { listChoices } from '../errors/messages.js';
 import { Refusal } from '../errors/refusal.js';
 import { parseContentType } from '../sources/http/media-types.js';
 
@@ -27,7 +26,7 @@ export interface FileOptions {
   mimeTypes?: readonly string[];
 }
 
-const SEVERAL_FILES = new Refusal('must be one file, not several', 'conflicting_values');
+const SEVERAL_FILES = new Refusal('severalFiles');
 
 function isOfType(mimetype: unknown, allowed: string): boolean {
   const { mediaType } = parseContentType(String(mimetype));
@@ -57,10 +56,10 @@ class FileBinder implements PlannedBinder {
 
     const { maxBytes, mimeTypes } = this.options;
     if (maxBytes !== undefined && !(Number(upload.size) <= maxBytes)) {
-      binding.refuse(new Refusal(`must be a file of at most ${maxBytes} bytes`));
+      binding.refuse(new Refusal('fileTooLarge', { max: maxBytes }));
     }
     if (mimeTypes && !mimeTypes.some((allowed) => isOfType(upload.mimetype, allowed))) {
-      binding.refuse(new Refusal(`must be a file of type ${listChoices(mimeTypes)}`));
+      binding.refuse(new Refusal('fileType', { types: mimeTypes }));
     }
     return binding.failed ? undefined : upload;
   }

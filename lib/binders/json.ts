@@ -12,10 +12,8 @@ import { DataNode, UnreadableNode } from '../sources/nodes/data-node.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
 import type { BoundFile } from './file.js';
 
-const NOT_JSON = new Refusal('must be one text that holds valid JSON');
-const NOT_IN_MEMORY = new Refusal(
-  'must be sent as a text field, since this server does not keep files in memory',
-);
+const NOT_JSON = new Refusal('json');
+const NOT_IN_MEMORY = new Refusal('jsonAsText');
 
 function uploadFor({ location }: ValueBinding): ValueNode | undefined {
   const upload =

@@ -11,7 +11,7 @@ import type { ValueNode } from '../sources/nodes/value-node.js';
 import { asText } from '../sources/source.js';
 import { type ResultValidator, validateAfter } from './custom.js';
 
-const UNEXPECTED = new Refusal('is not in the expected form');
+const UNEXPECTED = new Refusal('unexpectedForm');
 const sentObjects = new WeakMap<ValueNode, unknown>();
 
 /** How a property's value is read before its `@Transform`s see it. */

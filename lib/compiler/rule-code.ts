@@ -53,7 +53,14 @@ export function checksCode(checks: PropertyChecks, model: ModelPlan, instance: I
   const { required } = checks.plan;
   const index = model.parts.indexOf(checks.plan);
   const toEngine = js`handover.validate(instance, ${checks});`;
-  if (index === -1 || checks.options?.sources.length || required?.missingValue !== undefined) return toEngine;
+  if (
+    index === -1 ||
+    checks.options?.sources.length ||
+    checks.options?.conversion ||
+    required?.missingValue !== undefined
+  ) {
+    return toEngine;
+  }
 
   const mayBeMissing =
     !required && (conditions.length > 0 ? isOptionalCondition(conditions[0]) : rules.length === 0);

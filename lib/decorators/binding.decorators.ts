@@ -1,30 +1,56 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { BinderLike, BindOptions, Pipe, RequiredOptions } from '../engine/binder.js';
+import { hasMethod, isObject } from '../core/values.js';
+import type { Binder, BinderLike, BindOptions, Pipe, RequiredOptions } from '../engine/binder.js';
 import { isSchema } from '../engine/binder.js';
-import { type BinderDecorator, createBinderDecorator, decoratorFor } from './create-binder-decorator.js';
+import type { CheckedDecorator, IfStrict } from './checked-decorator.js';
+import { createBinderDecorator, decoratorFor } from './create-binder-decorator.js';
+import type { BinderDecorator } from './declaration.js';
 
 type NameOrOptions = string | BindOptions;
+type BinderObject = Binder | StandardSchemaV1;
+type Argument = NameOrOptions | BinderObject;
 
-/** The type of `@FromQuery` and the other source decorators. */
-interface SourceDecorator {
-  (name: string, schemaOrOptions: StandardSchemaV1 | BindOptions, ...pipes: Pipe[]): BinderDecorator;
-  (nameSchemaOrOptions?: NameOrOptions | StandardSchemaV1 | Pipe, ...pipes: Pipe[]): BinderDecorator;
+interface UncheckedSourceDecorator {
+  (name: string, binder: BinderObject, options: BindOptions, ...pipes: Pipe[]): BinderDecorator;
+  (
+    nameOrBinder: string | BinderObject,
+    binderOrOptions: BinderObject | BindOptions,
+    ...pipes: Pipe[]
+  ): BinderDecorator;
+  (nameBinderOrOptions?: Argument | Pipe, ...pipes: Pipe[]): BinderDecorator;
 }
 
-type Argument = NameOrOptions | StandardSchemaV1;
+/** The type of `@FromQuery` and the other source decorators. It takes a name, a binder, options and pipes. */
+type SourceDecorator<Source extends string> = IfStrict<
+  <Args extends (Argument | Pipe | undefined)[]>(...args: Args) => CheckedDecorator<Args[number], Source>,
+  UncheckedSourceDecorator
+>;
 
-/** A name may be followed by a schema or by options, as in Nest 12's `@Query('page', { schema })`. */
-function toOptions(first: Argument = {}, second?: Argument): BindOptions {
-  if (isSchema(first)) return { binder: first };
-  return typeof first === 'string' ? { ...(second && toOptions(second)), name: first } : first;
+function toOptions(...args: (Argument | undefined)[]): BindOptions {
+  const all = args.map((argument) => {
+    if (typeof argument === 'string') return { name: argument };
+    // A class has a `bind` method too, like every function.
+    return isSchema(argument) || (isObject(argument) && hasMethod(argument, 'bind'))
+      ? { binder: argument }
+      : argument;
+  });
+  return Object.assign({}, ...all.reverse()) as BindOptions;
 }
 
-function sourceDecorator(from: string): SourceDecorator {
-  return createBinderDecorator((first?: Argument, second?: Argument) => ({
-    ...toOptions(first, second),
-    from,
-  }));
+function sourceDecorator<Source extends string>(from?: Source): SourceDecorator<Source> {
+  return createBinderDecorator((...args: Argument[]) => ({
+    ...toOptions(...args),
+    ...(from && { from }),
+  })) as never;
 }
+
+type BindWithDecorator = IfStrict<
+  <B extends BinderLike, Args extends [(NameOrOptions | Pipe)?, ...Pipe[]]>(
+    binder: B,
+    ...args: Args
+  ) => CheckedDecorator<{ binder: B } | Args[number]>,
+  (binder: BinderLike, nameOrOptions?: NameOrOptions | Pipe, ...pipes: Pipe[]) => BinderDecorator
+>;
 
 const bindWith = createBinderDecorator(
   ({ binder }: { binder: BinderLike }, nameOrOptions?: NameOrOptions) => ({
@@ -40,38 +66,36 @@ const bindWith = createBinderDecorator(
  * @example
  * find(@BindWith(commaSeparated(int()), 'ids', RequiredParam) ids: number[]) {}
  */
-export function BindWith(
+export const BindWith: BindWithDecorator = (
   binder: BinderLike,
-  nameOrOptions?: NameOrOptions | Pipe,
-  ...pipes: Pipe[]
-): BinderDecorator {
+  ...rest: [(NameOrOptions | Pipe)?, ...Pipe[]]
+) =>
   // The binder is wrapped in an object, so that one with a `transform` method is not mistaken for a pipe.
-  return bindWith({ binder }, nameOrOptions, ...pipes);
-}
+  bindWith({ binder }, ...rest) as never;
 
 /** Reads the query string and no other source. */
-export const FromQuery: SourceDecorator = sourceDecorator('query');
+export const FromQuery: SourceDecorator<'query'> = sourceDecorator('query');
 
 /** Reads the route's parameters and no other source. */
-export const FromRoute: SourceDecorator = sourceDecorator('route');
+export const FromRoute: SourceDecorator<'route'> = sourceDecorator('route');
 
 /** Reads the headers and no other source. */
-export const FromHeader: SourceDecorator = sourceDecorator('header');
+export const FromHeader: SourceDecorator<'header'> = sourceDecorator('header');
 
 /** Reads the cookies, with or without a cookie parser, and no other source. */
-export const FromCookie: SourceDecorator = sourceDecorator('cookie');
+export const FromCookie: SourceDecorator<'cookie'> = sourceDecorator('cookie');
 
 /** Reads the body and no other source. With no name, a parameter is the whole body. */
-export const FromBody: SourceDecorator = sourceDecorator('body');
+export const FromBody: SourceDecorator<'body'> = sourceDecorator('body');
 
 /** Reads `request.session` and no other source. */
-export const FromSession: SourceDecorator = sourceDecorator('session');
+export const FromSession: SourceDecorator<'session'> = sourceDecorator('session');
 
 /** Reads the files that an upload interceptor stored. */
-export const FromFile: SourceDecorator = sourceDecorator('file');
+export const FromFile: SourceDecorator<'file'> = sourceDecorator('file');
 
 /** Reads the module's default sources, or on a property those of its model, unless `from` is given. */
-export const FromRequest: SourceDecorator = createBinderDecorator(toOptions);
+export const FromRequest: SourceDecorator<never> = sourceDecorator();
 
 /** Gives a key more names. The declared name still works. */
 export function BindAlias(...names: string[]): ParameterDecorator & PropertyDecorator {

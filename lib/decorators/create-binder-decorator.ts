@@ -1,12 +1,10 @@
 import { DeclarationError, describeMember } from '../core/declaration-error.js';
 import type { Class } from '../core/values.js';
 import type { BindOptions, Pipe } from '../engine/binder.js';
-import { type Declaration, isPipe } from './declaration.js';
+import type { CheckedDecorator, IfStrict } from './checked-decorator.js';
+import { type BinderDecorator, type Declaration, isPipe } from './declaration.js';
 import { declareParameter } from './parameter-declarations.js';
 import { declareClassBinder, declareProperty } from './property-declarations.js';
-
-/** A decorator for a handler's parameter or a model's property. If it only names a binder, it also works on a class. */
-export type BinderDecorator = ParameterDecorator & PropertyDecorator & ClassDecorator;
 
 function declareOnClass(type: Class, { binder, ...rest }: Declaration): void {
   const extra = Object.entries(rest).find(([, value]) => value !== undefined)?.[0];
@@ -54,17 +52,20 @@ export function decoratorFor(declaration: Declaration): BinderDecorator {
  * const Tags = createBinderDecorator((name: string) => ({ name, binder: commaSeparated(String) }));
  * find(@Tags('tag', RequiredParam) tags: string[]) {}
  */
-export function createBinderDecorator<Args extends unknown[]>(
-  options: (...args: Args) => BindOptions,
-): (...args: WithPipes<Args>) => BinderDecorator {
-  return (...all) => {
-    const args: unknown[] = [...all];
+export function createBinderDecorator<Args extends unknown[], Options extends BindOptions = BindOptions>(
+  options: (...args: Args) => Options,
+): IfStrict<
+  <Given extends WithPipes<Args>>(...args: Given) => CheckedDecorator<Options | Extract<Given[number], Pipe>>,
+  (...args: WithPipes<Args>) => BinderDecorator
+> {
+  return (...all: unknown[]) => {
+    const args = [...all];
     const pipes: Pipe[] = [];
     while (isPipe(args.at(-1))) pipes.unshift(args.pop() as Pipe);
-    const declared = options(...(args as Args));
+    const declared: BindOptions = options(...(args as Args));
     return decoratorFor(
       pipes.length > 0 ? { ...declared, pipes: [...(declared.pipes ?? []), ...pipes] } : declared,
-    );
+    ) as never;
   };
 }
 

@@ -1,6 +1,9 @@
 import { isObject } from '../core/values.js';
 import type { BindOptions, Pipe, RequiredOptions } from '../engine/binder.js';
 
+/** A decorator for a handler's parameter or a model's property. If it only names a binder, it also works on a class. */
+export type BinderDecorator = ParameterDecorator & PropertyDecorator & ClassDecorator;
+
 /** The options of one decorator. */
 export interface Declaration extends BindOptions {
   never?: true;

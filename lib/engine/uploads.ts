@@ -7,7 +7,7 @@ import { innermost, type PlannedBinder, plansWithin, type ValuePlan } from './va
 
 /* Uploads are a separate source, whose keys are parallel to the body's. These functions connect the two. */
 
-export const NOT_A_FILE: Refusal = new Refusal('must be an uploaded file');
+export const NOT_A_FILE: Refusal = new Refusal('file');
 
 const readingUploads = new WeakMap<PlannedBinder, boolean>();
 

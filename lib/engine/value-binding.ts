@@ -1,6 +1,5 @@
 import type { Limits } from '../core/limits.js';
 import { andThen, type MaybePromise } from '../core/maybe-async.js';
-import { listChoices } from '../errors/messages.js';
 import type { ModelState } from '../errors/model-state.js';
 import { CONFLICT, overLimit, Refusal } from '../errors/refusal.js';
 import { KeyNames } from '../sources/keys/key-names.js';
@@ -128,7 +127,7 @@ export class ValueBinding {
       soleText(other) === undefined || soleText(other) !== soleText(node);
     if (!plan.binder.comparesValues && conflictingNodes.some(differs)) return this.refuse(CONFLICT);
     const meanings = node && plan.names?.ambiguity(String(node.name), node.source.matching);
-    if (meanings) return this.refuse(new Refusal(`could mean ${listChoices(meanings)}; spell it exactly`));
+    if (meanings) return this.refuse(new Refusal('ambiguousKey', { names: meanings }));
     const text = textInPlaceOfFile(location);
     if (text) return this.refuse(NOT_A_FILE, text);
     const { schema } = plan;
@@ -172,7 +171,7 @@ export class ValueBinding {
   /** Refuses a node of the wrong shape. */
   refuseShape(refusal: Refusal): undefined {
     const hint = refusal.code === 'invalid_value' && this.node?.source.shapeHint;
-    return this.refuse(hint ? new Refusal(`${refusal.reason}; ${hint}`) : refusal);
+    return this.refuse(hint ? refusal.followedBy(`; ${hint}`) : refusal);
   }
 
   /** Records an error and returns true if the keys inside this one would exceed `maxDepth`. */

@@ -1,7 +1,7 @@
 import { bigIntAsText, words } from '../core/values.js';
 import { clip, fillMessage, subjectOf } from '../errors/messages.js';
 import type { ErrorDetails, PathStep } from '../errors/model-error.js';
-import type { Refusal } from '../errors/refusal.js';
+import { Refusal } from '../errors/refusal.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
 import type { ValueLocation } from './value-location.js';
 import { takesProperties } from './value-plan.js';
@@ -11,7 +11,10 @@ const NO_VALUE_CODES = words(`
   required invalid_value conflicting_values unknown_operator malformed_body limit_exceeded
 `);
 
-export interface ValueErrorDetails extends Pick<ErrorDetails, 'status' | 'constraints' | 'issue' | 'rules'> {
+export interface ValueErrorDetails extends Pick<
+  ErrorDetails,
+  'status' | 'builtIn' | 'constraints' | 'issue' | 'rules'
+> {
   /** These two are for an error on something other than the value itself. */
   readonly key?: string;
   readonly source?: string;
@@ -36,31 +39,39 @@ export class ValueErrors {
     const { location } = this;
     const { state, settings } = location.requestBinding;
     const { key = location.key, source = location.sourceName, judged } = details;
-    const { status, constraints, issue, rules } = details;
+    const { status, builtIn, constraints, issue, rules } = details;
+    const label = builtIn instanceof Refusal || key === location.key ? location.plan.label : undefined;
     const path = settings.exceptionFactory && key === location.key ? declaredPath(location) : undefined;
     if (path?.length) path.push({ ...path.pop()!, ...judged });
     state.record(
       { key, source, code, message },
-      { position: location.path(), status, constraints, issue, path, rules },
+      { position: location.path(), status, builtIn, label, constraints, issue, path, rules },
     );
   }
 
   /** Records that the value, or another `node` that belongs to it, cannot be converted. */
-  addRefusal({ code, reason }: Refusal, node: ValueNode | undefined = this.location.node): void {
+  addRefusal(refusal: Refusal, node: ValueNode | undefined = this.location.node): void {
     const { message, label } = this.location.plan;
     const subject = node ? (label ?? subjectOf(node.key, node.source.name)) : this.location.subject;
-    const text =
-      message !== undefined && code === 'invalid_value' ? this.fill(message, node) : `${subject} ${reason}`;
-    this.add(code, text, { key: node?.key, source: node?.source.name });
+    const isWordedByApp = message !== undefined && refusal.code === 'invalid_value';
+    const text = isWordedByApp ? this.fill(message, node) : `${subject} ${refusal.reason}`;
+    const builtIn = isWordedByApp ? undefined : refusal;
+    this.add(refusal.code, text, { key: node?.key, source: node?.source.name, builtIn });
+  }
+
+  /** Records what a schema said about the value, or about the value at `key` inside it. */
+  addIssue(detail: string, key: string = this.location.key, issue?: ErrorDetails['issue']): void {
+    const { location } = this;
+    const subject = key === location.key ? location.subject : subjectOf(key, location.sourceName);
+    const builtIn = { id: 'schemaIssue', values: { detail } } as const;
+    this.add('schema_violation', `${subject}: ${detail}`, { key, issue, builtIn });
   }
 
   addUnreadableSources(): void {
     const { location } = this;
     for (const { source, refusals } of location.unreadable) {
-      for (const { code, reason, status } of refusals) {
-        const message = `${subjectOf('', source.name)} ${reason}`;
-        const details = { position: location.path(), status, decisive: status !== undefined };
-        location.requestBinding.state.record({ key: '', source: source.name, code, message }, details);
+      for (const refusal of refusals) {
+        location.requestBinding.state.refuse(refusal, '', source.name, location.path());
       }
     }
   }

@@ -95,6 +95,12 @@ export class ValueLocation {
     });
   }
 
+  /** Lets a model read the text of its XML element as the key `#text`. */
+  exposeText(): void {
+    this.node = this.node?.withTextKey();
+    this.knownScope = this.isUnnamed ? this.scope().map((node) => node.withTextKey()) : undefined;
+  }
+
   /** Finds the node of a parameter that has no name and is not a model. */
   findInRoots(want: RootPart): void {
     const { isDefault } = this.from;

@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { BuiltInMessage } from './catalogue.js';
 
 /** One thing that is wrong with a request. */
 export interface ModelError {
@@ -34,6 +35,9 @@ export interface ErrorDetails {
   readonly status?: number;
   /** The body could not be read at all (413 or 415), so `status` applies whatever the other errors have. */
   readonly decisive?: boolean;
+  /** Not set if the app wrote the message. */
+  readonly builtIn?: BuiltInMessage;
+  readonly label?: string;
   /** The arguments of the rule. */
   readonly constraints?: readonly unknown[];
   /** What a schema said about the value. */

@@ -2,6 +2,7 @@ import { isPromise, track } from '../core/maybe-async.js';
 import { cached } from '../core/values.js';
 import { ModelBindingException } from './model-binding.exception.js';
 import type { ErrorDetails, ModelError, RecordedError } from './model-error.js';
+import { Refusal } from './refusal.js';
 
 /** What a key refers to in the request that was bound. */
 export interface LocatedKey {
@@ -102,8 +103,20 @@ export class ModelState {
   record(error: ModelError, details: ErrorDetails = {}): void {
     this.count++;
     // A spread would be slower than all the rest of an invalid request, because `details` has so many shapes.
-    const { position, status, decisive, constraints, issue, path, rules } = details;
-    const entry = { position, status, decisive, constraints, issue, path, rules, error, isTranslated: false };
+    const { position, status, decisive, builtIn, label, constraints, issue, path, rules } = details;
+    const entry = {
+      position,
+      status,
+      decisive,
+      builtIn,
+      label,
+      constraints,
+      issue,
+      path,
+      rules,
+      error,
+      isTranslated: false,
+    };
     if (this.isFull) return;
     if (this.held) {
       (this.held === NONE ? (this.held = []) : this.held).push(entry);
@@ -117,11 +130,18 @@ export class ModelState {
     }
   }
 
+  /** @internal Records a built-in error for a key that no declared value owns. */
+  refuse(builtIn: Refusal, key: string, source: string, position?: readonly number[]): void {
+    const { status } = builtIn;
+    this.record(builtIn.at(key, source), { position, status, decisive: status !== undefined, builtIn });
+  }
+
   /** @internal Records that there are more than `maxErrors` errors, and takes no more. */
   stop(source: string): void {
     if (this.isFull) return;
-    const message = `The request has more than ${this.#origin.limits.maxErrors} errors, and the rest was not checked (limits.maxErrors)`;
-    const error = this.#origin.translate({ key: '', source, code: 'limit_exceeded', message }, {});
+    const builtIn = new Refusal('maxErrors', { max: this.#origin.limits.maxErrors });
+    const message = `The request ${builtIn.reason}`;
+    const error = this.#origin.translate({ key: '', source, code: builtIn.code, message }, { builtIn });
     (this.recorded ??= []).push({ error });
     this.sorted = undefined;
     this.isFull = true;

@@ -6,7 +6,7 @@ import { isBlankText } from '../core/values.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import { ValueContext } from '../engine/value-context.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
-import { listChoices } from '../errors/messages.js';
+import type { CataloguedId } from '../errors/catalogue.js';
 import { CONFLICT, Refusal, UNMATCHED } from '../errors/refusal.js';
 import { isIndex } from '../sources/keys/key-syntax.js';
 import { DataNode } from '../sources/nodes/data-node.js';
@@ -18,8 +18,8 @@ import { isCalendarDate, storable } from './storable.js';
 import type { Operator } from './types.js';
 
 const MAX_CHOICES = 1000;
-const TOO_MANY = new Refusal(`must have at most ${MAX_CHOICES} values`);
-const NOT_A_PAIR = new Refusal('must be two values, such as 1,9');
+const TOO_MANY = new Refusal('tooManyValues', { max: MAX_CHOICES });
+const NOT_A_PAIR = new Refusal('pair');
 
 const isItemName = (name: string): boolean => name === '' || isIndex(name);
 
@@ -106,13 +106,13 @@ export class FieldFilter implements PlannedBinder {
     }
     return hasEq
       ? this.readOperand(binding, 'eq', node)
-      : this.refuseOperator(binding, node, 'needs an operator');
+      : this.refuseOperator(binding, node, 'missingOperator');
   }
 
   private readNamed(binding: ValueBinding, node: ValueNode): MaybePromise<Operand[]> {
     const operator = operatorNamed(String(node.name));
     if (!operator || !this.operators.includes(operator)) {
-      return this.refuseOperator(binding, node, 'has an operator that is not known for it');
+      return this.refuseOperator(binding, node, 'unknownOperator');
     }
     if (operator === 'between') return this.readBetween(binding, node);
     const values = isBound(operator) && !node.hasKeys() ? node.values() : [];
@@ -160,12 +160,7 @@ export class FieldFilter implements PlannedBinder {
       : undefined;
   }
 
-  private refuseOperator(binding: ValueBinding, node: ValueNode, problem: string): Operand[] {
-    return (
-      binding.refuse(
-        new Refusal(`${problem}; use ${listChoices(this.operators)}`, 'unknown_operator'),
-        node,
-      ) ?? []
-    );
+  private refuseOperator(binding: ValueBinding, node: ValueNode, id: CataloguedId): Operand[] {
+    return binding.refuse(new Refusal(id, { operators: this.operators }), node) ?? [];
   }
 }

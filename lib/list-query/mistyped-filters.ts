@@ -2,7 +2,7 @@ import { nearest } from '../engine/keys/nearest-name.js';
 import { unknownKey } from '../engine/keys/unknown-keys.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { ValuePlan } from '../engine/value-plan.js';
-import { listChoices } from '../errors/messages.js';
+import { Refusal } from '../errors/refusal.js';
 import { foldName, KeyNames } from '../sources/keys/key-names.js';
 import { joinKey, splitKey } from '../sources/keys/key-syntax.js';
 import type { ReadLog } from '../sources/nodes/read-log.js';
@@ -47,12 +47,11 @@ export function refuseMistypedFilters(
     const [name, operator] = String(node.name).split(/:(.*)/s);
     const meant = nearest(name, names);
     const suggestion = meant && joinKey(joinKey(node.parent!.key, meant), operator ?? '', 'suffix');
-    const error = unknownKey(node.key, node.source.name, suggestion);
-    const choices = meant || names.length === 0 ? '' : `; filter by ${listChoices(names)}`;
-    binding.state.record(
-      { ...error, message: error.message + choices },
-      { position: binding.location.path() },
-    );
+    const listsFields = !meant && names.length > 0 && node.key !== '';
+    const refusal = listsFields
+      ? new Refusal('unknownFilter', { fields: names })
+      : unknownKey(node.key, suggestion);
+    binding.state.refuse(refusal, node.key, node.source.name, binding.location.path());
   };
   const isMeantAsFilter = (node: ValueNode): boolean =>
     hasOperator(node, binding.limits.maxDepth) ||

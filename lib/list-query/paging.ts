@@ -58,13 +58,9 @@ export class Paging {
     const [page, sentOffset, limit = this.size] = values as (number | undefined)[];
     const offset = sentOffset ?? ((page ?? 1) - 1) * limit;
     if (page !== undefined && sentOffset !== undefined) {
-      ofOffset.refuse(
-        new Refusal(`cannot be sent together with ${ofPage.location.key}`, 'conflicting_values'),
-      );
+      ofOffset.refuse(new Refusal('sentTogether', { other: ofPage.location.key }));
     } else if (offset > this.maxOffset && !ofSize.failed) {
-      ofPage.refuse(
-        new Refusal(`must be at most ${Math.floor(this.maxOffset / limit) + 1} with ${limit} rows on a page`),
-      );
+      ofPage.refuse(new Refusal('pageTooHigh', { max: Math.floor(this.maxOffset / limit) + 1, size: limit }));
     }
     return { page: Math.floor(offset / limit) + 1, offset, limit };
   }

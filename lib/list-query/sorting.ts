@@ -5,7 +5,6 @@ import { cached } from '../core/values.js';
 import type { PartPlanner } from '../engine/composite-binder.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, Schema } from '../engine/value-plan.js';
-import { listChoices } from '../errors/messages.js';
 import { Refusal } from '../errors/refusal.js';
 import { foldName } from '../sources/keys/key-names.js';
 import type { ListQuery, SortDeclaration } from './types.js';
@@ -73,16 +72,12 @@ export class Sorting implements PlannedBinder {
       const [, name, suffix] = /^(.+):(asc|desc)$/is.exec(term) ?? [term, term.replace(/^[+-]/, '')];
       const field = by.includes(name) ? name : by.find((choice) => foldName(choice) === foldName(name));
       if (field === undefined) {
-        return new Refusal(
-          by.length > 0
-            ? `must be ${listChoices(by)}, with a - in front to descend`
-            : 'has no fields to choose from',
-        );
+        return new Refusal(by.length > 0 ? 'sortField' : 'noSortFields', { fields: by });
       }
       const direction =
         (suffix?.toLowerCase() as Direction | undefined) ?? (term.startsWith('-') ? 'desc' : 'asc');
       if (cached(directions, field, () => direction) !== direction) {
-        return new Refusal(`has ${field} in both directions`, 'conflicting_values');
+        return new Refusal('bothDirections', { field });
       }
     }
     return [...directions].map(([field, direction]) => ({ field, direction }));

@@ -1,7 +1,8 @@
 import { CALENDAR_DATE } from '../binders/scalars/calendar-date.js';
 import { FIRST_INSTANT, LAST_INSTANT } from '../binders/scalars/date.js';
-import { expectedBy, ScalarBinder, type ScalarDefinition } from '../binders/scalars/scalar.js';
+import { expectedBy, ScalarBinder } from '../binders/scalars/scalar.js';
 import type { ValuePlan } from '../engine/value-plan.js';
+import { Refusal } from '../errors/refusal.js';
 
 /* These limits keep a client's value from causing a database error. Postgres throws for anything beyond them. */
 
@@ -20,35 +21,36 @@ function within32Bits(binder: Scalar): Scalar {
     number | undefined
   >;
   return binder.restrictedTo((value) => (value as number) >= minimum && (value as number) <= maximum, {
-    expected: `an integer from ${minimum} to ${maximum}`,
+    expected: new Refusal('integerInRange', { min: minimum, max: maximum }),
     schema: { type: 'integer', minimum, maximum },
   });
 }
 
 function restricted(binder: Scalar): Scalar {
   const { gives, schema, form } = binder;
-  const expected =
-    (more: string): ScalarDefinition<unknown>['expected'] =>
-    (context) =>
-      `${expectedBy(form, context)}${more}`;
   if (schema.enum) return binder;
   if (gives === Number && schema.type === 'integer') return within32Bits(binder);
   if (gives === BigInt) {
     return binder.restrictedTo((value) => (value as bigint) >= -INT_64 && (value as bigint) < INT_64, {
-      expected: 'an integer of at most 64 bits',
+      expected: new Refusal('integerWithBits', { bits: 64 }),
     });
   }
   if (gives === Date || isCalendarDate(binder)) {
     const isStorable = (instant: number): boolean => instant >= FIRST_INSTANT && instant <= LAST_INSTANT;
     return binder.restrictedTo((value) => isStorable(new Date(value as Date).getTime()), {
-      expected: expected(', in the years 1 to 9999'),
+      expected: (context) =>
+        new Refusal(
+          'dateInYears',
+          { min: 1, max: 9999 },
+          `${expectedBy(form, context).reason}, in the years 1 to 9999`,
+        ),
     });
   }
   if (!form.verbatim) return binder;
   return binder.restrictedTo(
     (value) => !String(value).includes('\0') && String(value).length <= MAX_TEXT_LENGTH,
     {
-      expected: expected(`, with no U+0000 and at most ${MAX_TEXT_LENGTH} characters`),
+      expected: new Refusal('storableText', { max: MAX_TEXT_LENGTH }),
     },
   );
 }

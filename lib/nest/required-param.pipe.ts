@@ -1,12 +1,20 @@
 import { type ArgumentMetadata, Injectable, Optional, type PipeTransform } from '@nestjs/common';
 import { REQUIRES } from '../decorators/declaration.js';
 import type { RequiredOptions } from '../engine/binder.js';
-import { subjectOf } from '../errors/messages.js';
 import { ModelBindingException } from '../errors/model-binding.exception.js';
+import type { RecordedError } from '../errors/model-error.js';
+import { Refusal } from '../errors/refusal.js';
 import { missingValueError } from './wiring/nest-parameters.js';
 
 /** The error of one parameter. `RespondWithModelErrors` adds the errors of the others. */
-export class RequiredParamException extends ModelBindingException {}
+export class RequiredParamException extends ModelBindingException {
+  constructor(recorded: RecordedError, status?: number) {
+    super([recorded.error], status);
+    this.recorded = [recorded];
+  }
+}
+
+const NOT_A_NUMBER = new Refusal('number', { example: '12.5' }, 'must be a number');
 
 const SOURCES: Record<string, string | undefined> = { query: 'query', param: 'route', body: 'body' };
 
@@ -19,9 +27,7 @@ const SOURCES: Record<string, string | undefined> = { query: 'query', param: 'ro
  */
 @Injectable()
 export class RequiredParam implements PipeTransform {
-  /** @internal */
   static readonly [REQUIRES]: RequiredOptions = {};
-  /** @internal */
   readonly [REQUIRES]: RequiredOptions;
 
   constructor(@Optional() options?: RequiredOptions) {
@@ -34,13 +40,10 @@ export class RequiredParam implements PipeTransform {
     const source = SOURCES[type] ?? 'request';
     // A global `ValidationPipe({ transform: true })` has already turned `?n=x` into NaN.
     if (Number.isNaN(value)) {
-      const key = name ?? '';
-      throw new RequiredParamException([
-        { key, source, code: 'invalid_value', message: `${subjectOf(key, source)} must be a number` },
-      ]);
+      throw new RequiredParamException({ error: NOT_A_NUMBER.at(name ?? '', source), builtIn: NOT_A_NUMBER });
     }
-    const error = missingValueError(value, options, { name, source, type: metatype });
-    if (error) throw new RequiredParamException([error], options.status);
+    const missing = missingValueError(value, options, { name, source, type: metatype });
+    if (missing) throw new RequiredParamException(missing, options.status);
     return value;
   }
 }

@@ -8,7 +8,7 @@ import { keysRoot, type Root } from './nodes/root.js';
 import { parsedEntries } from './parsers/parsed-fields.js';
 import type { SourceSettings } from './source-settings.js';
 
-const BAD_SIGNATURE = new Refusal('has a signature that is not valid');
+const BAD_SIGNATURE = new Refusal('badSignature');
 
 function sentCookies(request: BindingRequest): [name: string, text: string][] {
   return (headerOf(request, 'cookie')?.split(';') ?? [])

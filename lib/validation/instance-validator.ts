@@ -82,6 +82,10 @@ export class InstanceValidator implements ModelValidator {
       const binding = bindingOf(checks, model);
       return binding && reportMissing(binding, required);
     }
+    // An initial or stored value is converted already, and the rules are meant for text.
+    if (checks.options?.conversion && value != null && outcomes.get(checks.property) === 'absent') {
+      return undefined;
+    }
     return andThen(checks.rules.failures(value, instance, model), (failures) =>
       this.conclude(checks, failures, bound),
     );

@@ -142,6 +142,13 @@ export class PropertyRules {
     );
   }
 
+  /** The rules that demand a value in `object`. Only their conditions are called. */
+  demanding(object: object): Rule[] {
+    const applies = ({ code, metadata }: Rule): boolean =>
+      !ACCEPT_ABSENCE.includes(code) && (metadata.validateIf?.(object, undefined) ?? true);
+    return this.conditionsPass(undefined, object) ? this.rules.filter(applies) : [];
+  }
+
   conditionsPass(value: unknown, object: object): boolean {
     for (const condition of this.conditions) if (!condition(object, value)) return false;
     return true;
@@ -186,9 +193,11 @@ export class PropertyRules {
       };
     if (value != null) {
       for (const rule of failures) {
-        const { constraints } = rule.metadata;
+        const { constraints, message } = rule.metadata;
+        const values = { rule: rule.code, constraints: constraints ?? [] };
         errors.add(rule.code, rule.message(value, object, location.subject), {
           constraints,
+          builtIn: message ? undefined : { id: 'brokenRule', values },
           ...detailsOf([rule]),
         });
       }

@@ -2,17 +2,13 @@ import { isBlankText, sameValue } from '../core/values.js';
 import type { RequiredOptions } from '../engine/binder.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { ValueErrorDetails } from '../engine/value-errors.js';
-import { UNMATCHED } from '../errors/refusal.js';
+import { Refusal, REQUIRED } from '../errors/refusal.js';
 
 /** `0` and `false` do not count as missing. */
 export function isMissing(value: unknown, { missingValue }: RequiredOptions): boolean {
   if (value == null || isBlankText(value)) return true;
   if (Array.isArray(value) ? value.length === 0 : value instanceof Set && value.size === 0) return true;
   return typeof missingValue === 'function' ? missingValue(value) : sameValue(value, missingValue);
-}
-
-export function requiredMessage(subject: string): string {
-  return `${subject} is required`;
 }
 
 export function reportMissing(
@@ -24,7 +20,8 @@ export function reportMissing(
   const wasSent =
     binding.plan.binder.takes === 'custom' && binding.node?.isBlank() === false && !binding.node.isNull();
   const { errors, location } = binding;
-  const standard = wasSent ? `${location.subject} ${UNMATCHED.reason}` : requiredMessage(location.subject);
-  errors.add('required', message === undefined ? standard : errors.fill(message), { ...details, status });
+  const builtIn = wasSent ? new Refusal('notFound') : REQUIRED;
+  if (message !== undefined) errors.add('required', errors.fill(message), { ...details, status });
+  else errors.add('required', `${location.subject} ${builtIn.reason}`, { ...details, status, builtIn });
   binding.failed = true;
 }

@@ -6,11 +6,11 @@ import { isSchema } from '../engine/binder.js';
 import { type Provided, provided } from '../engine/provided.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import { ValueContext } from '../engine/value-context.js';
-import type { ValueCheck } from '../engine/value-plan.js';
-import { subjectOf } from '../errors/messages.js';
+import type { ValueCheck, ValuePlan } from '../engine/value-plan.js';
 import { type DeclaredRule, rulesOfDecorator } from '../internals/class-validator/rule-metadata.js';
 import { hasClassSyntax } from '../internals/v8.js';
 import { joinKey } from '../sources/keys/key-syntax.js';
+import { convertChecked } from './convert-checked.js';
 import { PropertyRules } from './property-rules.js';
 import { isMissing, reportMissing } from './required.js';
 import { runnerOf } from './run-schema.js';
@@ -64,9 +64,7 @@ function schemaCheck(schema: StandardSchemaV1, maxErrors: number): Check {
         const { location, errors, state } = context.binding;
         for (const issue of result.issues) {
           if (state.isFull) break;
-          const key = issueKey(location.key, issue);
-          const subject = key === location.key ? location.subject : subjectOf(key, location.sourceName);
-          errors.add('schema_violation', `${subject}: ${issue.message}`, { key, issue });
+          errors.addIssue(issue.message, issueKey(location.key, issue), issue);
         }
         if (result.isCutShort) state.stop(location.sourceName);
         return { value, passed: false };
@@ -122,15 +120,18 @@ export class OptionChecks implements ValueCheck {
   constructor(
     private readonly required: RequiredOptions | undefined,
     readonly sources: readonly CheckSource[] = [],
+    /** Converts the value once all checks have passed. */
+    readonly conversion?: ValuePlan,
   ) {}
 
   static of(
     required: RequiredOptions | undefined,
     rules: readonly ValidationRule[],
+    conversion: ValuePlan | undefined,
     planner: RulePlanner,
   ): OptionChecks {
     const sources = rules.map((rule, position) => checkSource(rule, position, planner));
-    return new OptionChecks(required, sources);
+    return new OptionChecks(required, sources, conversion);
   }
 
   run(value: unknown, binding: ValueBinding, wasSent: boolean): MaybePromise<unknown> {
@@ -140,11 +141,14 @@ export class OptionChecks implements ValueCheck {
 
   /** Returns `value`, or a schema's output for it. */
   validate(value: unknown, binding: ValueBinding, model?: object): MaybePromise<unknown> {
-    if (value == null || this.sources.length === 0 || binding.errors.hasMissingPart()) return value;
+    const { sources, conversion } = this;
+    if (value == null || (sources.length === 0 && !conversion) || binding.errors.hasMissingPart()) {
+      return value;
+    }
     // An injectable validator's `order` is only known once there is an instance.
-    const checks = mapAll(this.sources, (source) => source(binding.requestBinding.request));
+    const checks = mapAll(sources, (source) => source(binding.requestBinding.request));
     const context = new ValueContext(binding, model);
-    return andThen(checks, (all) => runChecks(all.sort(byOrder), value, context));
+    return andThen(checks, (all) => runChecks(all.sort(byOrder), value, context, conversion));
   }
 }
 
@@ -152,9 +156,10 @@ function runChecks(
   [check, ...rest]: readonly Check[],
   value: unknown,
   context: ValueContext,
+  conversion: ValuePlan | undefined,
 ): MaybePromise<unknown> {
-  if (!check) return value;
-  return andThen(check.run(value, context), (result) =>
-    result.passed || check.continues ? runChecks(rest, result.value, context) : result.value,
+  if (!check) return conversion ? convertChecked(value, conversion, context.binding) : value;
+  return andThen(check.run(value, context), ({ passed, value: next }) =>
+    passed || check.continues ? runChecks(rest, next, context, passed ? conversion : undefined) : next,
   );
 }

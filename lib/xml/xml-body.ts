@@ -2,7 +2,7 @@ import type { ErrorDetail, XmlDocument, XsdValidator } from 'libxml2-wasm';
 import { DeclarationError } from '../core/declaration-error.js';
 import type { Limits } from '../core/limits.js';
 import { addHandlerMetadata, BODY_SCHEMA } from '../decorators/handler-metadata.js';
-import { malformedBody, overLimit, Refusal } from '../errors/refusal.js';
+import { overLimit, Refusal } from '../errors/refusal.js';
 import { isTooDeep } from '../internals/libxml2.js';
 import { type BodyContext, type BodyFormat, RefusedDocument } from '../sources/bodies/body-format.js';
 import type { Entry } from '../sources/keys/entry.js';
@@ -18,7 +18,7 @@ interface Xsd {
 /** The validator points into its document, so the document must live as long. Both are freed with the key. */
 const compiled = new WeakMap<Xsd, { validator: XsdValidator; document: XmlDocument }>();
 
-const DOCTYPE = malformedBody('has a DOCTYPE, which is not allowed');
+const DOCTYPE = new Refusal('doctype');
 const MAX_DETAIL_LENGTH = 500;
 
 function detailsOf(error: unknown): ErrorDetail[] {
@@ -26,8 +26,9 @@ function detailsOf(error: unknown): ErrorDetail[] {
   return details?.length ? details : [{ message: (error as Error).message, level: 3, line: 1, col: 1 }];
 }
 
-function describe({ line, message }: ErrorDetail): string {
-  return `at line ${line}: ${message.split('\n')[0].slice(0, MAX_DETAIL_LENGTH)}`;
+function describe({ line, message, xpath }: ErrorDetail): { line: number; detail: string } {
+  const place = xpath ? ` (${xpath.slice(0, MAX_DETAIL_LENGTH)})` : '';
+  return { line, detail: message.split('\n')[0].slice(0, MAX_DETAIL_LENGTH) + place };
 }
 
 function parse({ XmlDocument, ParseOption }: Libxml, text: string): XmlDocument {
@@ -46,10 +47,11 @@ function compile(libxml: Libxml, xsd: Xsd, where: string): void {
     compiled.set(xsd, { validator: libxml.XsdValidator.fromDoc(document), document });
   } catch (error) {
     document?.dispose();
+    const { line, detail } = describe({ ...detailsOf(error)[0], xpath: undefined });
     const fix = 'Pass the text or bytes of one whole schema, with no xs:include';
     throw new DeclarationError(
       where,
-      `its XSD is not valid ${describe(detailsOf(error)[0]).replace(/\.$/, '')}. ${fix}`,
+      `its XSD is not valid at line ${line}: ${detail.replace(/\.$/, '')}. ${fix}`,
     );
   }
 }
@@ -61,13 +63,7 @@ function violations(validator: XsdValidator, document: XmlDocument, limits: Limi
   } catch (error) {
     return detailsOf(error)
       .slice(0, limits.maxErrors + 1)
-      .map(
-        (detail) =>
-          new Refusal(
-            `does not follow its schema ${describe(detail)}${detail.xpath ? ` (${detail.xpath.slice(0, MAX_DETAIL_LENGTH)})` : ''}`,
-            'schema_violation',
-          ),
-      );
+      .map((detail) => new Refusal('xsdIssue', describe(detail)));
   }
 }
 
@@ -80,7 +76,7 @@ function readDocument(libxml: Libxml, text: string, xsd: Xsd | undefined, limits
     if (isTooDeep(detail)) {
       return [overLimit('maxDepth', { ...limits, maxDepth: Math.min(limits.maxDepth, 256) })];
     }
-    return [malformedBody(`is not well-formed XML ${describe(detail)}`)];
+    return [new Refusal('badXml', describe(detail))];
   }
 
   try {

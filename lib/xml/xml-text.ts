@@ -1,4 +1,4 @@
-import { malformedBody, type Refusal } from '../errors/refusal.js';
+import { Refusal } from '../errors/refusal.js';
 import { decoderFor, unknownCharset } from '../sources/http/charset.js';
 
 /** UTF-32 comes first, since its little-endian mark starts like UTF-16's. */
@@ -33,9 +33,7 @@ export function decodeXml(bytes: Buffer, headerCharset: string | undefined): str
   if (!decoder) return unknownCharset(charset);
   const text = decoder.decode(bytes);
   if (text !== undefined) return text.startsWith('\uFEFF') ? text.slice(1) : text;
-  return malformedBody(
-    `has bytes that are not valid ${decoder.encoding.toUpperCase()}; name its real charset in the Content-Type header or the XML declaration`,
-  );
+  return new Refusal('badBytesInXml', { charset: decoder.encoding.toUpperCase() });
 }
 
 /** Looks through the prolog, so that the parser never gets to expand an entity. */

@@ -1,13 +1,6 @@
 import { Controller, Get, Patch, Post } from '@nestjs/common';
 import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
-import {
-  BindWith,
-  FromBody,
-  FromQuery,
-  patchOf,
-  RequiredParam,
-  type Patch as Changes,
-} from 'nestjs-param-binding';
+import { FromBody, FromQuery, patchOf, RequiredParam, type PatchOf } from 'nestjs-param-binding';
 import { eventList, EventSearch, type EventList } from './event-search.model.js';
 import { EventById } from './event.binder.js';
 import { Event } from './event.entity.js';
@@ -21,7 +14,7 @@ export class EventsController {
   @Get()
   @ApiOperation({ summary: 'Search, filter, sort and page events' })
   @ApiOkResponse({ type: [Event] })
-  search(@FromQuery() search: EventSearch, @BindWith(eventList) query: EventList): Promise<Event[]> {
+  search(@FromQuery() search: EventSearch, @FromQuery(eventList) query: EventList): Promise<Event[]> {
     return this.events.search(query, search);
   }
 
@@ -44,7 +37,7 @@ export class EventsController {
   @ApiOkResponse({ type: Event })
   update(
     @EventById('id') event: Event,
-    @FromBody() @BindWith(patchOf(NewEvent)) changes: Changes<NewEvent>,
+    @FromBody(patchOf(NewEvent)) changes: PatchOf<NewEvent>,
   ): Promise<Event> {
     return this.events.update(event, changes);
   }

@@ -1,12 +1,12 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import type { Patch } from 'nestjs-param-binding';
+import { applyPatch, type PatchOf } from 'nestjs-param-binding';
 import { toTypeOrm } from 'nestjs-param-binding/typeorm';
 import { MoreThanOrEqual, Repository } from 'typeorm';
 import type { EventList, EventSearch } from './event-search.model.js';
 import { Event } from './event.entity.js';
 import { SEED } from './events.seed.js';
-import type { NewEvent } from './new-event.model.js';
+import { NewEvent } from './new-event.model.js';
 
 @Injectable()
 export class EventsService implements OnModuleInit {
@@ -37,9 +37,10 @@ export class EventsService implements OnModuleInit {
     return this.events.save({ ...details, created: new Date() });
   }
 
-  async update(event: Event, changes: Patch<NewEvent>): Promise<Event> {
+  async update(event: Event, changes: PatchOf<NewEvent>): Promise<Event> {
+    // Only the changed columns are saved, so that a booking that was made meanwhile keeps its seats.
     await this.events.save({ ...changes, id: event.id });
-    return Object.assign(event, changes);
+    return applyPatch(NewEvent, event, changes);
   }
 
   /** False if there are not that many. */

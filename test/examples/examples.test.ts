@@ -20,6 +20,7 @@ import * as pages from './pages.js';
 import * as recipes from './recipes.js';
 import * as reference from './reference.js';
 import { ConcertsController } from './schemas.js';
+import { inGerman } from './translation.js';
 
 const controllersIn = (examples: object) =>
   Object.entries(examples).flatMap(([name, value]) => (name.endsWith('Controller') ? value : []));
@@ -243,9 +244,7 @@ describe('the recipes that need no app', () => {
 
   it('a translation', async () => {
     const request = { headers: { 'accept-language': 'de' } };
-    expect(await messages(request, String, { name: 'q', required: true }, reference.translating)).toEqual([
-      'q fehlt',
-    ]);
+    expect(await messages(request, String, { name: 'q', required: true }, inGerman)).toEqual(['q fehlt']);
   });
 });
 
@@ -269,7 +268,7 @@ onBothAdapters(
         'GET /events/1/sales?sold:gte=2021-04-01&limit=5&currency=NOK',
         { id: 1, sold: { gte: '2021-04-01T00:00:00.000Z' }, size: 5, currency: 'NOK' },
       ],
-      ['a patch', 'PATCH /products/1', { note: null }, asJson({ note: null })],
+      ['a patch', 'PATCH /products/1', { title: 'Mug', stock: 5, note: null }, asJson({ note: null })],
       ['validate', 'GET /users?age=200&name=ADMIN', rejected('age max', 'name reserved')],
       ['a custom source', 'GET /reports', { level: 2 }, signedIn],
       ['XML', 'POST /lines', { sku: '007', quantity: 1 }, asXml('<line sku="007"/>')],

@@ -2,6 +2,7 @@ import { Controller, Get, Injectable, Patch, Post, Query, UseInterceptors } from
 import { Type } from 'class-transformer';
 import { ArrayNotEmpty, IsInt, IsOptional, IsString, Max, Min } from 'class-validator';
 import {
+  applyPatch,
   BindNever,
   BindRequired,
   BindWith,
@@ -22,7 +23,7 @@ import {
   type Filter,
   type ParamBindingOptions,
   type ParamValidator,
-  type Patch as Changes,
+  type PatchOf,
 } from 'nestjs-param-binding';
 import { xmlBody, XmlSchema } from 'nestjs-param-binding/xml';
 import { z } from 'zod';
@@ -57,8 +58,8 @@ export class EventsController {
   @Get(':id/sales') // ?sold:gte=2021-04-01&limit=5&currency=NOK
   sales(
     @FromRoute('id') id: number,
-    @BindWith(colonSuffixed(date()), 'sold') sold: Filter<Date> | undefined,
-    @BindWith(int(), { name: 'size', aliases: ['limit'], default: 20 }) size: number,
+    @FromQuery('sold', colonSuffixed(date())) sold: Filter<Date> | undefined,
+    @FromQuery('size', int(), { aliases: ['limit'], default: 20 }) size: number,
     @Query('currency', RequiredParam) currency: string,
   ) {
     return { id, sold, size, currency };
@@ -101,13 +102,6 @@ export class LegacyController {
     return { page };
   }
 }
-// #endregion
-
-// #region translate
-export const translating: ParamBindingOptions = {
-  translate: ({ key, code }, request) =>
-    code === 'required' && request.headers['accept-language'] === 'de' ? `${key} fehlt` : undefined,
-};
 // #endregion
 
 // #region source
@@ -158,6 +152,14 @@ export const strictJson: ParamBindingOptions = {
 };
 // #endregion
 
+// #region text
+// <price currency="EUR">5.50</price>
+export class Price {
+  @IsString() currency!: string;
+  @BindWith(decimal(), { aliases: ['#text'], required: true }) amount!: string;
+}
+// #endregion
+
 // #region patch
 class Product {
   @IsString() title!: string;
@@ -167,9 +169,11 @@ class Product {
 
 @Controller('products')
 export class ProductsController {
-  @Patch(':id') // {"note":null} gives { note: null }, and no stock
-  update(@FromBody() @BindWith(patchOf(Product)) changes: Changes<Product>) {
-    return changes;
+  private readonly stored: Product = { title: 'Mug', stock: 5, note: 'Blue' };
+
+  @Patch(':id') // {"note":null} clears the note, and leaves the stock at 5
+  update(@FromBody(patchOf(Product)) changes: PatchOf<Product>) {
+    return applyPatch(Product, this.stored, changes);
   }
 }
 // #endregion

@@ -282,8 +282,9 @@ describe('app code that does unusual things', () => {
     const get = vi.fn();
     Object.defineProperty(Dto.prototype, 'upper', { enumerable: true, get });
     const [fast, nests] = pipes();
-    for (let count = 0; count < 3; count++)
+    for (let count = 0; count < 3; count++) {
       expect(await run(fast, Dto, { text: '{' })).toEqual(await run(nests, Dto, { text: '{' }));
+    }
     expect(get).not.toHaveBeenCalled();
   });
 

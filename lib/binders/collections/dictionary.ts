@@ -19,7 +19,7 @@ import { rowsWithFiles } from './file-rows.js';
 
 const KEY = KeyNames.literal('key');
 const VALUE = KeyNames.literal('value');
-const NO_KEY = new Refusal('needs a key');
+const NO_KEY = new Refusal('entryWithoutKey');
 
 /** The record or Map that is being filled. */
 interface Dictionary {

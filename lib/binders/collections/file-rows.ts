@@ -8,10 +8,7 @@ import { compareIndices, isIndex } from '../../sources/keys/key-syntax.js';
 import { DataNode, UnreadableNode } from '../../sources/nodes/data-node.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
 
-const TEXT_AND_FILES = new Refusal(
-  'must be sent as text parts or as file parts, not as both',
-  'conflicting_values',
-);
+const TEXT_AND_FILES = new Refusal('textAndFiles');
 
 /** Returns the uploads for a list whose items may be sent as files, as those of `json()` may. */
 export function itemsAsFiles(

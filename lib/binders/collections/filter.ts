@@ -4,7 +4,6 @@ import type { Binder, BinderLike, Bound } from '../../engine/binder.js';
 import { CompositeBinder } from '../../engine/composite-binder.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../../engine/value-plan.js';
-import { listChoices } from '../../errors/messages.js';
 import { CONFLICT, overLimit, Refusal } from '../../errors/refusal.js';
 import { foldName } from '../../sources/keys/key-names.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
@@ -81,11 +80,8 @@ export class FilterBinder implements PlannedBinder {
     const operator = this.operatorOf(operand, hasNoOperator);
     if (operator === undefined) {
       if (hasNoOperator && operand.isBlank()) return undefined;
-      const problem = hasNoOperator ? 'needs an operator' : 'has an operator that is not known';
-      const refusal = new Refusal(
-        `${problem}; use ${listChoices([...this.operators.keys()])}`,
-        'unknown_operator',
-      );
+      const operators = [...this.operators.keys()];
+      const refusal = new Refusal(hasNoOperator ? 'missingOperator' : 'unknownOperator', { operators });
       return this.refuseOperand(binding, operand, position, refusal);
     }
     return binding.readPart(binding.child(this.operators.get(operator)!, position, operand));

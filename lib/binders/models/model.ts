@@ -5,6 +5,7 @@ import type { KeyUsage } from '../../engine/request-binding.js';
 import type { ModelValidator, Outcomes, ValueBinding } from '../../engine/value-binding.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../../engine/value-plan.js';
 import { takesProperties } from '../../engine/value-plan.js';
+import { TEXT_KEY } from '../../sources/nodes/value-node.js';
 import { ScalarBinder } from '../scalars/scalar.js';
 import { keepUnknownKeys, type KeptKeys } from './kept-keys.js';
 import { acceptShape, isWanted } from './model-presence.js';
@@ -39,6 +40,8 @@ export class ModelPlan implements PlannedBinder {
   readonly gives: unknown;
   readonly judgesUnreadKeys: boolean;
   takesSuffixes = false;
+  /** One of its properties is `#text`. */
+  readsText = false;
 
   constructor(
     readonly type: Class,
@@ -62,11 +65,13 @@ export class ModelPlan implements PlannedBinder {
   ): void {
     this.properties = properties;
     this.parts = properties.map(({ plan }) => plan);
+    this.readsText = this.parts.some(({ names }) => names?.all.includes(TEXT_KEY));
     this.validator = validator;
     this.emptyFields = emptyFields;
   }
 
   read(binding: ValueBinding): MaybePromise<unknown> {
+    if (this.readsText) binding.location.exposeText();
     if (!acceptShape(binding, this.parts)) return binding.failed ? undefined : null;
     const isMerged = this.isPatch || binding.existing !== undefined;
     return isWanted(this, binding, isMerged) ? this.readInstance(binding) : undefined;

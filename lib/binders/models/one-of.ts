@@ -5,7 +5,7 @@ import { CompositeBinder } from '../../engine/composite-binder.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../../engine/value-plan.js';
 import { takesProperties } from '../../engine/value-plan.js';
-import { listChoices } from '../../errors/messages.js';
+import { NOT_AN_OBJECT, notAmong } from '../../errors/refusal.js';
 import { ScalarBinder } from '../scalars/scalar.js';
 import { acceptShape, hasSentKey } from './model-presence.js';
 import type { ModelPlan } from './model.js';
@@ -16,7 +16,7 @@ export function tagBinder(tags: readonly string[]): ScalarBinder<string> {
   return new ScalarBinder<string>({
     typeName: 'enum',
     gives: String,
-    expected: `${tags.length > 1 ? 'one of ' : ''}${listChoices(tags)}`,
+    expected: notAmong(tags),
     schema: { type: 'string', enum: tags },
     fromText: known,
     fromData: (value) =>
@@ -57,6 +57,7 @@ export class UnionBinder implements PlannedBinder {
   }
 
   read(binding: ValueBinding): MaybePromise<unknown> {
+    const hasText = this.exposeText(binding);
     if (!acceptShape(binding)) return binding.failed ? undefined : null;
     const tag = this.beside ? this.tagBeside(binding) : binding.child(this.tag, -1);
     if (!this.isWanted(binding, tag)) return undefined;
@@ -70,9 +71,18 @@ export class UnionBinder implements PlannedBinder {
         binding.failed = true;
         return undefined;
       }
+      if (hasText && !variant.readsText) return binding.refuse(NOT_AN_OBJECT);
       if (!(binding.existing instanceof variant.type)) binding.existing = undefined;
       return this.beside ? variant.read(binding) : variant.readInstance(binding);
     });
+  }
+
+  /** Returns true if an XML element has text of its own, and some variant may read it. */
+  private exposeText({ location }: ValueBinding): boolean {
+    if (![...this.variants.values()].some(({ readsText }) => readsText)) return false;
+    const before = location.scope();
+    location.exposeText();
+    return location.scope().some((node, at) => node !== before[at]);
   }
 
   /** Finds the tag beside the model's key. For an item of a list, that is beside the list's key. */

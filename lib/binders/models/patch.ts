@@ -26,6 +26,9 @@ export type Patch<T> = {
   [Key in keyof T as T[Key] extends (...args: never[]) => unknown ? never : Key]?: Change<T[Key]>;
 };
 
+/** The same as `Patch`, under a name that does not clash with Nest's `@Patch()`. */
+export type PatchOf<T> = Patch<T>;
+
 /** Planning replaces this with a schema if `model` is a schema or stands for one. */
 export class PatchBinder<T> extends CompositeBinder<T> {
   constructor(readonly model: Class | StandardSchemaV1) {
@@ -35,10 +38,10 @@ export class PatchBinder<T> extends CompositeBinder<T> {
 
 /**
  * Binds a plain object with only the keys that were sent, and validates each with the model's rules (RFC 7396). Nested
- * models and dictionaries are patches too, so merge them. Lists are replaced. The model is a class or a zod object.
+ * models and dictionaries are patches too, and `applyPatch` merges them. The model is a class or a zod object.
  *
  * @example
- * update(@FromBody() @BindWith(patchOf(Product)) changes: Patch<Product>) {}
+ * update(@FromBody(patchOf(Product)) changes: PatchOf<Product>) {}
  */
 export function patchOf<T extends object>(model: Class<T>): Binder<Patch<T>>;
 export function patchOf<S extends StandardSchemaV1<unknown, object>>(

@@ -75,11 +75,7 @@ function instantIn(zone: Zone, wallClock: number): number | Refusal {
   const real = candidates.filter(({ offset, instant }) => zone.offset(instant) === offset);
   // A day starts at its first moment, also where clocks change at midnight.
   if (real.length === 1 || wallClock % DAY === 0) return (real[0] ?? candidates[0]).instant;
-  return new Refusal(
-    real.length === 0
-      ? `is a time that does not exist in ${zone.name}, where clocks go forward then`
-      : `is a time that happens twice in ${zone.name}; add its offset from UTC`,
-  );
+  return new Refusal(real.length === 0 ? 'skippedTime' : 'repeatedTime', { zone: zone.name });
 }
 
 function toDate({ wallClock, offset }: WrittenDate, zone: Zone | undefined): Date | Refusal | undefined {
@@ -127,15 +123,16 @@ function dateBinder({ format, locale, timeZone, unix }: DateOptions): ScalarBind
       notation?.short?.parse(text)
     );
   };
-  const expected = (context: BindingContext): string => {
+  const expected = (context: BindingContext): Refusal => {
     const tag = locale === undefined ? undefined : notationOf(context)?.tag;
     const short = tag && DateTime.utc(2021, 12, 31).toFormat('D', { locale: tag, outputCalendar: 'gregory' });
+    const others = { ...(short && { shortExample: short }), ...(unix && { unix }) };
     const own = patterns
-      ? `a real date in the format ${listChoices(patterns)}`
-      : 'a real date, such as 2021-12-31 or 2021-12-31T14:30:00Z';
-    return [own, short && `a short date such as ${short}`, unix && `Unix time in ${unix}`]
-      .filter(Boolean)
-      .join(', or ');
+      ? new Refusal('dateInFormat', { formats: patterns, ...others })
+      : new Refusal('date', { examples: ['2021-12-31', '2021-12-31T14:30:00Z'], ...others });
+    return own.followedBy(
+      (short ? `, or a short date such as ${short}` : '') + (unix ? `, or Unix time in ${unix}` : ''),
+    );
   };
 
   return new ScalarBinder<Date>({

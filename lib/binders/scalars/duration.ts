@@ -14,8 +14,8 @@ const ISO = new RegExp(
 const CLOCK = /^([+-]?)(?:(\d{1,16})\.)?(\d{1,16}):([0-5]\d):([0-5]\d(?:\.\d{1,16})?)$/;
 const UNITS = [7 * DAY, DAY, HOUR, MINUTE, SECOND];
 
-const NO_FIXED_LENGTH = new Refusal('must have no years or months, whose length varies; use days');
-const TOO_LONG = new Refusal('is too long a duration');
+const NO_FIXED_LENGTH = new Refusal('durationWithMonths');
+const TOO_LONG = new Refusal('durationTooLong');
 
 function parseDuration(text: string): number | Refusal | undefined {
   const iso = ISO.exec(text.toUpperCase());
@@ -31,7 +31,7 @@ function parseDuration(text: string): number | Refusal | undefined {
 const DURATION = new ScalarBinder<number>({
   typeName: 'duration',
   gives: Number,
-  expected: 'a duration, such as PT1H30M, P2D or 01:30:00',
+  expected: new Refusal('duration', { examples: ['PT1H30M', 'P2D', '01:30:00'] }),
   schema: {
     type: 'string',
     pattern: String.raw`^[+-]?(?:P\d{1,6}[WD]|P(?:\d{1,6}D)?T(?:\d{1,6}H(?:\d{1,6}M)?|\d{1,6}M|(?:\d{1,6}H)?(?:\d{1,6}M)?\d{1,9}(?:\.\d{1,9})?S)|(?:\d{1,6}\.)?\d{1,6}:[0-5]\d:[0-5]\d(?:\.\d{1,9})?)$`,

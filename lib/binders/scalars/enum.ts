@@ -1,5 +1,5 @@
 import type { Binder } from '../../engine/binder.js';
-import { listChoices } from '../../errors/messages.js';
+import { notAmong } from '../../errors/refusal.js';
 import { ALWAYS, ScalarBinder } from './scalar.js';
 
 type Choice = string | number | boolean;
@@ -53,7 +53,7 @@ export function enumBinder(choices: object | undefined): ScalarBinder<Choice> {
     typeName: 'enum',
     gives:
       new Set(values.map((value) => typeof value)).size === 1 ? Object(values[0]).constructor : undefined,
-    expected: `${shown.length > 1 ? 'one of ' : ''}${listChoices([...new Set(shown)])}`,
+    expected: notAmong([...new Set(shown)]),
     schema: { type: schemaType(values), enum: values },
     fromText: (text) =>
       byValue.get(text) ??

@@ -11,11 +11,9 @@ const DECIMAL_PARTS = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
 /** The exponent is limited, so that the number stays within the default `maxNumberLength`. */
 const DECIMAL_SCHEMA_PATTERN = String.raw`^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d\d?)?$`;
 
-const UNSAFE = new Refusal(
-  `must be an integer between ${Number.MIN_SAFE_INTEGER} and ${Number.MAX_SAFE_INTEGER}`,
-);
-const TOO_PRECISE = new Refusal('has more digits than a number keeps');
-const INEXACT = new Refusal('has more digits than a JSON number keeps; send it as a string');
+const UNSAFE = new Refusal('safeInteger', { min: Number.MIN_SAFE_INTEGER, max: Number.MAX_SAFE_INTEGER });
+const TOO_PRECISE = new Refusal('tooManyDigits');
+const INEXACT = new Refusal('tooManyDigitsForJson');
 /** A double can hold any decimal with this many significant digits. */
 const EXACT_DIGITS = 15;
 
@@ -40,7 +38,7 @@ function numberFromText(text: string): number | Refusal | undefined {
 export const INT: ScalarBinder<number> = new ScalarBinder<number>({
   typeName: 'integer',
   gives: Number,
-  expected: 'an integer',
+  expected: new Refusal('integer'),
   schema: { type: 'integer' },
   fromText: (text) => (INTEGER_PATTERN.test(text) ? safeInteger(Number(text)) : undefined),
   fromData: (value) => (Number.isInteger(value) ? safeInteger(value as number) : undefined),
@@ -52,7 +50,7 @@ export const INT: ScalarBinder<number> = new ScalarBinder<number>({
 export const NUMBER: ScalarBinder<number> = new ScalarBinder<number>({
   typeName: 'number',
   gives: Number,
-  expected: 'a number, such as 12.5',
+  expected: new Refusal('number', { example: '12.5' }),
   schema: { type: 'number' },
   fromText: numberFromText,
   fromData: finite,
@@ -64,7 +62,7 @@ export const NUMBER: ScalarBinder<number> = new ScalarBinder<number>({
 export const BIGINT: ScalarBinder<bigint> = new ScalarBinder<bigint>({
   typeName: 'integer',
   gives: BigInt,
-  expected: 'an integer',
+  expected: new Refusal('integer'),
   schema: { type: 'string', pattern: INTEGER_PATTERN.source, example: '9007199254740993' },
   fromText: (text) => (INTEGER_PATTERN.test(text) ? BigInt(text) : undefined),
   fromData(value) {
@@ -112,7 +110,7 @@ function compareDecimals(a: string, b: string): number {
 const DECIMAL = new ScalarBinder<string>({
   typeName: 'decimal',
   gives: String,
-  expected: 'a decimal number, such as 12.50',
+  expected: new Refusal('decimal', { example: '12.50' }),
   schema: { type: 'string', format: 'decimal', pattern: DECIMAL_SCHEMA_PATTERN, example: '12.50' },
   fromText: decimalFromText,
   fromData: decimalFromData,
@@ -128,7 +126,7 @@ function localised<T>(plain: ScalarBinder<T>, locale: Locale | undefined): Binde
   return plain.with({
     expected(context) {
       const notation = notationOf(context);
-      return notation ? `a number, such as ${notation.example}` : 'a number in a known locale';
+      return notation ? new Refusal('number', { example: notation.example }) : new Refusal('numberInLocale');
     },
     schema: {
       type: 'string',
@@ -145,9 +143,11 @@ function localised<T>(plain: ScalarBinder<T>, locale: Locale | undefined): Binde
   });
 }
 
-function describeRange(min: number | undefined, max: number | undefined): string {
-  if (min === undefined) return `of at most ${max}`;
-  return max === undefined ? `of at least ${min}` : `from ${min} to ${max}`;
+function outOfRange(min: number | undefined, max: number | undefined): Refusal {
+  if (min === undefined) return new Refusal('integerAtMost', { max });
+  return max === undefined
+    ? new Refusal('integerAtLeast', { min })
+    : new Refusal('integerInRange', { min, max });
 }
 
 /**
@@ -161,7 +161,7 @@ export function int({ min, max }: { min?: number; max?: number } = {}): Binder<n
   const [lowest, highest] = [min ?? Number.MIN_SAFE_INTEGER, max ?? Number.MAX_SAFE_INTEGER];
   const isRange = Number.isInteger(lowest) && Number.isInteger(highest) && lowest <= highest;
   return INT.restrictedTo((value) => value >= lowest && value <= highest, {
-    expected: `an integer ${describeRange(min, max)}`,
+    expected: outOfRange(min, max),
     schema: { type: 'integer', minimum: min, maximum: max },
     mistake: isRange ? undefined : `int() has min ${min} and max ${max}. Give integers, the lower one first`,
   });

@@ -14,8 +14,8 @@ export interface ScalarDefinition<T> {
   readonly typeName: string;
   /** The class of its values. */
   readonly gives: unknown;
-  /** Follows "must be" in a message. */
-  readonly expected: string | ((context: BindingContext) => string);
+  /** The error for input of another type. Its message starts with "must be". */
+  readonly expected: Refusal | ((context: BindingContext) => Refusal);
   readonly schema: Schema;
   /** `text` is trimmed and not blank, unless the form is `verbatim`. */
   fromText(text: string, context: BindingContext, limits: Limits): T | Refusal | undefined;
@@ -53,12 +53,17 @@ export interface ScalarDefinition<T> {
 export function expectedBy(
   { expected }: Pick<ScalarDefinition<unknown>, 'expected'>,
   context: BindingContext,
-): string {
-  return typeof expected === 'string' ? expected : expected(context);
+): Refusal {
+  return expected instanceof Refusal ? expected : expected(context);
+}
+
+/** The words after "must be", for a message that names several forms or adds to one. */
+export function formIn({ reason }: Refusal): string {
+  return reason.slice('must be '.length);
 }
 
 /** A placeholder, so that the real message is only built when it is needed. */
-const WRONG_FORM = new Refusal('');
+const WRONG_FORM = new Refusal('notValid');
 
 export const ALWAYS = (): boolean => true;
 
@@ -135,13 +140,14 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
   }
 
   private readNode(node: ValueNode, binding: ValueBinding): T | undefined {
-    if (node.hasKeys()) return binding.refuse(this.refusal(binding, 'a single value: '), node);
+    if (node.hasKeys()) {
+      const expected = expectedBy(this.form, new ValueContext(binding));
+      return binding.refuse(new Refusal('singleValue').followedBy(`: ${formIn(expected)}`), node);
+    }
     const values: T[] = [];
     for (const sent of node.values()) {
       const value = this.convert(sent, node.source.syntax, binding.limits, binding);
-      if (value === WRONG_FORM) {
-        return binding.refuse(this.refusal(binding, '', this.quotingNote(sent, node, binding)), node);
-      }
+      if (value === WRONG_FORM) return binding.refuse(this.wrongForm(sent, node, binding), node);
       if (value instanceof Refusal) return binding.refuse(value, node);
       if (value !== undefined) values.push(value as T);
     }
@@ -174,15 +180,13 @@ export class ScalarBinder<T> implements Binder<T>, PlannedBinder {
     return fromText(text, (binding && new ValueContext(binding))!, limits) ?? WRONG_FORM;
   }
 
-  private refusal(binding: ValueBinding, before: string, after: string = ''): Refusal {
-    const form = expectedBy(this.form, new ValueContext(binding));
-    return new Refusal(`must be ${before}${form}${after}`);
-  }
-
-  /** A client that sent `"5"` would be puzzled by "must be an integer", so the message mentions the quotes. */
-  private quotingNote(sent: unknown, { source }: ValueNode, binding: ValueBinding): string {
-    if (source.syntax !== 'json' || typeof sent !== 'string' || this.form.takesJsonStrings) return '';
+  private wrongForm(sent: unknown, { source }: ValueNode, binding: ValueBinding): Refusal {
+    const expected = expectedBy(this.form, new ValueContext(binding));
+    if (source.syntax !== 'json' || typeof sent !== 'string' || this.form.takesJsonStrings) return expected;
+    // A client that sent `"5"` would be puzzled by "must be an integer", so the message mentions the quotes.
     const unquoted = this.convert(sent, 'text', binding.limits, binding);
-    return unquoted === undefined || unquoted instanceof Refusal ? '' : ', not a JSON string';
+    return unquoted === undefined || unquoted instanceof Refusal
+      ? expected
+      : new Refusal('notQuoted', expected.values, `${expected.reason}, not a JSON string`);
   }
 }

@@ -1,10 +1,11 @@
 import type { Binder } from '../../engine/binder.js';
+import { Refusal } from '../../errors/refusal.js';
 import { ALWAYS, ScalarBinder } from './scalar.js';
 
 export const STRING: ScalarBinder<string> = new ScalarBinder<string>({
   typeName: 'string',
   gives: String,
-  expected: 'a string',
+  expected: new Refusal('string'),
   schema: { type: 'string' },
   fromText: (text) => text,
   verbatim: true,
@@ -24,7 +25,7 @@ const TRUTH = new Map([
 export const BOOLEAN: ScalarBinder<boolean> = new ScalarBinder<boolean>({
   typeName: 'boolean',
   gives: Boolean,
-  expected: 'true or false',
+  expected: new Refusal('boolean'),
   schema: { type: 'boolean' },
   fromText: (text) => TRUTH.get(text.toLowerCase()),
   fromData: (value) => (typeof value === 'boolean' ? value : undefined),
@@ -42,7 +43,7 @@ const UUID_PATTERN = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/
 const UUID = new ScalarBinder<string>({
   typeName: 'UUID',
   gives: String,
-  expected: 'a UUID, such as 123e4567-e89b-42d3-a456-426614174000',
+  expected: new Refusal('uuid', { example: '123e4567-e89b-42d3-a456-426614174000' }),
   schema: { type: 'string', format: 'uuid' },
   fromText: (text) => (UUID_PATTERN.test(text) ? text.toLowerCase() : undefined),
   takesJsonStrings: true,

@@ -1,4 +1,5 @@
 import type { Binder } from '../../engine/binder.js';
+import { Refusal } from '../../errors/refusal.js';
 import { ALWAYS, ScalarBinder } from './scalar.js';
 
 /** A time on a 24-hour clock, with no date or zone. */
@@ -28,7 +29,7 @@ function parseTime(text: string): TimeOfDay | undefined {
 const TIME_OF_DAY = new ScalarBinder<TimeOfDay>({
   typeName: 'time',
   gives: Object,
-  expected: 'a time of day, such as 14:30 or 2:30pm',
+  expected: new Refusal('timeOfDay', { examples: ['14:30', '2:30pm'] }),
   schema: { type: 'string', pattern: SCHEMA_PATTERN, example: '14:30' },
   fromText: parseTime,
   takesJsonStrings: true,

@@ -1,20 +1,13 @@
-import { subjectOf } from '../../errors/messages.js';
-import type { ModelError } from '../../errors/model-error.js';
+import { Refusal } from '../../errors/refusal.js';
 import { KeyNames } from '../../sources/keys/key-names.js';
 import { joinKey } from '../../sources/keys/key-syntax.js';
 import type { ValueNode } from '../../sources/nodes/value-node.js';
 import type { KeyUsage, RequestBinding } from '../request-binding.js';
 import { nearest } from './nearest-name.js';
 
-export function unknownKey(key: string, source: string, suggestion?: string): ModelError {
-  const problem =
-    key === '' ? `${subjectOf(key, source)} has a value with no key` : `${key} is not a known key`;
-  return {
-    key,
-    source,
-    code: 'unknown_key',
-    message: suggestion === undefined ? problem : `${problem}; did you mean ${suggestion}?`,
-  };
+export function unknownKey(key: string, suggestion?: string): Refusal {
+  if (key === '') return new Refusal('valueWithoutKey');
+  return suggestion === undefined ? new Refusal('unknownKey') : new Refusal('misspeltKey', { suggestion });
 }
 
 /** Marks the keys that Nest's own decorators read, since they are not unknown. */
@@ -63,8 +56,11 @@ export function checkUnknownKeys(requestBinding: RequestBinding): void {
     for (const name of unread) {
       if (requestBinding.state.isFull) return;
       const suggestion = nearest(name, known);
-      requestBinding.state.record(
-        unknownKey(joinKey(node.key, name), node.source.name, suggestion && joinKey(node.key, suggestion)),
+      const key = joinKey(node.key, name);
+      requestBinding.state.refuse(
+        unknownKey(key, suggestion && joinKey(node.key, suggestion)),
+        key,
+        node.source.name,
       );
     }
   }

@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { hasMethod, type Properties, words } from '../../core/values.js';
 import { isZod4, layersOf, rebuilt, type ZodPart } from './parts.js';
 
-/* Builds the schema of `patchOf(schema)`. We assume the fields `shape`, `valueType`, `partial` and `checks` of a definition. */
+/* Builds the schema of `patchOf(schema)`. We assume the fields `shape`, `catchall`, `valueType`, `partial` and `checks` of a definition. */
 
 /** The metadata key that marks an object of a patch in its JSON Schema. */
 export const PATCH_MARK = 'x-binding-patch';
@@ -87,6 +87,7 @@ class PatchBuilder {
 }
 
 const patches = new WeakMap<object, StandardSchemaV1>();
+const originals = new WeakMap<object, StandardSchemaV1>();
 
 /** The schema that `patchOf(schema)` stands for. `mistake` stops start-up. */
 export function patchSchemaOf(
@@ -109,8 +110,33 @@ export function patchSchemaOf(
       schema,
       new PatchBuilder(mistake).of(schema as unknown as ZodType, '') as unknown as StandardSchemaV1,
     );
+    originals.set(patches.get(schema)!, schema);
   }
   return patches.get(schema)!;
+}
+
+/** The schema that `patchOf` made `patch` from. */
+export function originalOf(patch: StandardSchemaV1): StandardSchemaV1 | undefined {
+  return originals.get(patch);
+}
+
+/** The members of the object or record that a patch merges. It is `undefined` if a patch replaces the value. */
+export function mergedMembersOf(schema: StandardSchemaV1): MergedMembers | undefined {
+  const def = mergedPartOf(schema as unknown as ZodPart)?._zod.def;
+  if (!def) return undefined;
+  const { shape, valueType, catchall } = def as { shape?: MergedMembers['declared'] } & Record<
+    string,
+    ZodPart | undefined
+  >;
+  const others = valueType ?? (catchall && typeOf(catchall) !== 'never' ? catchall : undefined);
+  return { declared: shape ?? {}, others: others as StandardSchemaV1 | undefined, isRecord: !shape };
+}
+
+export interface MergedMembers {
+  readonly declared: Readonly<Record<string, StandardSchemaV1>>;
+  /** The schema of any other key, if such keys are kept. */
+  readonly others: StandardSchemaV1 | undefined;
+  readonly isRecord: boolean;
 }
 
 /** The keys that `.partial()` has made optional, but that still get their default when they are not sent. */

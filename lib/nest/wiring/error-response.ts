@@ -5,7 +5,7 @@ import { checkUnknownKeys } from '../../engine/keys/unknown-keys.js';
 import { BUILT_IN_FORMATS, type ErrorFormat, rendererOf } from '../../errors/error-formats.js';
 import { ModelBindingException } from '../../errors/model-binding.exception.js';
 import type { RequestPlan } from '../../planning/handlers/request-plan.js';
-import { toSettings } from '../../planning/settings/settings.js';
+import { type Settings, toSettings } from '../../planning/settings/settings.js';
 import { ControllerBindings } from './controller-bindings.js';
 import { FormattedException } from './formatted-errors.filter.js';
 import { NO_CONTAINER } from './injectors.js';
@@ -21,6 +21,22 @@ export function runnerFor(context: ExecutionContext, app: BindingHost | undefine
   );
 }
 
+/** For an exception that was thrown by code that does not know the app, such as a pipe or `applyPatch`. */
+function withAppSettings(
+  thrown: ModelBindingException,
+  settings: Settings,
+  request: BindingRequest,
+): ModelBindingException {
+  const recorded = thrown.recorded.map((own) => {
+    const error = settings.translate(own.error, request, own);
+    return { ...own, error, isTranslated: error !== own.error };
+  });
+  const errors = recorded.map(({ error }) => error);
+  return Object.assign(new ModelBindingException(errors, thrown.requestedStatus ?? settings.errorStatus), {
+    recorded,
+  });
+}
+
 /** Returns the exception to throw: what `exceptionFactory` makes, or else `thrown` in `format` or the app's format. */
 export async function formatErrors(
   { settings, planner }: PlanRunner,
@@ -29,13 +45,7 @@ export async function formatErrors(
   format?: ErrorFormat,
 ): Promise<unknown> {
   const request = context.getArgByIndex<BindingRequest>(0);
-  const exception = thrown.hasAppSettings
-    ? thrown
-    : new ModelBindingException(
-        thrown.errors.map((error) => settings.translate(error, request, {})),
-        thrown.requestedStatus ?? settings.errorStatus,
-      );
-
+  const exception = thrown.hasAppSettings ? thrown : withAppSettings(thrown, settings, request);
   const made = await (exception.replacement ?? settings.exceptionFactory?.(exception.recorded));
   if (made != null) return made;
 

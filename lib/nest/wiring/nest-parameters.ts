@@ -1,10 +1,11 @@
 import { isBlankText, isObject, type Properties } from '../../core/values.js';
 import type { RequiredOptions } from '../../engine/binder.js';
 import type { RequestBinding } from '../../engine/request-binding.js';
-import { fillMessage, subjectOf } from '../../errors/messages.js';
-import type { ModelError } from '../../errors/model-error.js';
+import { fillMessage } from '../../errors/messages.js';
+import type { RecordedError } from '../../errors/model-error.js';
+import { REQUIRED } from '../../errors/refusal.js';
 import type { NestParameter } from '../../planning/handlers/handler-plan.js';
-import { isMissing, requiredMessage } from '../../validation/required.js';
+import { isMissing } from '../../validation/required.js';
 
 const REQUEST_PROPERTIES = { query: 'query', route: 'params', body: 'body' } as const;
 
@@ -24,7 +25,7 @@ export function missingValueError(
   value: unknown,
   options: RequiredOptions,
   { name, source, type }: { name: string | undefined; source: string; type: unknown },
-): ModelError | undefined {
+): RecordedError | undefined {
   const { missingValue, message } = options;
   // These values have not been converted, so `?n=-1` must match a `missingValue` of -1.
   const isSentinelText =
@@ -37,11 +38,9 @@ export function missingValueError(
   if (!isMissing(value, options) && !isSentinelText && !isBlankList && !isEmptyObject) return undefined;
 
   const key = name ?? '';
-  const text =
-    message === undefined
-      ? requiredMessage(subjectOf(key, source))
-      : fillMessage(message, { key, type: typeNameOf(type) });
-  return { key, source, code: 'required', message: text };
+  const error = REQUIRED.at(key, source);
+  if (message === undefined) return { error, builtIn: REQUIRED };
+  return { error: { ...error, message: fillMessage(message, { key, type: typeNameOf(type) }) } };
 }
 
 /** Reports all of Nest's own parameters that fail `RequiredParam`, and returns whether there were any. */
@@ -55,9 +54,11 @@ export function checkNestParameters(
     if (!required) continue;
     const values = requestBinding.request[REQUEST_PROPERTIES[source]];
     const value = name === undefined ? values : (values as Properties | undefined)?.[name];
-    const error = missingValueError(value, required, parameter);
-    if (error) requestBinding.state.record(error, { position: [index], status: required.status });
-    anyMissing ||= error !== undefined;
+    const missing = missingValueError(value, required, parameter);
+    if (missing) {
+      requestBinding.state.record(missing.error, { ...missing, position: [index], status: required.status });
+    }
+    anyMissing ||= missing !== undefined;
   }
   return anyMissing;
 }

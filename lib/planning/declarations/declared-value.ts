@@ -1,9 +1,9 @@
 import { DeclarationError } from '../../core/declaration-error.js';
 import type { Class } from '../../core/values.js';
-import type { BindingTarget, BindOptions } from '../../engine/binder.js';
+import type { BinderLike, BindingTarget, BindOptions } from '../../engine/binder.js';
 import { provided, type Provided } from '../../engine/provided.js';
 import type { ValuePlan } from '../../engine/value-plan.js';
-import type { Inferred } from './inference.js';
+import type { Inferred, TypeClues } from './inference.js';
 
 /** Provides instances of the classes that declarations name. */
 export interface Injector {
@@ -24,6 +24,9 @@ export interface DeclaredValue {
   readonly options: BindOptions;
   /** The binder that was inferred from its type. */
   readonly inferred: Inferred;
+  readonly clues: TypeClues;
+  /** The binder that converts the text once its rules have passed. */
+  readonly convertedBy?: BinderLike;
   /** The module rules and class binders that are already in use here. They must not apply to their own parts again. */
   readonly applied: readonly object[];
   /** It is part of a patch, so a model here is a patch too. */

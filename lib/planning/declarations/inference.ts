@@ -143,6 +143,11 @@ function inferFromRules(rules: readonly DeclaredRule[]): Inferred | undefined {
   return new Inferred(binder.schema.type === 'string' ? String : Number, binder, true);
 }
 
+/** Whether the rules only accept strings. */
+export function hasStringRules(options: BindOptions, { rules = [] }: TypeClues): boolean {
+  return inferFromRules([...rules, ...decoratorRulesIn(options.validate)])?.type === String;
+}
+
 /** Infers the binder of a single value or an item. Rules win over the recorded type, since the value must pass them. */
 function inferElement(
   options: BindOptions,

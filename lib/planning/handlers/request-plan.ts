@@ -1,13 +1,16 @@
 import type { PipeTransform } from '@nestjs/common';
+import { BODY_BYTES } from '../../binders/body-bytes.js';
 import { isPipe } from '../../decorators/declaration.js';
 import type { BindingTarget, BindOptions } from '../../engine/binder.js';
+import { CompositeBinder } from '../../engine/composite-binder.js';
 import { locateKey } from '../../engine/keys/locate-key.js';
 import { keepNamesApart } from '../../engine/keys/sibling-names.js';
 import type { Provided } from '../../engine/provided.js';
 import type { CompiledParameter, ParametersPlan } from '../../engine/request-binding.js';
 import { type PlannedBinder, plansWithin, type ValuePlan } from '../../engine/value-plan.js';
 import { type DeclaredValue, instanceFor, mistake } from '../declarations/declared-value.js';
-import { infer } from '../declarations/inference.js';
+import { infer, Inferred } from '../declarations/inference.js';
+import { withTextChecked } from '../declarations/checked-text.js';
 import type { Planner } from '../values/planner.js';
 
 export interface Parameter {
@@ -29,13 +32,24 @@ export interface RequestPlan extends ParametersPlan {
 }
 
 export function declaredParameter(options: BindOptions, target: BindingTarget, where: string): DeclaredValue {
-  const inferred = infer(options, { designType: target.type });
+  const isBodyBytes = target.type === Buffer && options.from === 'body' && !options.name;
+  const inferred = isBodyBytes
+    ? new Inferred(Buffer, new CompositeBinder(() => BODY_BYTES))
+    : infer(options, { designType: target.type });
   const type = inferred.type ?? target.type;
-  return { where, role: 'parameter', target: { ...target, type }, options, inferred, applied: [] };
+  return {
+    where,
+    role: 'parameter',
+    target: { ...target, type },
+    options,
+    inferred,
+    applied: [],
+    clues: { designType: target.type },
+  };
 }
 
 export function planParameter(planner: Planner, declared: DeclaredValue, binder?: PlannedBinder): Parameter {
-  const plan = planner.checkedPlan(declared, binder);
+  const plan = planner.checkedPlan(withTextChecked(planner.settings, declared), binder);
   const { takes } = plan.binder;
   if (!plan.names && (takes === 'operators' || (takes === 'value' && plan.from?.names.join() !== 'body'))) {
     mistake(
@@ -84,6 +98,7 @@ export function planRequest(
     sources,
     readsBody: sources.has('body') || rejectsUnknownKeys,
     takesBodyAsValue: extras.takesBodyAsValue || parameters.some(takesBodyAsValue),
+    takesBytes: parameters.some(({ binder }) => binder === BODY_BYTES),
     rejectsUnknownKeys,
     tracksKeys:
       rejectsUnknownKeys ||

@@ -4,6 +4,7 @@ import type { Limits } from '../../core/limits.js';
 import type { BindingRequest } from '../../core/request.js';
 import type { Class } from '../../core/values.js';
 import type { BinderLike, BindingTarget, UnknownKeys } from '../../engine/binder.js';
+import type { MessageId, MessageValues } from '../../errors/catalogue.js';
 import type { ErrorFormat } from '../../errors/error-formats.js';
 import type { ModelError } from '../../errors/model-error.js';
 import type { BodyFormat } from '../../sources/bodies/body-format.js';
@@ -20,6 +21,18 @@ import type { WarningMode } from '../startup-report.js';
 export type BinderRule =
   | { type: Class | BigIntConstructor; use: BinderLike }
   | { when(target: BindingTarget): boolean; use: BinderLike };
+
+/** What `translate` gets to know about an error. */
+type ErrorCause = {
+  /** The id of the built-in message. It is `undefined` if your own code wrote the message. */
+  messageId?: MessageId;
+  /** The values that fill in that message. `key` is always there, and is the `label` if the value has one. */
+  values?: MessageValues;
+  /** The arguments of the rule that failed, such as `[8]` for `@MinLength(8)`. */
+  constraints: readonly unknown[];
+  /** What a schema said about the value. */
+  issue?: StandardSchemaV1.Issue;
+};
 
 /** The options of `ParamBindingModule`, and of a `ModelBinder` made without an app. */
 export interface ParamBindingOptions {
@@ -45,15 +58,8 @@ export interface ParamBindingOptions {
   errorStatus?: number;
   /** Works like the option of `ValidationPipe`. Its result is thrown in place of a `ModelBindingException`. */
   exceptionFactory?(errors: ValidationError[]): unknown;
-  /**
-   * May return another message for an error. `constraints` are the arguments of the rule that failed, such as `[8]`
-   * for `@MinLength(8)`. `issue` is what a schema said about the value.
-   */
-  translate?(
-    error: ModelError,
-    request: BindingRequest,
-    cause: { constraints: readonly unknown[]; issue?: StandardSchemaV1.Issue },
-  ): string | undefined;
+  /** May return another message for an error. */
+  translate?(error: ModelError, request: BindingRequest, cause: ErrorCause): string | undefined;
   /** What to do about declarations that are valid, but probably not what you meant. Default `'log'`. */
   warnings?: WarningMode;
   limits?: Partial<Limits>;

@@ -159,8 +159,13 @@ export function toSettings(
       if (!hasWarned && warnings !== 'off') logWarning(UNPARSED_FORM);
       hasWarned = true;
     },
-    translate(error, request, { constraints = [], issue }) {
-      const message = options.translate?.(error, request, issue ? { constraints, issue } : { constraints });
+    translate(error, request, { constraints = [], issue, builtIn, label }) {
+      const message = options.translate?.(error, request, {
+        messageId: builtIn?.id,
+        values: { key: label ?? error.key, ...builtIn?.values },
+        constraints,
+        ...(issue && { issue }),
+      });
       return typeof message === 'string' ? { ...error, message } : error;
     },
     contextFor: executionContextOf,

@@ -38,7 +38,7 @@ export class LazyPlanner implements ContextPlanner {
     const ofOtherBinder = own.binder === undefined ? {} : { passesThrough: undefined, isInPatch: false };
     const options = { ...inherited, ...own };
     return this.planner.planAndReport(() =>
-      this.planner.checkedPlan({ ...declared, ...ofOtherBinder, role, options }),
+      this.planner.checkedPlan({ ...declared, ...ofOtherBinder, role, options, convertedBy: undefined }),
     );
   }
 }

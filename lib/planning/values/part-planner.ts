@@ -35,7 +35,12 @@ export function partPlanner(
     item: (binder) => item(binder, false),
     merged: (binder) => item(binder, isInPatch),
     key: (name, binder) =>
-      planner.checkedPlan({ ...declared, role: 'property', options: { name, binder, required: true } }),
+      planner.checkedPlan({
+        ...declared,
+        role: 'property',
+        options: { name, binder, required: true },
+        convertedBy: undefined,
+      }),
     optionalKey: ([name, ...aliases], binder) =>
       planner.plan({
         ...declared,

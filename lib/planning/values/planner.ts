@@ -13,6 +13,7 @@ import type { PlannedBinder, ValuePlan } from '../../engine/value-plan.js';
 import { patchSchemaOf } from '../../internals/zod/patch.js';
 import { planSchema, type SchemaPlan } from '../../schemas/schema-plan.js';
 import { OptionChecks } from '../../validation/validate-option.js';
+import { ruleFor } from '../declarations/checked-text.js';
 import type { DeclaredValue, Injector } from '../declarations/declared-value.js';
 import { instanceFor, mistake, UNDEFINED_BINDER } from '../declarations/declared-value.js';
 import { forType, Inferred } from '../declarations/inference.js';
@@ -29,6 +30,7 @@ import { StartupReport } from '../startup-report.js';
 import { LazyPlanner } from './lazy-planner.js';
 import { ModelPlanner } from './model-planner.js';
 import { partPlanner } from './part-planner.js';
+import { settingsOfPatches } from './patch-settings.js';
 import type { ValuePlanner } from './value-planner.js';
 
 /** A binder and its declaration, after module rules and class binders have been applied. */
@@ -97,8 +99,16 @@ export class Planner implements ValuePlanner {
   checks(declared: DeclaredValue): OptionChecks | undefined {
     const required = requiredOf(declared);
     const rules = declared.options.validate ?? [];
-    if (!required && rules.length === 0) return undefined;
-    return OptionChecks.of(required, rules, {
+    const { convertedBy: binder, options } = declared;
+    if (!required && rules.length === 0 && !binder) return undefined;
+    const conversion =
+      binder &&
+      this.plan({
+        ...declared,
+        role: 'item',
+        options: { binder, message: options.message, label: options.label },
+      });
+    return OptionChecks.of(required, rules, conversion, {
       provide: (type) => this.injector.provide(type, declared.where),
       mistake: (problem) => mistake(declared, problem),
       maxErrors: this.settings.limits.maxErrors,
@@ -157,6 +167,7 @@ export class Planner implements ValuePlanner {
       const complete = isSchema(wanted.model)
         ? wanted.model
         : this.models.schemaOf(wanted.model, declared.options);
+      if (wanted.model) settingsOfPatches.set(wanted.model, this.settings);
       const schema = complete && patchSchemaOf(complete, (problem) => mistake(declared, problem));
       if (schema) return { binder: AS_SENT, declared, schema, isSchemaOfClass: complete !== wanted.model };
     }
@@ -184,11 +195,8 @@ export class Planner implements ValuePlanner {
   private resolveType(inferred: Inferred, around: DeclaredValue): Resolved {
     const { type, standard, isNarrowed } = inferred;
     const declared = { ...around, inferred, target: { ...around.target, type } };
-    const rule = this.settings.binderRules.find(
-      (candidate) =>
-        !declared.applied.includes(candidate) &&
-        ('when' in candidate ? candidate.when(declared.target) : !isNarrowed && candidate.type === type),
-    );
+    const unused = this.settings.binderRules.filter((rule) => !declared.applied.includes(rule));
+    const rule = ruleFor(unused, declared.target, isNarrowed);
     const chosen = rule ?? (isNarrowed ? undefined : classBinderOf(type));
     if (chosen && !declared.applied.includes(chosen)) {
       return this.resolve(chosen.use, { ...declared, applied: [...declared.applied, chosen] });

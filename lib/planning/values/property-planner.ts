@@ -8,6 +8,7 @@ import type { PropertyChecks } from '../../validation/instance-validator.js';
 import { PropertyRules } from '../../validation/property-rules.js';
 import { impliedSchemas } from '../../validation/rule-schemas.js';
 import { decoratorRulesIn } from '../../validation/validate-option.js';
+import { withTextChecked } from '../declarations/checked-text.js';
 import { checkDeclaredType } from '../declarations/declared-type.js';
 import { type DeclaredValue, mistake } from '../declarations/declared-value.js';
 import { conversionMessage, infer, type Inferred, isUnknownType } from '../declarations/inference.js';
@@ -30,7 +31,8 @@ function declaredValueOf({ facts, owner, inherited, initial }: PropertyAt): Decl
   if (options.pipes?.length) {
     mistake(facts, 'pipes only run on parameters. Use validate, a binder or @Transform');
   }
-  const inferred = infer(options, { designType, typeMetadata, rules: allRules, sample: initial });
+  const clues = { designType, typeMetadata, rules: allRules, sample: initial };
+  const inferred = infer(options, clues);
   const message = options.message ?? (options.binder ? undefined : conversionMessage(facts.rules));
   return {
     where,
@@ -38,6 +40,7 @@ function declaredValueOf({ facts, owner, inherited, initial }: PropertyAt): Decl
     target: { type: inferred.type, owner, property, index: undefined },
     options: { ...inherited, ...options, message, ...(isInPatch && { default: undefined }) },
     inferred,
+    clues,
     isInPatch,
     hasInitial: initial !== undefined,
     isOptional: facts.rules.some(isOptionalRule),
@@ -115,7 +118,8 @@ export function planProperty(
   const { facts, position } = at;
   const { isInPatch = false } = facts;
   const initial = isInPatch ? undefined : at.initial;
-  const declared = declaredValueOf(at);
+  const written = declaredValueOf(at);
+  const declared = facts.transforms.length > 0 ? written : withTextChecked(planner.settings, written);
   const plan = boundPlan(planner, facts, declared);
   const checks = checksOf(planner, at, declared, plan);
   const describe: PropertyPlan['describe'] = () => ({

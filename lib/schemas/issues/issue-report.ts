@@ -32,9 +32,8 @@ export function reportUnknownKey({ binding, binder }: TracedValue, name: string)
   const suggestion = nearest(name, prefix === '' ? [...known, ...parameterNames(requestBinding)] : known);
   const source = holder?.source.name ?? location.sourceName;
   const keyStyle = binder.takes === 'entries' && prefix !== '' ? 'item' : 'name';
-  state.record(
-    unknownKey(joinKey(prefix, name, keyStyle), source, suggestion && joinKey(prefix, suggestion)),
-  );
+  const key = joinKey(prefix, name, keyStyle);
+  state.refuse(unknownKey(key, suggestion && joinKey(prefix, suggestion)), key, source);
 }
 
 /** The keys of a strict object that it does not declare. */
@@ -128,7 +127,7 @@ export class IssueReport {
     explainJson(traced, vendorOf(this.schema).isAboutUnion(issue as unknown as Properties));
     if (state.count === before && value == null && isRequired) reportMissing(binding, {});
     if (state.count > before) this.mistyped.add(traced);
-    else errors.add('schema_violation', `${location.subject}: ${clip(issue.message)}`);
+    else errors.addIssue(clip(issue.message));
   }
 
   /** Some libraries only report the first key that a strict object does not declare. */
@@ -157,6 +156,7 @@ export class IssueReport {
     if (error.code === 'schema_violation') return { ...held, issue };
     if (!WORDED_BY_US.includes(error.code)) return held;
     const isFromApp = vendorOf(this.schema).hasMessageFromApp(issue, this.schema);
-    return { ...held, issue, error: isFromApp ? { ...error, message: clip(issue.message) } : error };
+    if (!isFromApp) return { ...held, issue };
+    return { ...held, issue, builtIn: undefined, error: { ...error, message: clip(issue.message) } };
   }
 }

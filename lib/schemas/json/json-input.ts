@@ -125,7 +125,7 @@ export class JsonInput {
     if ((hasFallback || this.fallbacksAbove > 0) && refusesStandIn(converter)) return UNCONVERTED;
     const { binding } = this.traced();
     converter.read(binding);
-    return binding.failed ? UNCONVERTED : this.refuse(new Refusal('is not valid'));
+    return binding.failed ? UNCONVERTED : this.refuse(new Refusal('notValid'));
   }
 
   private readArray(forms: readonly Form[], sent: unknown[], depth: number): unknown {

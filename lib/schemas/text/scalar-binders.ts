@@ -2,12 +2,17 @@ import { DATE } from '../../binders/scalars/date.js';
 import { enumBinder } from '../../binders/scalars/enum.js';
 import { repairOffset } from '../../binders/scalars/iso-date.js';
 import { BIGINT, INT, NUMBER } from '../../binders/scalars/numbers.js';
-import { ALWAYS, expectedBy, ScalarBinder, type ScalarDefinition } from '../../binders/scalars/scalar.js';
+import {
+  ALWAYS,
+  expectedBy,
+  formIn,
+  ScalarBinder,
+  type ScalarDefinition,
+} from '../../binders/scalars/scalar.js';
 import { BOOLEAN, STRING } from '../../binders/scalars/text.js';
 import { attempt } from '../../core/values.js';
 import { scalarText } from '../../engine/value-binding.js';
 import type { Schema } from '../../engine/value-plan.js';
-import { listChoices } from '../../errors/messages.js';
 import { Refusal } from '../../errors/refusal.js';
 import { choicesOf } from '../description/input-document.js';
 import { MARK } from '../description/vendors.js';
@@ -27,7 +32,9 @@ const isChoice = (value: unknown): boolean => ['string', 'number', 'boolean'].in
 
 function choiceBinder(choices: readonly unknown[]): Scalar {
   if (choices.every((choice) => typeof choice === 'boolean')) {
-    return BOOLEAN.restrictedTo((value) => choices.includes(value), { expected: listChoices(choices) });
+    return BOOLEAN.restrictedTo((value) => choices.includes(value), {
+      expected: new Refusal('exactly', { choices }),
+    });
   }
   const binder = enumBinder(choices) as Scalar;
   const { fromText } = binder.form;
@@ -136,7 +143,11 @@ export function scalarUnionOf(nodes: readonly Schema[]): Scalar {
   return new ScalarBinder<unknown>({
     typeName: 'value',
     gives: undefined,
-    expected: (context) => [...new Set(forms.map((form) => expectedBy(form, context)))].join(', or '),
+    expected(context) {
+      const all = forms.map((form) => expectedBy(form, context));
+      const types = [...new Set(all.map(({ id }) => id))];
+      return new Refusal('anyOfTypes', { types }, `must be ${[...new Set(all.map(formIn))].join(', or ')}`);
+    },
     schema: {},
     fromText: convert(false),
     fromJsonText: convert(true),

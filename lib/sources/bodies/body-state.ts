@@ -50,3 +50,11 @@ export function bodyStateOf(request: BindingRequest): BodyState {
   if (body !== undefined) return { kind: 'parsed', value: body };
   return announcesBody(request, raw) && !form?.wasParsed ? { kind: 'consumed' } : ABSENT;
 }
+
+/** The bytes that a raw parser left as the body, or that Nest kept for its `rawBody` option. */
+export function keptBytesOf(request: BindingRequest): Buffer | undefined {
+  const kept = [request.body, (request as { rawBody?: unknown }).rawBody].find((bytes) =>
+    Buffer.isBuffer(bytes),
+  );
+  return kept?.length && mayHaveBody(request) ? kept : undefined;
+}

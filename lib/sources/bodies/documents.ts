@@ -1,7 +1,7 @@
 import { andThen, type MaybePromise } from '../../core/maybe-async.js';
 import { isPlainObject } from '../../core/values.js';
 import { clip } from '../../errors/messages.js';
-import { malformedBody, Refusal, unsupportedBody } from '../../errors/refusal.js';
+import { Refusal } from '../../errors/refusal.js';
 import { decoderFor, unknownCharset } from '../http/charset.js';
 import { Entry } from '../keys/entry.js';
 import { DataNode } from '../nodes/data-node.js';
@@ -24,7 +24,7 @@ export function openText({ request, state, type, settings }: SentBody): MaybePro
     if (!decoder) return refusedBody(settings, unknownCharset(type.charset));
     const text = decoder.decode(bytes);
     return text === undefined
-      ? refusedBody(settings, malformedBody(`is not valid ${decoder.encoding.toUpperCase()}`))
+      ? refusedBody(settings, new Refusal('badBody', { format: decoder.encoding.toUpperCase() }))
       : DataNode.root(plainText, text);
   });
 }
@@ -33,9 +33,7 @@ export function openText({ request, state, type, settings }: SentBody): MaybePro
 export async function openDocument(body: SentBody, format: BodyFormat): Promise<Root> {
   const { request, state, type, settings, needs } = body;
   const { limits } = settings;
-  const content =
-    (await contentOf(request, state, limits)) ??
-    unsupportedBody('was consumed by another parser of the server');
+  const content = (await contentOf(request, state, limits)) ?? new Refusal('consumedBody');
   if (content instanceof Refusal) return refusedBody(settings, content);
   if (content.bytes.length === 0) return documentRoot(body, undefined);
 
@@ -46,7 +44,7 @@ export async function openDocument(body: SentBody, format: BodyFormat): Promise<
     const charset = content.isRecoded ? 'utf-8' : type.charset;
     parsed = await format.parse(content.bytes, { charset, limits, schema });
   } catch {
-    return refusedBody(settings, malformedBody(`is not valid ${clip(type.mediaType)}`));
+    return refusedBody(settings, new Refusal('badBody', { format: clip(type.mediaType) }));
   }
   return documentRoot(body, parsed);
 }

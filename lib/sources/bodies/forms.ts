@@ -1,9 +1,8 @@
 import { andThen, type MaybePromise } from '../../core/maybe-async.js';
 import type { BindingRequest } from '../../core/request.js';
 import { attempt, isObject } from '../../core/values.js';
-import { malformedBody, Refusal } from '../../errors/refusal.js';
+import { Refusal } from '../../errors/refusal.js';
 import { unknownCharset } from '../http/charset.js';
-import { JSON_TYPE } from '../http/media-types.js';
 import { nodeRequestOf } from '../http/node-request.js';
 import { percentDecoderFor } from '../keys/percent-decoding.js';
 import { parseUrlencoded } from '../keys/urlencoded.js';
@@ -18,7 +17,7 @@ import { refusedBody, type SentBody } from './sent-body.js';
 
 const UTF8_BOM = '\xEF\xBB\xBF';
 
-const JSON_AS_FORM = malformedBody(`is JSON, but was sent as a form; set its Content-Type to ${JSON_TYPE}`);
+const JSON_AS_FORM = new Refusal('jsonAsForm');
 
 /** `curl -d` sends JSON with a form's type, and some clients escape it as if it were one key. */
 function isJsonText(text: string): boolean {

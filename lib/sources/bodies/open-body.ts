@@ -2,7 +2,7 @@ import type { MaybePromise } from '../../core/maybe-async.js';
 import { type BindingRequest, headerOf, valuesIn } from '../../core/request.js';
 import { isObject } from '../../core/values.js';
 import { clip, listChoices } from '../../errors/messages.js';
-import { malformedBody, type Refusal, unsupportedBody } from '../../errors/refusal.js';
+import { Refusal } from '../../errors/refusal.js';
 import { decodeJsonText, decoderFor, unknownCharset } from '../http/charset.js';
 import {
   FORM_TYPE,
@@ -18,13 +18,13 @@ import type { Root } from '../nodes/root.js';
 import { hadBadUtf8 } from '../parsers/observed-body.js';
 import type { SourceSettings } from '../source-settings.js';
 import { type BodyFormat, formatFor, RefusedDocument } from './body-format.js';
-import { type BodyState, bodyStateOf } from './body-state.js';
+import { type BodyState, bodyStateOf, keptBytesOf } from './body-state.js';
 import { openDocument, openText } from './documents.js';
 import { openForm, openMultipart } from './forms.js';
 import { type BodyNeeds, refusedBody, type SentBody } from './sent-body.js';
 import { UNPARSED_MULTIPART } from './uploads.js';
 
-const NOT_UTF8 = malformedBody('has bytes that are not valid UTF-8; save the JSON as UTF-8');
+const NOT_UTF8 = new Refusal('badBytesInJson');
 
 const SUFFIXED_JSON: BodyFormat = {
   mediaTypes: ['+json'],
@@ -36,12 +36,13 @@ const SUFFIXED_JSON: BodyFormat = {
 };
 
 function unsupportedType(mediaType: string, choices: readonly string[]): Refusal {
-  const sent = mediaType
-    ? `has the Content-Type ${clip(mediaType)}, which is not read here`
-    : 'has no Content-Type';
+  const refusal = new Refusal(mediaType ? 'unsupportedType' : 'missingType', {
+    type: clip(mediaType),
+    accepted: choices,
+  });
   const advice = choices.length > 0 ? `; use ${listChoices(choices)}` : '';
   const note = isSuffixedJson(mediaType) ? '. It is read as JSON where @Consumes lists it' : '';
-  return unsupportedBody(sent + advice + note);
+  return refusal.followedBy(advice + note);
 }
 
 /** The refusal for a type that `consumes` allows, but that no parser or body format reads. */
@@ -78,6 +79,10 @@ export function openBody(
 
   const type = parseContentType(headerOf(request, 'content-type'));
   const body: SentBody = { request, state, type, settings, needs };
+  if (needs.takesBytes) {
+    if (!keptBytesOf(request)) return refusedBody(settings, unsupportedType(type.mediaType, []));
+    if (state.kind === 'bytes') return DataNode.root(settings.sources.plainText, state.bytes);
+  }
   if (type.mediaType === FORM_TYPE) return openForm(body);
   const isTakenByAdapter = state.kind === 'parsed' && (type.mediaType === JSON_TYPE || valuesIn(state.value));
   const format = isTakenByAdapter ? undefined : formatFor(settings.bodyFormats, type.mediaType);

@@ -10,6 +10,8 @@ export interface BodyNeeds {
   readonly readsBody: boolean;
   /** One of them takes the whole body as a single value or a list. */
   readonly takesBodyAsValue: boolean;
+  /** One of them is a `Buffer`. */
+  readonly takesBytes?: boolean;
   /** Binding runs before upload interceptors, so a body that nothing has read yet is not an error. */
   readonly isBeforeUploads?: boolean;
   readonly schema?: unknown;

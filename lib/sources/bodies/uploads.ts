@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { type BindingRequest, headerOf } from '../../core/request.js';
 import { isObject, type Properties } from '../../core/values.js';
-import { overLimit, type Refusal, unsupportedBody } from '../../errors/refusal.js';
+import { overLimit, Refusal } from '../../errors/refusal.js';
 import { MULTIPART_TYPE, parseContentType } from '../http/media-types.js';
 import { Entry } from '../keys/entry.js';
 import { keysRoot, type Root } from '../nodes/root.js';
@@ -9,9 +9,7 @@ import type { SourceSettings } from '../source-settings.js';
 import { bodyStateOf } from './body-state.js';
 import { type BodyNeeds, refusedBody } from './sent-body.js';
 
-export const UNPARSED_MULTIPART: Refusal = unsupportedBody(
-  `has the Content-Type ${MULTIPART_TYPE}, which is only read on routes with an upload interceptor`,
-);
+export const UNPARSED_MULTIPART: Refusal = new Refusal('unreadMultipart');
 
 export function isMultipart(request: BindingRequest): boolean {
   return parseContentType(headerOf(request, 'content-type')).mediaType === MULTIPART_TYPE;

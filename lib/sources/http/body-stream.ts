@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { finished, type Readable } from 'node:stream';
 import type { Limits } from '../../core/limits.js';
 import { cached } from '../../core/values.js';
-import { malformedBody, overLimit, type Refusal } from '../../errors/refusal.js';
+import { overLimit, Refusal } from '../../errors/refusal.js';
 import { ByteCollector } from './byte-collector.js';
 import { badCompression, compressionOf, decompress } from './compression.js';
 
@@ -43,7 +43,7 @@ async function read(raw: IncomingMessage, limits: Limits): Promise<Buffer | Refu
   // The rest could decompress without end.
   replacement?.stream.pause();
   if (collector) return decompress(collector.bytes(), replacement ? undefined : encoding, limits);
-  return replacement && encoding ? badCompression(encoding) : malformedBody('ended before it was complete');
+  return replacement && encoding ? badCompression(encoding) : new Refusal('incompleteBody');
 }
 
 /** `undefined` if the stream fails. */

@@ -1,6 +1,6 @@
 import { TextDecoder } from 'node:util';
 import { clip } from '../../errors/messages.js';
-import { type Refusal, unsupportedBody } from '../../errors/refusal.js';
+import { Refusal } from '../../errors/refusal.js';
 
 /** Returns `undefined` for bytes that are not valid in its charset. */
 export type Decoder = (bytes: Buffer) => string | undefined;
@@ -27,7 +27,7 @@ export function decoderFor(charset: string): { encoding: string; decode: Decoder
 }
 
 export function unknownCharset(charset: string = ''): Refusal {
-  return unsupportedBody(`is in the charset ${clip(charset)}, which is not supported; use UTF-8`);
+  return new Refusal('unsupportedCharset', { charset: clip(charset) });
 }
 
 /** JSON's text, without a byte-order mark. `undefined` for bad bytes. */

@@ -2,7 +2,7 @@ import { brotliDecompressSync, gunzipSync, inflateSync } from 'node:zlib';
 import type { Limits } from '../../core/limits.js';
 import { type BindingRequest, headerOf } from '../../core/request.js';
 import { clip } from '../../errors/messages.js';
-import { malformedBody, overLimit, type Refusal, unsupportedBody } from '../../errors/refusal.js';
+import { overLimit, Refusal } from '../../errors/refusal.js';
 
 const DECOMPRESSORS = new Map([
   ['gzip', gunzipSync],
@@ -18,7 +18,7 @@ export function compressionOf(request: BindingRequest): string | undefined {
 }
 
 export function badCompression(encoding: string): Refusal {
-  return malformedBody(`is not valid ${clip(encoding)} data, as its Content-Encoding says`);
+  return new Refusal('badCompression', { encoding: clip(encoding) });
 }
 
 /** Decompresses `bytes`, and applies `maxBodyBytes` before and after. Pass `undefined` if there were too many bytes. */
@@ -30,7 +30,7 @@ export function decompress(
   if (!bytes || bytes.length > limits.maxBodyBytes) return overLimit('maxBodyBytes', limits);
   if (!encoding || bytes.length === 0) return bytes;
   const inflate = DECOMPRESSORS.get(encoding);
-  if (!inflate) return unsupportedBody(`has the Content-Encoding ${clip(encoding)}; use gzip, deflate or br`);
+  if (!inflate) return new Refusal('unsupportedCompression', { encoding: clip(encoding) });
   try {
     return inflate(bytes, { maxOutputLength: Math.min(limits.maxBodyBytes, 2 ** 31) });
   } catch (error) {

@@ -9,10 +9,8 @@ export interface EntryItem {
   readonly entries: Entry[];
 }
 
-export const NOT_NUMBERED: Refusal = new Refusal(
-  'must be a list whose items are numbered: [0], [1] and so on',
-);
-const MIXED_STYLES = new Refusal('must be a list whose keys all have one style, [0].name or [0][name]');
+export const NOT_NUMBERED: Refusal = new Refusal('numberedList');
+const MIXED_STYLES = new Refusal('listInOneStyle');
 
 export function isIndexEntry({ name, children }: Entry): boolean {
   return children === undefined && name.toLowerCase() === 'index';

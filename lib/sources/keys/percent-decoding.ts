@@ -11,7 +11,7 @@ export function unescapeBytes(text: string): string {
 }
 
 function percentDecoder(encoding: string, decode: Decoder): PercentDecoder {
-  const refusal = new Refusal(`has bytes that are not valid ${encoding.toUpperCase()}`);
+  const refusal = new Refusal('badBytes', { charset: encoding.toUpperCase() });
   // Other text reads the same in every charset that is supported; ISO-2022-JP shifts with the control code.
   // eslint-disable-next-line no-control-regex
   const isEncoded = /[%\x1b\x80-\uffff]/;

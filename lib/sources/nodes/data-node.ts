@@ -13,7 +13,7 @@ interface Found {
   readonly value: unknown;
 }
 
-const NOT_A_LIST = new Refusal('must be a list');
+const NOT_A_LIST = new Refusal('list');
 
 /** Uses property access, so that getters work. Methods and the prototype are never returned. */
 function read(holder: Properties, name: string): unknown {

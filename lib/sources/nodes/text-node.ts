@@ -10,9 +10,9 @@ import { type KeyNames, stemOf } from '../keys/key-names.js';
 import { isIndex, type KeyStyle } from '../keys/key-syntax.js';
 import type { Source } from '../source.js';
 import type { ReadLog } from './read-log.js';
-import { type ItemRules, type RootPart, ValueNode } from './value-node.js';
+import { type ItemRules, type RootPart, TEXT_KEY, ValueNode } from './value-node.js';
 
-const LOST_KEYS = new Refusal('must be a dictionary with named keys');
+const LOST_KEYS = new Refusal('namedKeys');
 
 function positionsByStem(entries: readonly Entry[]): Map<string, number[]> {
   const positions = new Map<string, number[]>();
@@ -124,6 +124,12 @@ export class TextNode extends ValueNode {
       this.source.syntax === 'xml' ? this.inside : this.inside.flatMap(flattened),
       keyStyle,
     );
+  }
+
+  override withTextKey(): ValueNode {
+    const [{ name, value, children = [], kind }, ...more] = this.mentions;
+    if (kind !== 'element' || more.length > 0 || typeof value !== 'string' || isBlankText(value)) return this;
+    return this.narrowedTo([new Entry(name, undefined, [...children, new Entry(TEXT_KEY, value)], kind)]);
   }
 
   withoutKeys(): ValueNode | undefined {

@@ -25,6 +25,9 @@ export interface ItemRules {
 /** The part of a source that a parameter with no name reads. */
 export type RootPart = 'value' | 'items' | 'keys';
 
+/** The name that a model may declare for the text of an XML element. */
+export const TEXT_KEY = '#text';
+
 /** What was sent under one key. Every source is a tree of these, and binders see nothing else. */
 export abstract class ValueNode {
   protected constructor(
@@ -78,6 +81,11 @@ export abstract class ValueNode {
   /** Like `children`, but for values that cannot have keys, so `a.b=1` is returned as one name. */
   leaves(keyStyle: KeyStyle): ValueNode[] {
     return this.children(keyStyle);
+  }
+
+  /** Returns a node in which an XML element's own text is under the key `#text`. */
+  withTextKey(): ValueNode {
+    return this;
   }
 
   /** This key's own values without the keys beneath it, if it has any. */

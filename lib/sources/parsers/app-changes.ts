@@ -14,12 +14,8 @@ import type { SentField } from './sent-fields.js';
  * it, so we compare those.
  */
 
-const LOST_KEY = new Refusal(
-  "has a key of which the server's form parser dropped a part; write it as a[0][b]",
-);
-const UNSEEN = new Refusal(
-  "could not be read by the server's form parser; write it in UTF-8, with % as %25 and = as %3D",
-);
+const LOST_KEY = new Refusal('keyLostByParser');
+const UNSEEN = new Refusal('valueLostByParser');
 
 /** Matches the keys that every parser keeps intact: a name, followed only by pairs of brackets. */
 const REGULAR_KEY = /^(?:[^[\].][^[\]]*|\[[^[\].]+\])(?:\[[^[\]]*\])*$/;

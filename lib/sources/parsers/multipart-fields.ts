@@ -12,8 +12,8 @@ import { nodeRequestOf } from '../http/node-request.js';
 import { Entry } from '../keys/entry.js';
 import type { SentField } from './sent-fields.js';
 
-const UNDECODABLE = new Refusal('has bytes that are not valid in its charset');
-const UNKNOWN_CHARSET = new Refusal('is in a charset that is not supported; use UTF-8');
+const UNDECODABLE = new Refusal('badBytesInPart');
+const UNKNOWN_CHARSET = new Refusal('charsetOfPart');
 /** busboy keeps each chunk of a field apart until the field ends, so short ones are joined first. */
 const MIN_CHUNK_BYTES = 16_384;
 

@@ -16,7 +16,7 @@ export interface Leaf {
 /** Called for each scalar and each empty container. It may return a replacement for a scalar. */
 export type LeafVisitor = (segments: readonly string[], value: unknown) => Leaf | undefined;
 
-const UNREADABLE = new Refusal('cannot be read');
+const UNREADABLE = new Refusal('unreadable');
 
 const isContainer = (value: unknown): value is object => Array.isArray(value) || isRecord(value);
 

@@ -1,16 +1,18 @@
 import { Controller, Get, NotFoundException, Patch, Post, Put, UseInterceptors } from '@nestjs/common';
 import { FileInterceptor } from '@nestjs/platform-express';
 import {
-  BindWith,
+  applyPatch,
   file,
   FromBody,
+  FromFile,
   FromHeader,
   FromQuery,
   FromRoute,
+  int,
   patchOf,
   RequiredParam,
   type BoundFile,
-  type Patch as Changes,
+  type PatchOf,
 } from 'nestjs-param-binding';
 import { BookSearch, NewBook, type Book } from './books.models.js';
 
@@ -36,18 +38,15 @@ export class BooksController {
   }
 
   @Patch(':id')
-  update(
-    @FromRoute('id') id: number,
-    @FromBody() @BindWith(patchOf(NewBook)) changes: Changes<NewBook>,
-  ): Book {
-    return Object.assign(this.find(id), changes);
+  update(@FromRoute('id', int()) id: number, @FromBody(patchOf(NewBook)) changes: PatchOf<NewBook>): Book {
+    return applyPatch(NewBook, this.find(id), changes);
   }
 
   @Put(':id/cover')
   @UseInterceptors(FileInterceptor('cover', { limits: { fileSize: 1_000_000 } }))
   setCover(
-    @FromRoute('id') id: number,
-    @BindWith(file({ mimeTypes: ['image/*'] }), 'cover', RequiredParam) cover: BoundFile,
+    @FromRoute('id', int()) id: number,
+    @FromFile('cover', file({ mimeTypes: ['image/*'] }), RequiredParam) cover: BoundFile,
   ): Book {
     return Object.assign(this.find(id), { cover: cover.originalname });
   }
