@@ -21,9 +21,10 @@ function isOrdinary(value: object, depth: number): boolean {
     }
     return true;
   }
-  const type: unknown = value.constructor;
-  if (type !== Object && type !== undefined && type !== Date) return false;
+  if (ArrayBuffer.isView(value)) return false;
   for (const key in value) {
+    // An inherited key may be a getter, which Nest would not call. V8 makes this form of the test free in such a loop.
+    if (!Object.prototype.hasOwnProperty.call(value, key)) return false;
     if (key === '__proto__' || key === 'prototype' || key === 'constructor') return false;
     const member = (value as Properties)[key];
     if (typeof member === 'object' && member && !isOrdinary(member, depth + 1)) return false;
@@ -34,7 +35,7 @@ function isOrdinary(value: object, depth: number): boolean {
 let remembered: unknown;
 
 /**
- * Whether a value has only plain data, with no gaps in its arrays and no prototype keys, so that Nest's clean-up has nothing to do.
+ * Whether a value has no gaps in its arrays and no prototype keys, so that Nest's clean-up has nothing to do.
  * Nest runs two steps in a row on the same value. The first can `remember` the answer, and the second `recall` it.
  */
 export function isOrdinaryData(value: unknown, memory: 'remember' | 'recall'): boolean {
