@@ -1,3 +1,4 @@
+import type { FactsOf, SourceFacts } from './argument-facts.js';
 import type { BinderDecorator } from './declaration.js';
 import type { ParameterProblem, PropertyProblem } from './type-problems.js';
 
@@ -12,15 +13,14 @@ export type IfStrict<Checked, Unchecked> = 'strict' extends keyof NestjsParamBin
   : Unchecked;
 
 /** A private or protected member is not in `keyof`, so it is not checked. */
-type ProblemAt<Given, Source, Target, Key, Index> = Key extends keyof Target
-  ? Index extends number
-    ? number extends Index
-      ? never
-      : Target[Key] extends (...args: infer Parameters) => unknown
-        ? ParameterProblem<Given, Source, Parameters[Index]>
-        : never
-    : PropertyProblem<Given, Target[Key]>
-  : never;
+type MemberOf<Target, Key> = Key extends keyof Target ? Target[Key] : unknown;
+
+/** This has a name of its own, so that the compiler works it out once for all of a handler's parameters. */
+type ParametersOf<Method> = Method extends (...args: infer All) => unknown ? All : unknown[];
+
+type ProblemAt<Facts, Member, Index> = Index extends number
+  ? ParameterProblem<Facts, ParametersOf<Member>[Index]>
+  : PropertyProblem<Facts, Member>;
 
 /**
  * What a decorator returns once `nestjs-param-binding/strict` is imported. `Given` is the union of its arguments.
@@ -29,9 +29,14 @@ type ProblemAt<Given, Source, Target, Key, Index> = Key extends keyof Target
  * prints it, since a decorator must return `void`. All others, including generic ones, match an inherited signature.
  */
 export interface CheckedDecorator<Given, Source = never> extends BinderDecorator {
-  <Target extends object, Key extends string, Index extends number | undefined = undefined>(
-    target: Target,
-    key: Key & ([ProblemAt<Given, Source, Target, Key, Index>] extends [never] ? never : unknown),
+  <
+    Target,
+    Key extends string,
+    Index extends number | undefined = undefined,
+    Problem = ProblemAt<FactsOf<Given> | SourceFacts<Source>, MemberOf<Target, Key>, Index>,
+  >(
+    target: [Problem] extends [never] ? never : Target,
+    key: Key,
     index?: Index,
-  ): ProblemAt<Given, Source, Target, Key, Index>;
+  ): Problem;
 }
