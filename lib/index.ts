@@ -6,6 +6,7 @@ export type {
   BindOptions,
   Bound,
   ParamValidator,
+  Pipe,
   RequiredOptions,
   ValidationContext,
 } from './engine/binder.js';

@@ -23,7 +23,7 @@ export type FactsOf<Argument> = Argument extends string | undefined
     : Argument extends { transform: unknown } | Class
       ? PipeFacts<Argument>
       : Argument extends Binder<infer T>
-        ? 'binder' | [T]
+        ? 'binder' | [T] | ResultFacts<Argument>
         : { [Name in keyof Argument]-?: OptionFacts<Name, Argument[Name]> }[keyof Argument];
 
 export type SourceFacts<Source> = Source extends readonly (infer Item)[]
@@ -42,7 +42,16 @@ type SchemaFacts<Output> =
   | [Output]
   | (undefined extends Output ? (unknown extends Output ? never : 'optional') : 'present');
 
-type BinderFacts<B> = B extends StandardSchemaV1 ? SchemaFacts<Bound<B>> : 'binder' | [Bound<B>];
+type BinderFacts<B> = B extends StandardSchemaV1
+  ? SchemaFacts<Bound<B>>
+  : 'binder' | [Bound<B>] | ResultFacts<B extends Class<infer Instance> ? Instance : B>;
+
+/** The type of a custom binder may say that it always returns a value. */
+type ResultFacts<B> = B extends { bind(context: never): infer Result }
+  ? undefined extends Awaited<Result>
+    ? never
+    : 'present'
+  : never;
 
 type OptionFacts<Name, Value> = Name extends 'validate'
   ? 'unchecked'

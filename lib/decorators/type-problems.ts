@@ -81,12 +81,27 @@ type MissingProblem<Facts, Declared> = 'present' extends Facts
         : never
       : never;
 
-export type PropertyProblem<Facts, Declared> = 'unchecked' extends Facts
+type ValueProblem<Facts, Declared> = 'unchecked' extends Facts
   ? never
   : ProblemOf<Facts, Declared, 'required' extends Facts ? null | undefined : undefined>;
 
+/** `readonly size = 20` has the type `20`, and `tags = []` has `never[]`. Nobody means that as the property's type. */
+type Widened<T, All = T> = [All] extends [never[]]
+  ? unknown
+  : T extends string | number | boolean
+    ? [All] extends [T]
+      ? T extends string
+        ? string
+        : T extends number
+          ? number
+          : boolean
+      : T
+    : T;
+
+export type PropertyProblem<Facts, Declared> = ValueProblem<Facts, Widened<Declared>>;
+
 export type ParameterProblem<Facts, Declared> = 'unchecked' extends Facts
   ? never
-  : | PropertyProblem<Facts, Declared>
+  : | ValueProblem<Facts, Declared>
     | ('binder' extends Facts ? never : ChoiceProblem<Declared>)
     | MissingProblem<Facts, Declared>;

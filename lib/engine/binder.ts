@@ -117,6 +117,7 @@ export interface RequiredOptions {
 // This is declared as a method, so that a test may annotate its parameter with a narrower type.
 type MissingTest = { test(value: unknown): boolean }['test'];
 
+/** A Nest pipe, or its class. */
 export type Pipe = PipeTransform | Class<PipeTransform>;
 
 export type UnknownKeys = 'ignore' | 'reject' | 'keep';

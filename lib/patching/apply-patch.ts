@@ -1,6 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { asSent } from '../binders/as-sent.js';
 import type { Patch } from '../binders/models/patch.js';
+import { isPromise } from '../core/maybe-async.js';
 import {
   cached,
   type Class,
@@ -82,6 +83,11 @@ class Changes {
     binding: ValueBinding,
     isNew: boolean,
   ): object {
+    if (isPromise(stored)) {
+      throw new Error(
+        `${WHERE} cannot merge into ${binding.location.key}, which is a promise. Load the value, and patch it separately`,
+      );
+    }
     if (isRecord(stored) && !Object.isFrozen(stored) && !isNew) {
       this.merge(shape, stored, patch, binding, false);
       return stored;

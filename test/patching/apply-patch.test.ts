@@ -219,6 +219,19 @@ describe('with a class', () => {
     expect(() => applyPatch(Order, {}, { delivery: { kind: 'post' } })).toThrow('Where to?');
   });
 
+  it('does not lose a patch of a lazy relation', () => {
+    class Entity {
+      @Type(() => Address) @ValidateNested() get address(): any {
+        return Promise.reject(new Error('no database'));
+      }
+      set address(_value) {}
+    }
+    const stored = { address: Promise.resolve(PIER) };
+    expect(() => applyPatch(Entity, stored, { address: { city: 'Moss' } })).toThrow(
+      'address, which is a promise',
+    );
+  });
+
   it('throws for a class that has nothing to bind', () => {
     expect(() => applyPatch(class Empty {}, {}, {})).toThrow('Empty has nothing that can be bound');
   });

@@ -69,6 +69,9 @@ export class WithClassBinder {}
 
 export class Properties {
   @BindWith(int()) initial: number = 1;
+  @BindWith(int()) readonly limit = 20;
+  @BindWith(b.boolean()) readonly flag = false;
+  @BindWith(b.list(String)) tags = [];
   @BindWith(int()) wider?: number | string | null;
   @BindWith(int()) anything: any;
   @BindWith(b.list(int())) readonly ids!: readonly number[];
@@ -105,6 +108,7 @@ export class Parameters {
     @FromQuery('a') _model: Item,
     @FromQuery('a', z.int()) _schemaDemands: number,
     @FromQuery('a', z.int().default(1)) _schemaDefault: number,
+    @FromQuery('a', { bind: () => 'always' }) _always: string,
     @FromBody() _bytes: Buffer,
     @FromQuery('a') _optional?: number,
   ) {}

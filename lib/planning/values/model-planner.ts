@@ -2,6 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { ResultValidator } from '../../binders/custom.js';
 import { ModelPlan, type PropertyPlan } from '../../binders/models/model.js';
 import { DeclarationError, describeMember } from '../../core/declaration-error.js';
+import { isPromise, track } from '../../core/maybe-async.js';
 import { cached, type Class, type Properties } from '../../core/values.js';
 import { isSchema } from '../../engine/binder.js';
 import { keepNamesApart, shareSources } from '../../engine/keys/sibling-names.js';
@@ -37,6 +38,12 @@ function checkNamesDiffer(properties: readonly PropertyPlan[], type: Class, repo
       cached(owners, name, () => []).push(own);
     }
   }
+}
+
+/** The getter of a lazy relation returns a promise. That is not a value, and its rejection must not end the process. */
+function initialValueOf(sample: Properties, property: string): unknown {
+  const value = sample[property];
+  return isPromise(value) ? void track(undefined, value) : value;
 }
 
 const NEVER_BINDS =
@@ -122,7 +129,7 @@ export class ModelPlanner {
     const properties: PropertyPlan[] = [];
     const checks: PropertyChecks[] = [];
     for (const [position, facts] of inFieldOrder(selected(all, selection), sample).entries()) {
-      const initial = facts.isComputed ? undefined : sample[facts.property];
+      const initial = facts.isComputed ? undefined : initialValueOf(sample, facts.property);
       const inherited = { groups, unknownKeys };
       const at = { facts: isPatch ? inPatch(facts) : facts, owner: type, position, inherited, initial };
       report.attempt(() => {
