@@ -1,4 +1,4 @@
-// npm run bench [-- --write | pipe | binding | schemas | requests | scaling | types]. The method is described in docs/performance.md.
+// npm run bench [-- --write | pipe | binding | schemas | requests | uploads | scaling | types]. The method is described in docs/performance.md.
 import { writeFileSync } from 'node:fs';
 import { CONTENDERS, measureBinding, measureGrowth, measureSchemas } from './binding.js';
 import { median, ratios, type Samples } from './measure.js';
@@ -7,6 +7,7 @@ import { barChart, figure, machine, publish, table, withSpread } from './report.
 import { measureRequests } from './requests.js';
 import { measureStartup } from './startup.js';
 import { measureTypes } from './types.js';
+import { measureUploads } from './uploads.js';
 
 const ROUNDS = 21;
 const REQUEST_ROUNDS = 41;
@@ -83,6 +84,15 @@ async function scalingSection(): Promise<string> {
   )}`;
 }
 
+async function uploadsSection(): Promise<string> {
+  const rows = (await measureUploads(ROUNDS)).map(([name, { ours, multer }]) => [
+    name,
+    time(multer),
+    ratio(ours, multer),
+  ]);
+  return `### Uploads\n\n${table(['', 'multer, ms', 'Ours ÷ multer'], rows)}`;
+}
+
 async function typesSection(): Promise<string> {
   const { plain, strict } = await measureTypes(7);
   return `### Type checks\n\n${table(['', 'Without, ms', 'With ÷ without'], [['`tsc` on 500 handlers', time(plain), ratio(strict, plain)]])}`;
@@ -117,6 +127,7 @@ async function main(): Promise<void> {
     binding: bindingSection,
     schemas: schemasSection,
     requests: requestsSection,
+    uploads: uploadsSection,
     scaling: scalingSection,
     types: typesSection,
   };

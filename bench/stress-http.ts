@@ -8,7 +8,7 @@ import { gzipSync } from 'node:zlib';
 import { Body, Controller, Post, UseInterceptors, type INestApplication, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { AnyFilesInterceptor, type NestExpressApplication } from '@nestjs/platform-express';
-import { BindWith, date, FromBody, list, ParamBindingModule } from 'nestjs-param-binding';
+import { BindWith, Consumes, date, FromBody, list, ParamBindingModule } from 'nestjs-param-binding';
 import { xmlBody, XmlSchema } from 'nestjs-param-binding/xml';
 import { cpuMicroseconds, median, settledMemory } from './measure.js';
 import { table } from './report.js';
@@ -36,6 +36,7 @@ class BoundRoutes {
   @Post('upload') @UseInterceptors(AnyFilesInterceptor({ limits: { parts: 20_000, fields: 20_000 } })) upload(
     @FromBody() _target: Target,
   ): void {}
+  @Post('parts') @Consumes('multipart/form-data') parts(@FromBody() _target: Target): void {}
   @Post('checked') @XmlSchema(XSD) checked(@FromBody() _target: Target): void {}
   @Post('dates') dates(@FromBody() _dates: Dates): void {}
 }
@@ -140,6 +141,7 @@ const CHUNKED: [name: string, bound: string, stock: string | undefined, type: st
   ['A form, to a route with `@Body()`', '/stock', '/stock', FORM, 'text='],
   ['XML', '/bound', undefined, 'application/xml', '<t/>'],
   ['A multipart field', '/upload', '/stock-upload', MULTIPART, part('text', '')],
+  ['The same, with no interceptor', '/parts', undefined, MULTIPART, part('text', '')],
 ];
 
 async function start(controllers: Type[], hasModule: boolean): Promise<INestApplication> {

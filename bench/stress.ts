@@ -20,6 +20,7 @@ import { figure, machine, publish, table, withSpread } from './report.js';
 import { hostileRequests } from './stress-http.js';
 import { MIXED_TRAFFIC, PAST_LIMITS, REFERENCES, SHAPES, Target, XSD, type Input } from './stress-inputs.js';
 import { SCHEMA_COSTS } from './stress-schemas.js';
+import { stressUploads } from './uploads.js';
 
 const ROUNDS = 9;
 const REQUESTS = 100_000;
@@ -144,6 +145,7 @@ async function main(): Promise<void> {
       await refusals(),
       await growth(),
       await hostileRequests(),
+      await stressUploads(),
       flatMemory,
     ].join('\n\n'),
   );

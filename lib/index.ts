@@ -16,7 +16,7 @@ export { date } from './binders/scalars/date.js';
 export { map, record } from './binders/collections/dictionary.js';
 export { duration } from './binders/scalars/duration.js';
 export { enumOf } from './binders/scalars/enum.js';
-export { file, type BoundFile } from './binders/file.js';
+export { file } from './binders/files/file.js';
 export { colonSuffixed, type Filter } from './binders/collections/filter.js';
 export { json } from './binders/json.js';
 export { commaSeparated, list } from './binders/collections/list.js';
@@ -65,4 +65,5 @@ export { RespondWithModelErrors } from './nest/respond-with-model-errors.interce
 export type { ParamBindingOptions } from './planning/settings/options.js';
 export type { BindingRequest } from './core/request.js';
 export type { BodyFormat } from './sources/bodies/body-format.js';
+export type { BoundFile } from './sources/uploads/upload.js';
 export type { ValueSource } from './sources/source-settings.js';

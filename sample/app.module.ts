@@ -9,12 +9,14 @@ import { DATABASE } from './database.js';
 import { EventsModule } from './events/events.module.js';
 import { HomeController } from './home.controller.js';
 import { OrdersModule } from './orders/orders.module.js';
+import { PostersModule } from './posters/posters.module.js';
 
 @Module({
   imports: [
     ParamBindingModule.forRoot({ bodyFormats: [xmlBody()] }),
     TypeOrmModule.forRoot(DATABASE),
     EventsModule,
+    PostersModule,
     BookingsModule,
     OrdersModule,
   ],

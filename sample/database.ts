@@ -11,5 +11,7 @@ export const DATABASE: TypeOrmModuleOptions = {
 
 export const INSTANT: 'timestamptz' | 'datetime' = url ? 'timestamptz' : 'datetime';
 
+export const BYTES: 'bytea' | 'blob' = url ? 'bytea' : 'blob';
+
 /** The most that an `int` column holds. */
 export const MAX_INT = 2 ** 31 - 1;

@@ -10,7 +10,7 @@ import { CONFLICT, overLimit, Refusal } from '../errors/refusal.js';
 import { decodeJsonText } from '../sources/http/charset.js';
 import { DataNode, UnreadableNode } from '../sources/nodes/data-node.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
-import type { BoundFile } from './file.js';
+import type { BoundFile } from '../sources/uploads/upload.js';
 
 const NOT_JSON = new Refusal('json');
 const NOT_IN_MEMORY = new Refusal('jsonAsText');
@@ -58,9 +58,13 @@ export class JsonBinder implements PlannedBinder {
 
   /** A browser can only set a part's type by sending it as a file, so JSON may arrive as an upload. */
   private readUpload(binding: ValueBinding, node: ValueNode): MaybePromise<unknown> {
-    const [{ buffer }, ...more] = node.values() as Partial<BoundFile>[];
+    const [upload, ...more] = node.values() as (BoundFile | Refusal)[];
     const { limits } = binding;
     if (more.length > 0) return binding.refuse(CONFLICT, node);
+    if (upload instanceof Refusal) {
+      return binding.refuse(upload.id === 'fileTooLarge' ? overLimit('maxBodyBytes', limits) : upload, node);
+    }
+    const { buffer } = upload;
     if (!buffer) return binding.refuse(NOT_IN_MEMORY, node);
     if (buffer.length > limits.maxBodyBytes) return binding.refuse(overLimit('maxBodyBytes', limits), node);
     return this.readText(binding, node, decodeJsonText(buffer) ?? '');

@@ -14,13 +14,17 @@ export interface Limits {
   maxBodyBytes: number;
   /** Elements and attributes in a document that is checked against an XSD. Default 5,000. */
   maxSchemaElements: number;
+  /** Files in a multipart body that we read ourselves. Default 100. */
+  maxFiles: number;
+  /** Bytes of such a body. By default, 32 MiB more than the sum of the handler's `maxBytes`. */
+  maxUploadBytes?: number;
   /** @internal Levels of JSON that binds as sent. */
   maxDepthAsSent: number;
 }
 
 export type LimitName = Exclude<keyof Limits, 'maxDepthAsSent'>;
 
-export const DEFAULT_LIMITS: Readonly<Record<LimitName, number>> = {
+export const DEFAULT_LIMITS: Readonly<Omit<Limits, 'maxDepthAsSent'>> = {
   maxKeys: 10_000,
   maxItems: 100_000,
   maxDepth: 32,
@@ -28,4 +32,6 @@ export const DEFAULT_LIMITS: Readonly<Record<LimitName, number>> = {
   maxNumberLength: 1_000,
   maxBodyBytes: 1024 * 1024,
   maxSchemaElements: 5_000,
+  maxFiles: 100,
+  maxUploadBytes: undefined,
 };

@@ -91,7 +91,7 @@ export const FromBody: SourceDecorator<'body'> = sourceDecorator('body');
 /** Reads `request.session` and no other source. */
 export const FromSession: SourceDecorator<'session'> = sourceDecorator('session');
 
-/** Reads the files that an upload interceptor stored. */
+/** Reads the uploaded files. */
 export const FromFile: SourceDecorator<'file'> = sourceDecorator('file');
 
 /** Reads the module's default sources, or on a property those of its model, unless `from` is given. */

@@ -1,4 +1,4 @@
-import type { BoundFile } from '../binders/file.js';
+import type { BoundFile } from '../sources/uploads/upload.js';
 import type { TimeOfDay } from '../binders/scalars/time-of-day.js';
 
 /*

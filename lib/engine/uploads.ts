@@ -1,7 +1,8 @@
 import { cached } from '../core/values.js';
 import { Refusal } from '../errors/refusal.js';
-import { isMultipart } from '../sources/bodies/uploads.js';
+import { isMultipart } from '../sources/http/media-types.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
+import { FilePart } from '../sources/uploads/upload.js';
 import { ValueLocation } from './value-location.js';
 import { innermost, type PlannedBinder, plansWithin, type ValuePlan } from './value-plan.js';
 
@@ -30,6 +31,18 @@ export function uploadsAt(location: ValueLocation): ValueNode | undefined {
   return location.scopeIn('file')[0];
 }
 
+/** Whether a key of the body only stands for files, and has no text. */
+export function holdsOnlyFiles(node: ValueNode): boolean {
+  if (node.source.syntax !== 'form') return false;
+  const values = node.values();
+  const children = node.children('name');
+  return (
+    values.length + children.length > 0 &&
+    values.every((value) => value instanceof FilePart) &&
+    children.every(holdsOnlyFiles)
+  );
+}
+
 /** Finds text that a multipart body has under the key of a file, unless another value reads that text. */
 export function textInPlaceOfFile(location: ValueLocation): ValueNode | undefined {
   const { plan, parent, requestBinding } = location;
@@ -38,7 +51,7 @@ export function textInPlaceOfFile(location: ValueLocation): ValueNode | undefine
   }
   const inBody = { ...plan, from: { names: ['body'], isDefault: false } };
   const { node } = new ValueLocation(requestBinding, inBody, parent, location.position);
-  if (!node || node.isEmpty() || node.isEmptyList()) return undefined;
+  if (!node || node.isEmpty() || node.isEmptyList() || holdsOnlyFiles(node)) return undefined;
   const neighbours = parent?.plan.binder.parts ?? requestBinding.plan.parameters;
   const readsIt = ({ names, from }: ValuePlan): boolean =>
     (from?.names.includes('body') ?? true) &&

@@ -166,6 +166,7 @@ export class ValueLocation {
     if (this.isUnnamed) return outer;
     const names = this.plan.names ?? KeyNames.literal(String(this.node?.name));
     const found = outer.flatMap((node) => node.child(names, this.requestBinding.keyUsage?.reads) ?? []);
+    if (!this.plan.names) return found.map((node) => node.asItem());
     return this.plan.flatten ? [...outer, ...found] : found;
   }
 }

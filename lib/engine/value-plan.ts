@@ -5,6 +5,7 @@ import type { RecordedError } from '../errors/model-error.js';
 import type { Refusal } from '../errors/refusal.js';
 import { KeyNames } from '../sources/keys/key-names.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
+import type { Storage } from '../sources/uploads/upload.js';
 import type { BinderLike, BindingTarget, BindOptions, RequiredOptions } from './binder.js';
 
 export type Schema = Record<string, unknown>;
@@ -21,6 +22,14 @@ export type Schema = Record<string, unknown>;
  */
 export type InputForm =
   'value' | 'file' | 'items' | 'entries' | 'operators' | 'properties' | 'anything' | 'custom';
+
+/** How a binder wants its file stored. */
+export interface FileWish extends Storage {
+  /** The size that the app has declared, or 0. */
+  readonly declaredBytes: number;
+  /** It looks for the file among the body's fields, as a schema does. */
+  readonly isInBody?: boolean;
+}
 
 /** Lets a binder describe its parts in OpenAPI. */
 export interface SchemaWriter {
@@ -56,6 +65,10 @@ export interface PlannedBinder<Binding = unknown> {
   readonly judgesUnreadKeys?: boolean;
   /** It looks for an upload under its key, too. */
   readonly readsUploads?: boolean;
+  /** Set if its value is a file. */
+  readonly file?: FileWish;
+  /** The binders that it chooses from, if it is a union. */
+  readonly branches?: readonly PlannedBinder[];
   /** Returns the value or a promise of it. The value is `undefined` if it is missing or has failed. */
   read(binding: Binding): unknown;
   /** The nodes of its items or entries. */

@@ -52,6 +52,8 @@ export const CATALOGUE = {
     file: 'must be an uploaded file',
     fileTooLarge: 'must be a file of at most {max} bytes',
     fileType: 'must be a file of type {types}',
+    fileInPlaceOfText: 'must be text, not a file',
+    transferEncoding: 'has a Content-Transfer-Encoding, which is not supported; send its bytes as they are',
     noMatch: 'does not match anything',
     unexpectedForm: 'is not in the expected form',
     notValid: 'is not valid',
@@ -96,13 +98,14 @@ export const CATALOGUE = {
       'has bytes that are not valid {charset}; name its real charset in the Content-Type header or the XML declaration',
     jsonAsForm: 'is JSON, but was sent as a form; set its Content-Type to application/json',
     badXml: 'is not well-formed XML at line {line}: {detail}',
+    badMultipart: 'is not a complete and well-formed multipart body',
     doctype: 'has a DOCTYPE, which is not allowed',
     unsupportedType: 'has the Content-Type {type}, which is not read here',
     missingType: 'has no Content-Type',
     unsupportedCharset: 'is in the charset {charset}, which is not supported; use UTF-8',
     unsupportedCompression: 'has the Content-Encoding {encoding}; use gzip, deflate or br',
-    unreadMultipart:
-      'has the Content-Type multipart/form-data, which is only read on routes with an upload interceptor',
+    unreadMultipart: 'has the Content-Type multipart/form-data, which this route does not read',
+    notOneFile: 'must be the bytes of one file, and cannot be {type}',
     consumedBody: 'was consumed by another parser of the server',
   },
   schema_violation: {
@@ -117,6 +120,8 @@ export const CATALOGUE = {
     maxNumberLength: 'has more than {max} characters (limits.maxNumberLength)',
     maxBodyBytes: 'has more than {max} bytes (limits.maxBodyBytes)',
     maxSchemaElements: 'has more than {max} elements and attributes (limits.maxSchemaElements)',
+    maxFiles: 'has more than {max} files (limits.maxFiles)',
+    maxUploadBytes: 'has more than {max} bytes (limits.maxUploadBytes)',
   },
 } as const;
 
@@ -139,6 +144,9 @@ export interface BuiltInMessage {
 /** With these messages, the body could not be read at all, so this status applies whatever other errors there are. */
 export const STATUSES: Partial<Record<CataloguedId, number>> = {
   maxBodyBytes: 413,
+  maxFiles: 413,
+  maxUploadBytes: 413,
+  notOneFile: 415,
   unsupportedType: 415,
   missingType: 415,
   unsupportedCharset: 415,

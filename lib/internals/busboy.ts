@@ -7,18 +7,20 @@ import { assume } from './assumptions.js';
  * wrongly or not at all. We assume that it keeps its header parser in `_hparser`, and that this calls its own `cb`.
  */
 
+export type PartHeaders = Record<string, string[] | undefined>;
+
 interface HeaderParser {
-  cb(header: Record<string, string[] | undefined>): void;
+  cb(header: PartHeaders): void;
 }
 
-/** Makes `parser` ignore the charset of each part, and reports the part's `Content-Type` to `onPart` instead. */
-export function ignorePartCharsets(parser: busboy.Busboy, onPart: (type: string | undefined) => void): void {
+/** Makes `parser` ignore the charset of each part, and reports the part's headers to `onPart` instead. */
+export function ignorePartCharsets(parser: busboy.Busboy, onPart: (headers: PartHeaders) => void): void {
   onNextAssignment(parser, '_hparser', (headers: HeaderParser | null) => {
     if (!headers) return ignorePartCharsets(parser, onPart);
     const { cb } = headers;
     headers.cb = (header) => {
       const type = header['content-type']?.[0];
-      onPart(type);
+      onPart(header);
       cb({ ...header, 'content-type': [type?.split(';')[0].trim().toLowerCase() ?? ''] });
     };
   });
@@ -28,7 +30,7 @@ export const checkBusboy: () => void = once(() =>
   assume('busboy', 'parses the headers of a part', () => {
     const parser = busboy({ headers: { 'content-type': 'multipart/form-data; boundary=b' } });
     let found: string | undefined;
-    ignorePartCharsets(parser, (type) => (found = type));
+    ignorePartCharsets(parser, (headers) => (found = headers['content-type']?.[0]));
     parser.write('--b\r\nContent-Type: a/b\r\n\r\n\r\n--b--');
     return found === 'a/b';
   }),

@@ -1,10 +1,11 @@
 import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
+import { isObject, type Properties } from '../core/values.js';
 
 /*
  * Fastify 4 and 5. It is not a dependency of ours, so these types describe the public members that we use. We also
  * assume that it stores the parser for `*` under the empty type, and we copy the error that it sends for a type with
- * no parser. If either changes, only the routes that take `+json` bodies are affected.
+ * no parser. If either changes, only the routes that take `+json` bodies or uploads are affected.
  */
 
 export interface FastifyRequest {
@@ -41,4 +42,35 @@ export function addFallbackParser(
     const fields = { name: 'FastifyError', code: 'FST_ERR_CTP_INVALID_MEDIA_TYPE', statusCode: 415 };
     done(Object.assign(new Error(`Unsupported Media Type${suffix}`), fields));
   });
+}
+
+/**
+ * Separates the files and the text that `@fastify/multipart` 8 to 10 has put in the body for `attachFieldsToBody`. We
+ * assume that a part has `fields`, and keeps its bytes in `_buf`. With `'keyValues'`, a file is only a `Buffer`.
+ */
+export function attachedPartsOf(
+  request: { body?: unknown; isMultipart?: () => boolean },
+  isFileKey: (key: string) => boolean,
+): { text: Properties; files: Properties[] } | undefined {
+  if (!request.isMultipart?.() || !isObject(request.body)) return undefined;
+  const files: Properties[] = [];
+  const textOf = (value: unknown, fieldname: string): unknown => {
+    const part: Properties | undefined =
+      isObject(value) && isObject(value.fields) && 'fieldname' in value ? value : undefined;
+    const buffer = (part ? part._buf : value) as Buffer | undefined;
+    if (!part?.file && !(Buffer.isBuffer(value) && isFileKey(fieldname))) return part ? part.value : value;
+    const { filename: originalname = '', mimetype = 'application/octet-stream' } = part ?? {};
+    if (originalname || buffer?.length) {
+      files.push({ fieldname, originalname, mimetype, size: buffer?.length, buffer });
+    }
+    return undefined;
+  };
+  const text = Object.entries(request.body).map(([key, value]) => {
+    const texts = [value]
+      .flat()
+      .map((own) => textOf(own, key))
+      .filter((own) => own !== undefined);
+    return [key, Array.isArray(value) && texts.length > 0 ? texts : texts[0]] as const;
+  });
+  return { text: Object.fromEntries(text), files };
 }

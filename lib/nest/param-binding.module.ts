@@ -1,5 +1,5 @@
 import type { DynamicModule, FactoryProvider, ModuleMetadata, Provider, Type } from '@nestjs/common';
-import { Module } from '@nestjs/common';
+import { Inject, Module, Optional } from '@nestjs/common';
 import { DeclarationError } from '../core/declaration-error.js';
 import { hasMethod } from '../core/values.js';
 import { BINDING_HOST } from '../decorators/binding-host.js';
@@ -68,6 +68,13 @@ function moduleWith(options: Provider[], imports?: ModuleMetadata['imports']): D
 /** Import it once, in the root module. It is global. */
 @Module({})
 export class ParamBindingModule {
+  @Optional() @Inject(BINDING_HOST) private readonly bindings?: AppBindings;
+
+  /** @internal Nest calls this after it has created all providers, and before it creates the routes. */
+  configure(): void {
+    this.bindings?.prepareRoutes();
+  }
+
   /** Use this if the options are known at import time. */
   static forRoot(options: ParamBindingOptions = {}): DynamicModule {
     // A factory, so that Nest 10 does not serialise the options to make the module's key.

@@ -56,7 +56,7 @@ export function planSchema(schema: StandardSchemaV1, use: SchemaUse): SchemaPlan
   const binder = planner.plan(root);
   if (planner.unsendable.size > 0) {
     use.warn(
-      `its schema wants a ${listChoices([...planner.unsendable])}, which no request has. Accept an array or a record and transform it. For a file, use @FromFile()`,
+      `its schema wants a ${listChoices([...planner.unsendable])}, which no request has. Accept an array or a record and transform it`,
     );
   }
 

@@ -2,17 +2,18 @@ import { DeclarationError } from '../core/declaration-error.js';
 import { andThen, isPromise, type MaybePromise } from '../core/maybe-async.js';
 import type { BindingRequest } from '../core/request.js';
 import { cached, isObject } from '../core/values.js';
-import { openMultipart } from './bodies/forms.js';
+import { openFieldsBesideFiles, openFiles } from './bodies/multipart.js';
 import { openBody, unlistedType } from './bodies/open-body.js';
 import { type BodyNeeds, refusedBody } from './bodies/sent-body.js';
-import { isMultipart, openFiles } from './bodies/uploads.js';
 import { openCookies } from './cookies.js';
+import { nodeResponseOf } from './http/node-request.js';
 import { DataNode } from './nodes/data-node.js';
 import type { Root } from './nodes/root.js';
 import type { ValueNode } from './nodes/value-node.js';
 import { openHeaders, openQuery, openRoute } from './roots.js';
 import type { SourceSettings, ValueSource } from './source-settings.js';
 import { objectSource } from './source.js';
+import { readUpload } from './uploads/read-upload.js';
 
 function openObject(name: string, value: unknown): ValueNode | undefined {
   if (isPromise(value)) {
@@ -38,6 +39,13 @@ export class RequestSources {
     private readonly needs: BodyNeeds,
   ) {}
 
+  /** Reads the body if it is an upload that is ours to read. `response` is the adapter's. */
+  loadUpload(response: object): MaybePromise<unknown> {
+    const { request, needs, settings } = this;
+    if (unlistedType(request, needs)) return undefined;
+    return readUpload(request, nodeResponseOf(response), needs.uploads!, settings);
+  }
+
   /** The body may still be in the stream, so it is read before binding starts. */
   loadBody(): MaybePromise<unknown> {
     return andThen(openBody(this.request, this.settings, this.needs), (root) =>
@@ -55,10 +63,7 @@ export class RequestSources {
       case 'body':
         // Compiled code skipped `loadBody`. The adapter has parsed such a body, so this returns no promise.
         if (this.needs.readsBody) return openBody(request, settings, this.needs) as Root;
-        // A handler that only reads files must still report text that was sent in place of a file.
-        return isMultipart(request) && isObject(request.body)
-          ? openMultipart(request, settings, request.body)
-          : undefined;
+        return openFieldsBesideFiles(request, settings, this.needs);
       case 'query':
         return openQuery(request, settings);
       case 'route':

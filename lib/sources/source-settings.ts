@@ -24,6 +24,7 @@ export interface SourceSettings {
   readonly sources: Sources;
   readonly bodyFormats: readonly BodyFormat[];
   readonly limits: Limits;
+  readonly uploadDirectory: string;
   readonly readQuery: 'sent' | 'parsed';
   /** Returns Nest 12's cookie signer, if the app has `cookies: { secret }`. */
   readonly cookieSigner: () => CookieSigner | undefined;

@@ -95,7 +95,7 @@ export class Keys {
     if (binder instanceof ListQueryBinder) {
       return listQueryKeys(binder, scope.source, scope.prefix, this.schemas);
     }
-    if (binder instanceof ChoiceBinder) return binder.all.flatMap((own) => this.inside(own, scope));
+    if (binder instanceof ChoiceBinder) return binder.branches.flatMap((own) => this.inside(own, scope));
     if (!(binder instanceof UnionBinder)) return [];
 
     const tagPrefix = binder.beside ? scope.prefix.replace(/\.?[^.]*$/, '') : scope.prefix;

@@ -1,5 +1,7 @@
 import { RequestMethod } from '@nestjs/common';
 import { ListBinder } from '../binders/collections/list.js';
+import { BODY_BYTES } from '../binders/body-bytes.js';
+import { FileBinder } from '../binders/files/file.js';
 import { ModelPlan, type PropertyPlan } from '../binders/models/model.js';
 import type { Properties } from '../core/values.js';
 import type { Schema } from '../engine/value-plan.js';
@@ -14,7 +16,7 @@ import type { ApiParameter } from './api-metadata.js';
 import type { Key } from './key.js';
 import { Keys } from './keys.js';
 import { type Described, isRequired, type Schemas, visibleBinder } from './schemas.js';
-import { formEncoding, serialisation } from './styles.js';
+import { formEncoding, holdsFile, serialisation } from './styles.js';
 
 const LOCATIONS: Record<string, string | undefined> = {
   route: 'path',
@@ -90,7 +92,18 @@ export class Operation {
     const inBody = this.values.filter((value) => this.sourceOf(value) === 'body');
     const required = keys.some((key) => key.required) || inBody.some(isRequired);
 
-    if (keys.some(({ source }) => source === 'file')) {
+    const bytes = inBody.find(({ plan }) => !plan.names && (plan.binder.file || plan.binder === BODY_BYTES))
+      ?.plan.binder;
+    if (bytes && inBody.length === 1) {
+      const types = bytes instanceof FileBinder ? bytes.mimeTypes : undefined;
+      const schema = this.schemas.of(inBody[0]);
+      return {
+        parameter: { in: 'body', required, schema },
+        mediaTypes: this.consumed([...(types ?? ['application/octet-stream'])]),
+        encoding: undefined,
+      };
+    }
+    if (keys.some(({ source, binder }) => source === 'file' || holdsFile(binder))) {
       return {
         parameter: { in: 'body', required, schema: formSchema(keys) },
         mediaTypes: [MULTIPART_TYPE],
@@ -133,7 +146,7 @@ export class Operation {
         if (inBody) bodies.push(this.modelSchema(value, binder, fromRoute));
         else named.push(...binder.properties.filter((member) => member.plan.from?.names[0] === 'body'));
       } else if (inBody && plan.names) named.push(value);
-      else if (inBody) bodies.push(this.schemas.of(value));
+      else if (inBody && binder !== BODY_BYTES) bodies.push(this.schemas.of(value));
     }
     const parts = named.length > 0 ? [...bodies, this.schemas.object(named)] : bodies;
     return parts.length === 1 ? parts[0] : parts.length === 0 ? { type: 'object' } : { allOf: parts };

@@ -1,7 +1,7 @@
 import { ListBinder } from '../binders/collections/list.js';
 import { JsonBinder } from '../binders/json.js';
 import type { Properties } from '../core/values.js';
-import { innermost, type Schema } from '../engine/value-plan.js';
+import { innermost, type PlannedBinder, type Schema } from '../engine/value-plan.js';
 import { Sorting } from '../list-query/sorting.js';
 import { JSON_TYPE } from '../sources/http/media-types.js';
 import type { ApiParameter } from './api-metadata.js';
@@ -36,6 +36,11 @@ export function serialisation({ binder, schema, source }: Key): Partial<ApiParam
   return { schema: { type: 'string' }, description: `A list, separated by "${separator}".` };
 }
 
+export function holdsFile(binder: PlannedBinder): boolean {
+  const { file, branches = [] } = innermost(binder);
+  return file !== undefined || branches.some((branch) => branch.file);
+}
+
 function encodingOf({ binder }: Key): Properties | undefined {
   if (binder instanceof JsonBinder) {
     // Clients write an object as a JSON text part by default, which every upload interceptor lets through.
@@ -43,7 +48,7 @@ function encodingOf({ binder }: Key): Properties | undefined {
       ? undefined
       : { contentType: JSON_TYPE };
   }
-  if (innermost(binder).takes === 'file') return undefined;
+  if (holdsFile(binder)) return undefined;
   if (binder.takes === 'entries') return { style: 'deepObject', explode: true };
   // This is the default, but clients join items with commas unless it is stated.
   return binder.takes === 'items' ? { style: 'form', explode: true } : undefined;

@@ -11,7 +11,7 @@ import {
   MaxLength,
   Min,
 } from 'class-validator';
-import { BindRequired, BindWith, file, FromFile, FromHeader, type BoundFile } from 'nestjs-param-binding';
+import { BindRequired, BindWith, file, FromHeader, type BoundFile } from 'nestjs-param-binding';
 import { MAX_INT } from '../database.js';
 
 export class BookingLine {
@@ -29,5 +29,5 @@ export class Booking {
 /** A partner books for a group, and may send a poster to hang at its table. */
 export class PartnerBooking extends Booking {
   @ApiProperty({ example: 'choirs' }) @FromHeader('x-tenant') @BindRequired() tenant!: string;
-  @FromFile() @BindWith(file({ maxBytes: 500_000, mimeTypes: ['image/*'] })) poster?: BoundFile;
+  @BindWith(file({ maxBytes: 500_000, mimeTypes: ['image/*'] })) poster?: BoundFile;
 }

@@ -1,5 +1,4 @@
-import { Controller, Post, UseInterceptors } from '@nestjs/common';
-import { FileInterceptor } from '@nestjs/platform-express';
+import { Controller, Post } from '@nestjs/common';
 import { ApiCreatedResponse, ApiOperation } from '@nestjs/swagger';
 import { BindModelState, FromBody, ModelState } from 'nestjs-param-binding';
 import { PartnerBooking } from './booking.model.js';
@@ -13,7 +12,6 @@ export class BookingsController {
   @Post()
   @ApiOperation({ summary: 'Book seats for a group, with a poster if it has one' })
   @ApiCreatedResponse({ type: PartnerConfirmation })
-  @UseInterceptors(FileInterceptor('poster', { limits: { fileSize: 5_000_000 } }))
   async create(
     @FromBody() booking: PartnerBooking,
     @BindModelState() modelState: ModelState,

@@ -13,7 +13,7 @@ import {
   record,
   type BoundFile,
 } from 'nestjs-param-binding';
-import { answered, asMultipart, onBothAdapters, rejected, typed, type Adapter } from '../support/app.js';
+import { asMultipart, onBothAdapters, rejected, typed, type Adapter } from '../support/app.js';
 
 class Slide {
   @FromFile() image?: BoundFile;
@@ -204,9 +204,9 @@ onBothAdapters('no upload is lost', routes, (app) => {
     ['unless it is blank', 'POST /file', {}, asMultipart([['doc', '']])],
     ['or meant for a neighbour', 'POST /', { logoUrl: '/a.png' }, asMultipart([['logo', '/a.png']])],
     [
-      'a route with no interceptor says so',
+      'a route with no interceptor reads the file itself',
       'POST /unparsed',
-      answered(415, ' malformed_body'),
+      { doc: 'a' },
       asMultipart([image('doc', 'a')]),
     ],
     [

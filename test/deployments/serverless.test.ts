@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import serverlessExpress from '@codegenie/serverless-express';
 import awsLambdaFastify from '@fastify/aws-lambda';
@@ -6,7 +7,7 @@ import * as express from '@nestjs/platform-express';
 import * as fastify from '@nestjs/platform-fastify';
 import { Type } from 'class-transformer';
 import { IsInt, IsOptional, IsString } from 'class-validator';
-import { FromBody, FromRequest } from 'nestjs-param-binding';
+import { type BoundFile, file, FromBody, FromFile, FromRequest } from 'nestjs-param-binding';
 import { xmlBody } from 'nestjs-param-binding/xml';
 import serverlessHttp from 'serverless-http';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -42,6 +43,12 @@ function routes(adapter: Adapter) {
     @UseInterceptors((adapter === 'express' ? express : fastify).AnyFilesInterceptor())
     upload(@FromBody() sheet: Sheet) {
       return sheet;
+    }
+    @Post('files') files(@FromFile('a', file({ storage: 'disk' })) a?: BoundFile) {
+      return [a?.originalname, readFileSync(a!.path!, 'hex')];
+    }
+    @Post('file') file(@FromBody(file()) a?: BoundFile) {
+      return [a?.buffer?.toString('hex')];
     }
     @Delete('sheets/:id') remove(@FromRequest('id') id: number, @FromRequest('force') force: boolean) {
       return [id, force];
@@ -101,6 +108,13 @@ describe.each<[string, Adapter, (instance: any) => any]>([
       answered(413, ' limit_exceeded'),
       asXml(gzipSync(' '.repeat(5e6)), gzip),
     ],
+    [
+      'a file binds with no interceptor',
+      'POST /files',
+      ['a.bin', '00ff'],
+      asMultipart([['a', Buffer.from([0, 255]), { name: 'a.bin', type: 'a/b' }]]),
+    ],
+    ['a body binds as one file', 'POST /file', ['00ff'], typed('image/png', Buffer.from([0, 255]))],
     ['an upload binds', 'POST /uploads', rows, asMultipart([['rows[0].id', '1']])],
     [
       'multipart that nothing parses is 415',

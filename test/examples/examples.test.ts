@@ -14,6 +14,7 @@ import {
   typed,
 } from '../support/app.js';
 import { bind, messages, query, refused } from '../support/bind.js';
+import { PNG, temporaryDirectory } from '../uploads/support.js';
 import { forTenant, Show, ShowsController } from './list-query.js';
 import { createApp } from './main.js';
 import * as pages from './pages.js';
@@ -21,6 +22,8 @@ import * as recipes from './recipes.js';
 import * as reference from './reference.js';
 import { ConcertsController } from './schemas.js';
 import { inGerman } from './translation.js';
+
+process.env.VIDEO_FOLDER = temporaryDirectory().path;
 
 const controllersIn = (examples: object) =>
   Object.entries(examples).flatMap(([name, value]) => (name.endsWith('Controller') ? value : []));
@@ -126,12 +129,13 @@ describe('the code that pages open with', () => {
     [
       'uploads',
       'POST /photos',
-      { caption: 'Harbour', name: 'h.png', bytes: 1 },
+      { caption: 'Harbour', name: 'h.png', bytes: PNG.length },
       asMultipart([
         ['caption', 'Harbour'],
-        ['image', 'x', { name: 'h.png', type: 'image/png' }],
+        ['image', PNG, { name: 'h.png', type: 'image/png' }],
       ]),
     ],
+    ['a large upload', 'PUT /videos/1', { bytes: 3 }, typed('video/mp4', 'abc')],
     [
       'validation',
       'POST /invitations',

@@ -1,6 +1,7 @@
 // The code that the manual's pages open with.
-import { Controller, Get, Post, UseInterceptors } from '@nestjs/common';
-import { FileInterceptor } from '@nestjs/platform-express';
+import { copyFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Controller, Get, Post, Put } from '@nestjs/common';
 import { Type } from 'class-transformer';
 import { IsEmail, IsInt, IsOptional, IsString, Max, Min } from 'class-validator';
 import {
@@ -106,15 +107,31 @@ export class CommentsController {
 // #region uploads
 class Photo {
   @IsString() caption!: string;
-  @BindWith(file({ maxBytes: 2_000_000, mimeTypes: ['image/*'] }), { required: true }) image!: BoundFile;
+  @BindWith(file({ maxBytes: 2_000_000, mimeTypes: ['image/png', 'image/jpeg'], checkContent: true }), {
+    required: true,
+  })
+  image!: BoundFile;
 }
 
 @Controller('photos')
 export class PhotosController {
   @Post() // curl -F caption=Harbour -F image=@harbour.png
-  @UseInterceptors(FileInterceptor('image', { limits: { fileSize: 5_000_000 } }))
   add(@FromBody() { caption, image }: Photo) {
     return { caption, name: image.originalname, bytes: image.size };
+  }
+}
+// #endregion
+
+// #region large
+@Controller('videos')
+export class VideosController {
+  @Put(':id') // curl -T film.mp4 -H 'content-type: video/mp4'
+  async replace(
+    @FromRoute('id', int()) id: number,
+    @FromBody(file({ storage: 'disk', maxBytes: 2_000_000_000 }), RequiredParam) video: BoundFile,
+  ) {
+    await copyFile(video.path!, join(process.env.VIDEO_FOLDER!, `${id}.mp4`));
+    return { bytes: video.size };
   }
 }
 // #endregion

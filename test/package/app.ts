@@ -23,12 +23,15 @@ import {
   colonSuffixed,
   commaSeparated,
   date,
+  file,
   FromBody,
+  FromFile,
   FromQuery,
   FromRequest,
   int,
   RequiredParam,
   RespondWithModelErrors,
+  type BoundFile,
   type Filter,
 } from 'nestjs-param-binding';
 import { z } from 'zod';
@@ -79,6 +82,14 @@ export class ShopController {
   @Get('range')
   range(@FromQuery(Range) range: z.infer<typeof Range>): object {
     return range;
+  }
+
+  @Post('documents')
+  upload(
+    @FromFile('document', file({ mimeTypes: ['application/pdf'], checkContent: true, storage: 'disk' }))
+    document?: BoundFile,
+  ): object {
+    return [document?.mimetype, document?.size];
   }
 
   @Post('baskets')
@@ -135,6 +146,12 @@ export async function check(app: INestApplication, more?: (send: Send) => Promis
     assert.deepStrictEqual(await send('/range?from=x&size=10'), [
       'from invalid_value',
       'size schema_violation',
+    ]);
+    const part =
+      '--b\r\nContent-Disposition: form-data; name="document"; filename="a"\r\n\r\n%PDF-1.7\r\n--b--';
+    assert.deepStrictEqual(await send('/documents', 'multipart/form-data; boundary=b', part), [
+      'application/pdf',
+      8,
     ]);
     await more?.(send);
   } finally {

@@ -10,6 +10,7 @@ import {
   startupWarnings,
   TestApp,
 } from '../support/app.js';
+import { PNG } from '../uploads/support.js';
 
 it('the sample starts with no warning', async () =>
   expect(await startupWarnings({ imports: [AppModule], ownModule: true })).toEqual([]));
@@ -28,6 +29,20 @@ describe('the sample', () => {
     ['q=%25', []],
   ])('finds events by "%s"', async (search, ids) => {
     expect((await app.outcome(`GET /events?${search}`)).map(({ id }: any) => id)).toEqual(ids);
+  });
+
+  it('takes a poster and shows it', async () => {
+    const upload = (content: string | Buffer) =>
+      asMultipart([['image', content, { name: 'p.jpg', type: 'image/jpeg' }]]);
+    expect((await app.send('GET /events/1/poster')).status).toBe(404);
+    expect(await app.outcome('POST /events/1/poster', upload('<script>'))).toEqual(
+      rejected('image invalid_value'),
+    );
+    const { url } = await app.outcome('POST /events/1/poster', upload(PNG));
+    expect((await app.send(`GET ${url}`)).headers).toMatchObject({
+      'content-type': 'image/png',
+      'content-length': String(PNG.length),
+    });
   });
 
   const order = {

@@ -1,4 +1,5 @@
 import type { Properties } from '../../core/values.js';
+import { holdsOnlyFiles } from '../../engine/uploads.js';
 import type { ValueBinding } from '../../engine/value-binding.js';
 import { type PlannedBinder, takesProperties, type ValuePlan } from '../../engine/value-plan.js';
 import { CONFLICT, overLimit } from '../../errors/refusal.js';
@@ -60,7 +61,7 @@ export function keepUnknownKeys(
     }
     for (const node of nodes) {
       const name = String(node.name);
-      if (!isOpen(name, node.source)) continue;
+      if (!isOpen(name, node.source) || (!values && holdsOnlyFiles(node))) continue;
       const value = values
         ? binding.child(values, model.parts.length, node).read()
         : node.raw(limits, (flaw) => binding.errors.addRefusal(flaw, node));

@@ -41,6 +41,10 @@ export class UnionBinder implements PlannedBinder {
     return [this.tag, ...[...this.variants.values()].flatMap(({ parts }) => parts)];
   }
 
+  get branches(): ModelPlan[] {
+    return [...this.variants.values()];
+  }
+
   describe(schemas: SchemaWriter): Schema {
     if (this.beside) return { anyOf: [...this.variants.values()].map((variant) => schemas.model(variant)) };
     const { name } = this.tag.names!;

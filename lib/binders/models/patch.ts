@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Class } from '../../core/values.js';
 import type { Binder } from '../../engine/binder.js';
 import { CompositeBinder } from '../../engine/composite-binder.js';
-import type { BoundFile } from '../file.js';
+import type { BoundFile } from '../../sources/uploads/upload.js';
 import type { TimeOfDay } from '../scalars/time-of-day.js';
 
 /** The types that a patch replaces and does not merge. */

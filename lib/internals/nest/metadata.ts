@@ -7,8 +7,8 @@ import { assume } from '../assumptions.js';
 
 /*
  * What Nest's decorators record about controllers and handlers, checked on Nest 10, 11 and 12. We assume the keys in
- * `constants.js`, that a parameter's key starts with its `RouteParamtypes`, and that Nest reads a route's guards and
- * Fastify `config` only when it creates the route.
+ * `constants.js`, that a parameter's key starts with its `RouteParamtypes`, and that Nest reads a route's guards,
+ * interceptors and Fastify `config` only when it creates the route, which is after it has called a module's `configure`.
  */
 
 /** A parameter of a handler that has a decorator, Nest's own or a custom one. */
@@ -52,6 +52,10 @@ export const httpCodeOf = (handler: object): number | undefined =>
 /** Unlike `UseGuards`, this can put a guard first. Call it before Nest creates the routes. */
 export function setGuards(owner: object, guards: readonly unknown[]): void {
   Reflect.defineMetadata(keys.GUARDS_METADATA, guards, owner);
+}
+
+export function setInterceptors(owner: object, interceptors: readonly unknown[]): void {
+  Reflect.defineMetadata(keys.INTERCEPTORS_METADATA, interceptors, owner);
 }
 
 /** Does what `@RouteConfig` does, without loading the Fastify adapter. Call it before Nest creates the routes. */

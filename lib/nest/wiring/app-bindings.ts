@@ -26,12 +26,13 @@ import { Planner } from '../../planning/values/planner.js';
 import { prepareAdapter } from '../../sources/prepare-adapter.js';
 import type { CookieSigner } from '../../sources/source-settings.js';
 import { ControllerBindings, methodsOf } from './controller-bindings.js';
+import { FastifyRoutes } from './fastify-routes.js';
 import { FormattedErrorsFilter } from './formatted-errors.filter.js';
 import { ContainerInjector } from './injectors.js';
 import { listenForMultipart } from './multipart.guard.js';
 import { PlanRunner } from './plan-runner.js';
 import { attachHosts, guardSharedControllers } from './shared-controllers.js';
-import { SuffixedJsonRoutes } from './suffixed-json.js';
+import { prepareUploadRoute } from './upload-routes.js';
 
 export const OPTIONS: unique symbol = Symbol('ParamBindingOptions');
 
@@ -41,7 +42,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
   readonly runner: PlanRunner;
   private readonly injectors: ContainerInjector[];
   private readonly report: StartupReport;
-  private readonly jsonRoutes: SuffixedJsonRoutes;
+  private fastifyRoutes: FastifyRoutes | undefined;
   private planned: Map<unknown, Map<ModuleRef, ControllerBindings>> | undefined;
 
   constructor(
@@ -62,7 +63,6 @@ export class AppBindings implements BindingHost, OnModuleInit {
 
     const controllers = [...modules.values()].flatMap(controllersOf);
     guardSharedControllers(controllers, adapterHost.httpAdapter?.getInstance());
-    this.jsonRoutes = new SuffixedJsonRoutes(controllers, this.runner.settings.consumes);
     for (const controller of controllers) {
       for (const method of methodsOf(controller)) {
         if (hasBoundParameters(controller, method)) listenForMultipart(controller, method);
@@ -75,6 +75,17 @@ export class AppBindings implements BindingHost, OnModuleInit {
     const { controllers, report } = this;
     if (report.hasMistakes) this.throwMistakes();
     return controllers.flatMap(({ plans }) => [...plans.values()]);
+  }
+
+  /** Adds what depends on the handlers' plans to their routes. Call it just before Nest creates the routes. */
+  prepareRoutes(): void {
+    const plans = this.controllers.flatMap(({ plans }) => [...plans.values()]);
+    for (const { controller, method, uploads } of plans) {
+      if (uploads) prepareUploadRoute(handlerOf(controller, method), uploads);
+    }
+    if (this.adapterHost.httpAdapter.getType() !== 'fastify') return;
+    const controllers = this.controllers.map(({ controller }) => controller);
+    this.fastifyRoutes = new FastifyRoutes(controllers, plans, this.runner.settings.consumes);
   }
 
   async onModuleInit(): Promise<void> {
@@ -110,7 +121,7 @@ export class AppBindings implements BindingHost, OnModuleInit {
     if (!httpAdapter) return;
     const mediaTypes = settings.bodyFormats.flatMap((format) => format.mediaTypes);
     prepareAdapter(httpAdapter, mediaTypes, settings.limits.maxBodyBytes);
-    this.jsonRoutes.admit(httpAdapter, handlers);
+    this.fastifyRoutes?.admit(httpAdapter.getInstance());
     attachHosts(httpAdapter.getInstance(), this.controllers);
   }
 

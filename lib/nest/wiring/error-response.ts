@@ -10,6 +10,7 @@ import { ControllerBindings } from './controller-bindings.js';
 import { FormattedException } from './formatted-errors.filter.js';
 import { NO_CONTAINER } from './injectors.js';
 import { PlanRunner } from './plan-runner.js';
+import { discardBody } from './upload-routes.js';
 
 let defaultRunner: PlanRunner | undefined;
 
@@ -68,5 +69,6 @@ export async function checkInGuard(
   await runner.bind(requestBinding);
   checkUnknownKeys(requestBinding);
   if (requestBinding.state.isValid) return true;
+  await discardBody(context);
   throw await formatErrors(runner, requestBinding.state.toException(), context);
 }

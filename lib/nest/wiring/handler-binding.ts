@@ -4,6 +4,7 @@ import type { BindingRequest } from '../../core/request.js';
 import { checkUnknownKeys } from '../../engine/keys/unknown-keys.js';
 import { FAILED, type RequestBinding } from '../../engine/request-binding.js';
 import type { HandlerPlan } from '../../planning/handlers/handler-plan.js';
+import { discardBody } from './upload-routes.js';
 import { checkNestParameters } from './nest-parameters.js';
 import type { PlanRunner } from './plan-runner.js';
 
@@ -44,7 +45,8 @@ function toArguments(
   checkUnknownKeys(requestBinding);
   if (!requestBinding.state.isValid && (lacksNestValue || !mayRunDespiteErrors(requestBinding, plan))) {
     const exception = requestBinding.state.toException();
-    return andThen(requestBinding.settings.exceptionFactory?.(exception.recorded), (made) => {
+    const make = (): unknown => requestBinding.settings.exceptionFactory?.(exception.recorded);
+    return andThen(andThen(discardBody(requestBinding.executionContext!), make), (made) => {
       throw made ?? exception;
     });
   }

@@ -57,7 +57,7 @@ export class PlanRunner {
   /** Returns each parameter's value, or `FAILED`. If `existing` is given, the first parameter is bound onto it. */
   bind(requestBinding: RequestBinding<RequestPlan>, existing?: object): MaybePromise<unknown[]> {
     const { bound } = requestBinding.plan;
-    const isAlone = bound.length === 1 && this.customSources.length === 0;
+    const isAlone = bound.length === 1 && this.customSources.length === 0 && !requestBinding.plan.uploads;
     const alone = isAlone && bound[0].compiled ? bound[0].compiled.bindAlone(requestBinding) : NOT_BOUND;
     if (alone !== NOT_BOUND) return alone instanceof Promise ? alone.then((own) => [own]) : [alone];
     return andThen(this.open(requestBinding), () =>
@@ -78,8 +78,14 @@ export class PlanRunner {
   }
 
   /** Loads the body and the custom sources first, because binding itself reads its sources synchronously. */
-  private open({ plan, sources, request }: RequestBinding<RequestPlan>): MaybePromise<unknown> {
-    const body = plan.readsBody ? sources.loadBody() : undefined;
+  private open({
+    plan,
+    sources,
+    request,
+    executionContext,
+  }: RequestBinding<RequestPlan>): MaybePromise<unknown> {
+    const upload = plan.uploads && sources.loadUpload(executionContext!.getArgByIndex(1));
+    const body = plan.readsBody ? andThen(upload, () => sources.loadBody()) : upload;
     if (this.customSources.length === 0) return body;
     const needed = this.customSources.filter(([name]) => plan.sources.has(name));
     const instances = andThen(body, () => mapAll(needed, ([, source]) => source.get(request)));

@@ -2,7 +2,7 @@ import type { TypeHelpOptions } from 'class-transformer';
 import { asSent } from '../../binders/as-sent.js';
 import { map } from '../../binders/collections/dictionary.js';
 import { listOf } from '../../binders/collections/list.js';
-import { file } from '../../binders/file.js';
+import { file } from '../../binders/files/file.js';
 import { oneOf } from '../../binders/models/one-of.js';
 import { DATE } from '../../binders/scalars/date.js';
 import { enumBinder } from '../../binders/scalars/enum.js';

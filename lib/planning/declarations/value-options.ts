@@ -41,7 +41,11 @@ export function sourcesOf(
       `the source "${unknown}" is not known. Use ${listChoices(known)}, or add it to the module's customSources`,
     );
   }
-  if (holdsFiles && names.join() !== 'file') mistake(declared, 'file() reads uploads only. Use @FromFile()');
+  const isEntireBody =
+    names.join() === 'body' && binder.file && declared.role === 'parameter' && !declared.options.name;
+  if (holdsFiles && names.join() !== 'file' && !isEntireBody) {
+    mistake(declared, 'file() reads uploads only. Use @FromFile()');
+  }
   if (names.join() === 'file' && innermost(binder).takes === 'value' && !binder.readsUploads) {
     mistake(declared, 'its binder cannot read an upload. Use file()');
   }

@@ -19,6 +19,7 @@ import type { StartupReport } from '../startup-report.js';
 import type { Planner } from '../values/planner.js';
 import type { Parameter, RequestPlan } from './request-plan.js';
 import { declaredParameter, planParameter, planRequest } from './request-plan.js';
+import { planUploads } from './upload-plan.js';
 
 /** A parameter with Nest's own `@Query`, `@Param` or `@Body`. */
 export interface NestParameter {
@@ -122,14 +123,19 @@ export function planHandler(planner: Planner, controller: Class, method: string)
   }
   const rejectsUnknownKeys = isStrict || (settings.unknownKeys === 'reject' && declared.length > 0);
   const takesBodyAsValue = nestParameters.some(({ source, name }) => source === 'body' && name === undefined);
+  const consumes = handlerMetadata<string[]>(CONSUMES, controller, method).at(-1);
   const request = planRequest(planner, bound, {
     rejectsUnknownKeys,
     schema,
     takesBodyAsValue,
     // With no bound parameter, the plan runs in a guard.
     isBeforeUploads: bound.length === 0,
-    consumes: handlerMetadata<string[]>(CONSUMES, controller, method).at(-1),
+    consumes,
   });
+  const uploads =
+    bound.length === 0
+      ? undefined
+      : planUploads(request.parameters, request.sources.has('body') ? consumes : undefined, settings);
   // A spread would give each plan a hidden class of its own, and slow down every read of one.
-  return Object.assign(request, { controller, method, nestParameters, stateIndices });
+  return Object.assign(request, { controller, method, nestParameters, stateIndices, uploads });
 }

@@ -62,5 +62,7 @@ export interface ParamBindingOptions {
   translate?(error: ModelError, request: BindingRequest, cause: ErrorCause): string | undefined;
   /** What to do about declarations that are valid, but probably not what you meant. Default `'log'`. */
   warnings?: WarningMode;
+  /** Where `file({ storage: 'disk' })` keeps its files. It is created if it is missing. Default: the system's temporary one. */
+  uploadDirectory?: string;
   limits?: Partial<Limits>;
 }

@@ -1,3 +1,5 @@
+import { tmpdir } from 'node:os';
+import { resolve } from 'node:path';
 import { ModelCompiler } from '../../compiler/model-compiler.js';
 import { DeclarationError } from '../../core/declaration-error.js';
 import { DEFAULT_LIMITS, type LimitName, type Limits } from '../../core/limits.js';
@@ -152,6 +154,7 @@ export function toSettings(
     errorFormat,
     errorStatus,
     readQuery,
+    uploadDirectory: resolve(options.uploadDirectory ?? tmpdir()),
     consumes: mediaRanges,
     cookieSigner,
     compiler: new ModelCompiler(),

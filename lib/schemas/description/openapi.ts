@@ -15,6 +15,7 @@ const OWN_EXTENSIONS = ['x-aliases', 'x-separator', ...Object.values(MARK)];
 const BY_MARK = new Map<unknown, Schema>([
   ['date', DATE.schema],
   ['bigint', BIGINT.schema],
+  ...['file', 'blob'].map((type) => [type, { type: 'string', format: 'binary' }] as const),
 ]);
 /** What the libraries call a definition that the app gave no name. */
 const UNNAMED = /^(?:#|\d+|__schema\d+)$/;

@@ -12,17 +12,17 @@ export class ChoiceBinder implements PlannedBinder {
 
   constructor(
     readonly takes: 'properties' | 'anything',
-    readonly all: readonly PlannedBinder[],
+    readonly branches: readonly PlannedBinder[],
     readonly choose: (binding: ValueBinding) => PlannedBinder,
     private readonly alwaysTakesSuffixes: boolean = false,
   ) {}
 
   get takesSuffixes(): boolean {
-    return this.alwaysTakesSuffixes || this.all.some((binder) => binder.takesSuffixes);
+    return this.alwaysTakesSuffixes || this.branches.some((binder) => binder.takesSuffixes);
   }
 
   get parts(): ValuePlan[] {
-    return this.all.flatMap(({ parts }) => parts);
+    return this.branches.flatMap(({ parts }) => parts);
   }
 
   read(binding: ValueBinding): unknown {

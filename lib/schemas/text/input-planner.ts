@@ -30,6 +30,7 @@ import { MARK } from '../description/vendors.js';
 import { byKeys, byShape, ChoiceBinder, withFallback } from './choice.js';
 import { scalarBinderOf, scalarUnionOf } from './scalar-binders.js';
 import { TupleBinder } from './tuple.js';
+import { WebFileBinder } from './web-file.js';
 
 const NO_RULES = new PropertyRules([]);
 const rulesRefusing = new Map<null | undefined, PropertyRules>();
@@ -47,6 +48,7 @@ function rulesAgainst(absent: null | undefined): PropertyRules {
 
 const isNull = (node: Schema): boolean =>
   node.type === 'null' || (choicesOf(node)?.every((choice) => choice === null) ?? false);
+const isFile = (node: Schema): boolean => node[MARK.type] === 'file' || node[MARK.type] === 'blob';
 const isModel = (node: Schema): boolean =>
   node.type === 'object' && (propertiesOf(node).length > 0 || isStrict(node));
 
@@ -112,6 +114,13 @@ export class InputPlanner {
 
   private unionOf(node: Schema): PlannedBinder {
     const forms = this.document.alternativesOf(node).filter((form) => !isNull(form));
+    const [files, others] = [forms.filter(isFile), forms.filter((form) => !isFile(form))];
+    if (files.length === 0) return this.binderOfForms(node, others);
+    const file = new WebFileBinder(files);
+    return others.length === 0 ? file : file.or(this.binderOfForms(node, others));
+  }
+
+  private binderOfForms(node: Schema, forms: readonly Schema[]): PlannedBinder {
     const scalars = forms.filter((form) => scalarBinderOf(form));
     const [arrays, objects] = ['array', 'object'].map((type) => forms.filter((form) => form.type === type));
     for (const { [MARK.type]: type } of forms) {

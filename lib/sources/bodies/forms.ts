@@ -1,5 +1,4 @@
 import { andThen, type MaybePromise } from '../../core/maybe-async.js';
-import type { BindingRequest } from '../../core/request.js';
 import { attempt, isObject } from '../../core/values.js';
 import { Refusal } from '../../errors/refusal.js';
 import { unknownCharset } from '../http/charset.js';
@@ -8,10 +7,8 @@ import { percentDecoderFor } from '../keys/percent-decoding.js';
 import { parseUrlencoded } from '../keys/urlencoded.js';
 import { keysRoot, type Root } from '../nodes/root.js';
 import { changedEntries } from '../parsers/app-changes.js';
-import { observedMultipart } from '../parsers/multipart-fields.js';
 import { parsedEntries, withAdded } from '../parsers/parsed-fields.js';
 import { urlencodedFields } from '../parsers/sent-fields.js';
-import type { SourceSettings } from '../source-settings.js';
 import { contentOf } from './body-content.js';
 import { refusedBody, type SentBody } from './sent-body.js';
 
@@ -68,16 +65,4 @@ function readForm({ state, type, settings }: SentBody, bytes: Buffer): Root {
   const { entries, isChanged } = changedEntries(urlencodedFields(text, sent), parsed, limits);
   if (isJson && (!isChanged || text.trimStart().startsWith('['))) return refusedBody(settings, JSON_AS_FORM);
   return keysRoot(isChanged ? sources.changedForm : sources.form, entries);
-}
-
-/** `parsed` is what an upload interceptor made of the text fields. */
-export function openMultipart(request: BindingRequest, settings: SourceSettings, parsed: object): Root {
-  const { sources, limits } = settings;
-  const observed = observedMultipart(request);
-  if (!observed) return keysRoot(sources.parsedMultipart, parsedEntries(parsed, limits));
-  if (observed instanceof Refusal) return keysRoot(sources.form, observed);
-  const { entries, isChanged } = changedEntries(observed.fields, observed.withTexts(parsed), limits);
-  const all =
-    observed.added && !(entries instanceof Refusal) ? withAdded(entries, observed.added, limits) : entries;
-  return keysRoot(isChanged ? sources.parsedMultipart : sources.form, all);
 }

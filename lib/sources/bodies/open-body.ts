@@ -17,12 +17,13 @@ import { DataNode } from '../nodes/data-node.js';
 import type { Root } from '../nodes/root.js';
 import { hadBadUtf8 } from '../parsers/observed-body.js';
 import type { SourceSettings } from '../source-settings.js';
+import { uploadOf } from '../uploads/read-upload.js';
 import { type BodyFormat, formatFor, RefusedDocument } from './body-format.js';
 import { type BodyState, bodyStateOf, keptBytesOf } from './body-state.js';
 import { openDocument, openText } from './documents.js';
-import { openForm, openMultipart } from './forms.js';
+import { openForm } from './forms.js';
+import { openParsedMultipart, openUpload, UNPARSED_MULTIPART } from './multipart.js';
 import { type BodyNeeds, refusedBody, type SentBody } from './sent-body.js';
-import { UNPARSED_MULTIPART } from './uploads.js';
 
 const NOT_UTF8 = new Refusal('badBytesInJson');
 
@@ -72,6 +73,8 @@ export function openBody(
   settings: SourceSettings,
   needs: BodyNeeds,
 ): MaybePromise<Root> {
+  const upload = uploadOf(request);
+  if (upload) return openUpload(upload, settings, needs);
   const state = bodyStateOf(request);
   if (state.kind === 'absent') return state.added && DataNode.root(settings.sources.json, state.added);
   const unlisted = unlistedType(request, needs, state);
@@ -103,7 +106,7 @@ function openAsLeft(body: SentBody): Root {
   const left =
     state.kind === 'parsed' ? state.value : state.kind === 'unread' && !inParts ? state.added : undefined;
 
-  if (inParts && isObject(left)) return openMultipart(request, settings, left);
+  if (inParts && isObject(left)) return openParsedMultipart(request, settings, needs);
   const isOpaqueText = typeof left === 'string' && !type.mediaType.endsWith('json');
   if (left !== undefined && !isOpaqueText) {
     if (hadBadUtf8(request)) return refusedBody(settings, NOT_UTF8);

@@ -3,6 +3,7 @@ import type { Refusal } from '../../errors/refusal.js';
 import type { ContentType } from '../http/media-types.js';
 import { UnreadableNode } from '../nodes/data-node.js';
 import type { SourceSettings } from '../source-settings.js';
+import type { UploadNeeds } from '../uploads/upload.js';
 import type { BodyState } from './body-state.js';
 
 /** What a handler's parameters need from the body. */
@@ -14,6 +15,8 @@ export interface BodyNeeds {
   readonly takesBytes?: boolean;
   /** Binding runs before upload interceptors, so a body that nothing has read yet is not an error. */
   readonly isBeforeUploads?: boolean;
+  /** Set if we read an upload ourselves when nothing else has. */
+  readonly uploads?: UploadNeeds;
   readonly schema?: unknown;
   /** The only types to take, if the app lists them. */
   readonly consumes?: readonly string[];

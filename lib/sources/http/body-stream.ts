@@ -28,6 +28,12 @@ export function isUnread(raw: IncomingMessage): boolean {
   return reads.has(raw) || replacements.has(raw) || !(raw.readableDidRead || raw.readableEnded);
 }
 
+/** The stream of an unread body, and its compression. */
+export function contentStreamOf(raw: IncomingMessage): [stream: Readable, encoding: string | undefined] {
+  const replacement = replacements.get(raw);
+  return replacement ? [replacement.stream, undefined] : [raw, compressionOf(raw)];
+}
+
 /** The decompressed content of an unread body. */
 export function readBody(raw: IncomingMessage, limits: Limits): Promise<Buffer | Refusal> {
   return cached(reads, raw, () => read(raw, limits));

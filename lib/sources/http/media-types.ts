@@ -1,3 +1,5 @@
+import { type BindingRequest, headerOf } from '../../core/request.js';
+
 export const JSON_TYPE = 'application/json';
 export const FORM_TYPE = 'application/x-www-form-urlencoded';
 export const MULTIPART_TYPE = 'multipart/form-data';
@@ -41,4 +43,8 @@ export function rangePattern(range: string): RegExp {
   const literal = (range.startsWith('+') ? `*/*${range}` : range).replace(/[^\w/*-]/g, '\\$&');
   const end = range.endsWith('*') ? '' : '\\s*(?:;|$)';
   return new RegExp(`^${literal.replaceAll('*', '[^;/]+')}${end}`, 'i');
+}
+
+export function isMultipart(request: BindingRequest): boolean {
+  return parseContentType(headerOf(request, 'content-type')).mediaType === MULTIPART_TYPE;
 }

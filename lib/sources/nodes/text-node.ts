@@ -126,6 +126,10 @@ export class TextNode extends ValueNode {
     );
   }
 
+  override asItem(): ValueNode {
+    return new TextNode(this.source, this.parent, this.name, 'item', this.mentions);
+  }
+
   override withTextKey(): ValueNode {
     const [{ name, value, children = [], kind }, ...more] = this.mentions;
     if (kind !== 'element' || more.length > 0 || typeof value !== 'string' || isBlankText(value)) return this;

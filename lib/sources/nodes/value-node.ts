@@ -83,6 +83,11 @@ export abstract class ValueNode {
     return this.children(keyStyle);
   }
 
+  /** Returns the same node, with its name in brackets. */
+  asItem(): ValueNode {
+    return this;
+  }
+
   /** Returns a node in which an XML element's own text is under the key `#text`. */
   withTextKey(): ValueNode {
     return this;

@@ -1,26 +1,25 @@
 import type { IncomingMessage } from 'node:http';
-import busboy from 'busboy';
+import type busboy from 'busboy';
 import type { Limits } from '../../core/limits.js';
-import { type BindingRequest, headerOf, valuesIn } from '../../core/request.js';
+import { type BindingRequest, valuesIn } from '../../core/request.js';
 import { attempt, isObject } from '../../core/values.js';
-import { overLimit, Refusal } from '../../errors/refusal.js';
-import { ignorePartCharsets } from '../../internals/busboy.js';
+import { Refusal } from '../../errors/refusal.js';
 import { ByteCollector } from '../http/byte-collector.js';
-import { decoderFor } from '../http/charset.js';
-import { JSON_TYPE, MULTIPART_TYPE, parseContentType } from '../http/media-types.js';
+import { isMultipart, JSON_TYPE } from '../http/media-types.js';
 import { nodeRequestOf } from '../http/node-request.js';
-import { Entry } from '../keys/entry.js';
+import {
+  MIN_CHUNK_BYTES,
+  multipartParser,
+  PartCounter,
+  type TextPart,
+  unescapeName,
+} from '../uploads/text-parts.js';
 import type { SentField } from './sent-fields.js';
-
-const UNDECODABLE = new Refusal('badBytesInPart');
-const UNKNOWN_CHARSET = new Refusal('charsetOfPart');
-/** busboy keeps each chunk of a field apart until the field ends, so short ones are joined first. */
-const MIN_CHUNK_BYTES = 16_384;
 
 /** Multer reads a name as Latin-1, and undoes the escapes that browsers write in it. */
 function otherNames(name: string): string[] {
   const names = [name, Buffer.from(name).toString('latin1')];
-  return [...names, ...names.map((each) => each.replace(/%0A|%0D|%22/gi, decodeURIComponent))];
+  return [...names, ...names.map(unescapeName)];
 }
 
 /**
@@ -33,24 +32,24 @@ class ObservedMultipart {
   failure: Refusal | null | undefined;
   private readonly jsonTexts = new Map<string, string>();
   private waiting = new ByteCollector(Infinity);
-  private size = 0;
+  private readonly counter: PartCounter;
+  private readonly parser: busboy.Busboy | undefined;
   private hasOtherCharset = false;
 
+  /** What middleware and guards have put in `request.body`, which the interceptor is about to replace. */
+  readonly added: object | undefined;
+
   constructor(
+    request: BindingRequest,
     raw: IncomingMessage,
-    private readonly parser: busboy.Busboy,
     private readonly limits: Limits,
-    defaultCharset: string,
-    /** What middleware and guards have put in `request.body`, which the interceptor is about to replace. */
-    readonly added: object | undefined,
   ) {
-    parser.on('error', () => (this.failure ??= null));
-    let charset = defaultCharset;
-    // It then reads every part as Latin-1, which keeps the bytes.
-    ignorePartCharsets(parser, (type) => (charset = parseContentType(type).charset ?? defaultCharset));
-    parser.on('field', (name, bytes, { mimeType }) =>
-      this.addField(name, Buffer.from(bytes, 'latin1'), mimeType, charset),
-    );
+    this.added = valuesIn(request.body);
+    this.counter = new PartCounter(limits);
+    // With no listener for files, it skips their bytes. If it refuses the header, so will the interceptor's own.
+    this.parser = multipartParser(request, limits, (part) => this.addField(part));
+    if (!this.parser) this.failure = null;
+    this.parser?.on('error', () => (this.failure ??= null));
     // Unlike `on`, `prependListener` does not start the stream.
     raw.prependListener('data', (chunk: Buffer) => {
       if (this.failure !== undefined) return;
@@ -60,7 +59,7 @@ class ObservedMultipart {
   }
 
   flush(): void {
-    if (this.waiting.size > 0) this.parser.write(this.waiting.bytes());
+    if (this.waiting.size > 0) this.parser!.write(this.waiting.bytes());
     this.waiting = new ByteCollector(Infinity);
   }
 
@@ -80,22 +79,15 @@ class ObservedMultipart {
     return Array.isArray(parsed) ? members.map(([, value]) => value) : Object.fromEntries(members);
   }
 
-  private addField(key: string = '', bytes: Buffer, mimeType: string, charset: string): void {
-    const { limits } = this;
-    const decoder = decoderFor(charset);
-    const text = decoder?.decode(bytes);
-    const isUtf8 = decoder?.encoding === 'utf-8';
+  private addField({ key, bytes, info, isUtf8, text }: TextPart): void {
     this.hasOtherCharset ||= !isUtf8;
-    const entry = Entry.forKey(key, limits.maxDepth, text ?? (decoder ? UNDECODABLE : UNKNOWN_CHARSET));
-    this.size += Buffer.byteLength(key) + bytes.length;
-    if (!entry) this.failure ??= overLimit('maxDepth', limits);
-    else if (this.size > limits.maxBodyBytes) this.failure ??= overLimit('maxBodyBytes', limits);
-    else if (this.fields.length === limits.maxKeys) this.failure ??= overLimit('maxKeys', limits);
-    if (!entry || this.failure !== undefined) return;
+    const entry = this.counter.add(key, text, bytes.length);
+    if (entry instanceof Refusal) this.failure ??= entry;
+    if (entry instanceof Refusal || this.failure !== undefined) return;
 
-    const data = mimeType === JSON_TYPE ? attempt((): unknown => JSON.parse(text!)) : undefined;
+    const data = info.mimeType === JSON_TYPE ? attempt((): unknown => JSON.parse(text as string)) : undefined;
     const json = attempt(() => JSON.stringify(data));
-    if (json !== undefined) this.jsonTexts.set(json, text!);
+    if (json !== undefined) this.jsonTexts.set(json, text as string);
     this.fields.push({
       entry,
       key,
@@ -115,19 +107,14 @@ const observed = new WeakMap<object, ObservedMultipart>();
 /** Call it before an upload interceptor runs. */
 export function observeMultipart(request: BindingRequest, limits: Limits): void {
   const raw = nodeRequestOf(request);
-  const { mediaType, charset = 'utf-8' } = parseContentType(headerOf(request, 'content-type'));
-  if (!raw || mediaType !== MULTIPART_TYPE || raw.readableDidRead || observed.has(raw)) return;
+  if (!raw || !isMultipart(request) || raw.readableDidRead || observed.has(raw)) return;
+  observed.set(raw, new ObservedMultipart(request, raw, limits));
+}
 
-  // With no listener for files, it skips their bytes. If it refuses the header, so will the interceptor's own.
-  const parser = attempt(() =>
-    busboy({
-      headers: raw.headers,
-      defCharset: 'latin1',
-      defParamCharset: 'utf8',
-      limits: { fieldSize: limits.maxBodyBytes + 1 },
-    }),
-  );
-  if (parser) observed.set(raw, new ObservedMultipart(raw, parser, limits, charset, valuesIn(request.body)));
+/** Stops listening, because no interceptor has read the body and we are about to. */
+export function stopObserving(raw: object): void {
+  const multipart = observed.get(raw);
+  if (multipart) multipart.failure = null;
 }
 
 /** The text fields as they were sent, if they were observed. */

@@ -1,5 +1,4 @@
-import { Controller, Get, NotFoundException, Patch, Post, Put, UseInterceptors } from '@nestjs/common';
-import { FileInterceptor } from '@nestjs/platform-express';
+import { Controller, Get, NotFoundException, Patch, Post, Put } from '@nestjs/common';
 import {
   applyPatch,
   file,
@@ -43,10 +42,9 @@ export class BooksController {
   }
 
   @Put(':id/cover')
-  @UseInterceptors(FileInterceptor('cover', { limits: { fileSize: 1_000_000 } }))
   setCover(
     @FromRoute('id', int()) id: number,
-    @FromFile('cover', file({ mimeTypes: ['image/*'] }), RequiredParam) cover: BoundFile,
+    @FromFile('cover', file({ maxBytes: 1_000_000, mimeTypes: ['image/*'] }), RequiredParam) cover: BoundFile,
   ): Book {
     return Object.assign(this.find(id), { cover: cover.originalname });
   }
