@@ -30,3 +30,27 @@ export class ByteCollector {
     return this.size > this.maxBytes ? undefined : this.buffer.subarray(0, this.size);
   }
 }
+
+const MIN_CHUNK_BYTES = 16_384;
+
+/** Passes chunks on, but joins the short ones, for a consumer that keeps an object for each. */
+export class ChunkJoiner {
+  private waiting: ByteCollector | undefined;
+
+  constructor(private readonly onChunk: (chunk: Buffer) => void) {}
+
+  add(chunk: Buffer): void {
+    if (chunk.length >= MIN_CHUNK_BYTES) {
+      this.flush();
+      return this.onChunk(chunk);
+    }
+    (this.waiting ??= new ByteCollector(Infinity)).add(chunk);
+    if (this.waiting.size >= MIN_CHUNK_BYTES) this.flush();
+  }
+
+  flush(): void {
+    const bytes = this.waiting?.bytes();
+    this.waiting = undefined;
+    if (bytes?.length) this.onChunk(bytes);
+  }
+}

@@ -4,16 +4,10 @@ import type { Limits } from '../../core/limits.js';
 import { type BindingRequest, valuesIn } from '../../core/request.js';
 import { attempt, isObject } from '../../core/values.js';
 import { Refusal } from '../../errors/refusal.js';
-import { ByteCollector } from '../http/byte-collector.js';
+import { ChunkJoiner } from '../http/byte-collector.js';
 import { isMultipart, JSON_TYPE } from '../http/media-types.js';
 import { nodeRequestOf } from '../http/node-request.js';
-import {
-  MIN_CHUNK_BYTES,
-  multipartParser,
-  PartCounter,
-  type TextPart,
-  unescapeName,
-} from '../uploads/text-parts.js';
+import { multipartParser, PartCounter, type TextPart, unescapeName } from '../uploads/text-parts.js';
 import type { SentField } from './sent-fields.js';
 
 /** Multer reads a name as Latin-1, and undoes the escapes that browsers write in it. */
@@ -31,7 +25,7 @@ class ObservedMultipart {
   /** Set once we have given up. It is `null` if the interceptor's own parser will refuse the body too. */
   failure: Refusal | null | undefined;
   private readonly jsonTexts = new Map<string, string>();
-  private waiting = new ByteCollector(Infinity);
+  readonly input: ChunkJoiner = new ChunkJoiner((chunk) => this.parser!.write(chunk));
   private readonly counter: PartCounter;
   private readonly parser: busboy.Busboy | undefined;
   private hasOtherCharset = false;
@@ -52,15 +46,8 @@ class ObservedMultipart {
     this.parser?.on('error', () => (this.failure ??= null));
     // Unlike `on`, `prependListener` does not start the stream.
     raw.prependListener('data', (chunk: Buffer) => {
-      if (this.failure !== undefined) return;
-      this.waiting.add(chunk);
-      if (this.waiting.size >= MIN_CHUNK_BYTES) this.flush();
+      if (this.failure === undefined) this.input.add(chunk);
     });
-  }
-
-  flush(): void {
-    if (this.waiting.size > 0) this.parser!.write(this.waiting.bytes());
-    this.waiting = new ByteCollector(Infinity);
   }
 
   /**
@@ -121,6 +108,6 @@ export function stopObserving(raw: object): void {
 export function observedMultipart(request: BindingRequest): ObservedMultipart | Refusal | undefined {
   const raw = nodeRequestOf(request);
   const multipart = raw && observed.get(raw);
-  if (multipart?.failure === undefined) multipart?.flush();
+  if (multipart?.failure === undefined) multipart?.input.flush();
   return multipart?.failure === undefined ? multipart : (multipart.failure ?? undefined);
 }

@@ -1,14 +1,13 @@
 import { finished, PassThrough, type Readable, Transform, type Writable } from 'node:stream';
 import { type BindingRequest, headerOf } from '../../core/request.js';
 import { Refusal } from '../../errors/refusal.js';
-import { ByteCollector } from '../http/byte-collector.js';
+import { ChunkJoiner } from '../http/byte-collector.js';
 import { badCompression, decompressorFor } from '../http/compression.js';
 import { parseContentType } from '../http/media-types.js';
 import type { SourceSettings } from '../source-settings.js';
 import { MultipartReader, type Reading } from './multipart-reader.js';
 import { type Content, storeFile, tooLarge } from './store-file.js';
 import { TemporaryFiles } from './temporary-files.js';
-import { MIN_CHUNK_BYTES } from './text-parts.js';
 import type { Storage, Upload, UploadNeeds } from './upload.js';
 
 export const INCOMPLETE: Refusal = new Refusal('incompleteBody');
@@ -98,20 +97,21 @@ export class BodyReading implements Reading {
   /** Applies the limits on the body's size, and joins short chunks. */
   private counting(maxFileBytes: number = Infinity): Transform {
     let size = 0;
-    let waiting = new ByteCollector(Infinity);
-    return new Transform({
+    const joiner = new ChunkJoiner((chunk) => stream.push(chunk));
+    const stream: Transform = new Transform({
       transform: (chunk: Buffer, _encoding, done) => {
         size += chunk.length;
         if (size > maxFileBytes) this.stop(tooLarge(maxFileBytes));
         if (size > this.needs.maxBytes) this.stop(overUploadLimit(this.needs));
         if (this.reason) return;
-        waiting.add(chunk);
-        if (waiting.size < MIN_CHUNK_BYTES) return done();
-        const bytes = waiting.bytes();
-        waiting = new ByteCollector(Infinity);
-        done(null, bytes);
+        joiner.add(chunk);
+        done();
       },
-      flush: (done) => done(null, waiting.bytes()),
+      flush(done) {
+        joiner.flush();
+        done();
+      },
     });
+    return stream;
   }
 }

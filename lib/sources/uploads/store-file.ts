@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import { Refusal } from '../../errors/refusal.js';
-import { ByteCollector } from '../http/byte-collector.js';
+import { ChunkJoiner } from '../http/byte-collector.js';
 import type { TemporaryFiles } from './temporary-files.js';
 import type { BoundFile, Storage } from './upload.js';
 
@@ -15,13 +15,17 @@ export function tooLarge(max: number): Refusal {
 }
 
 async function inMemory(stream: Readable, maxBytes: number): Promise<Content | undefined> {
-  const collector = new ByteCollector(maxBytes);
-  await finished(
-    stream.on('data', (chunk: Buffer) => collector.add(chunk)),
-    { writable: false },
-  );
-  const buffer = collector.bytes();
-  return buffer && { size: buffer.length, buffer };
+  const chunks: Buffer[] = [];
+  const joiner = new ChunkJoiner((chunk) => chunks.push(chunk));
+  let size = 0;
+  stream.on('data', (chunk: Buffer) => {
+    size += chunk.length;
+    if (size <= maxBytes) joiner.add(chunk);
+    else chunks.length = 0;
+  });
+  await finished(stream, { writable: false });
+  joiner.flush();
+  return size <= maxBytes ? { size, buffer: Buffer.concat(chunks, size) } : undefined;
 }
 
 async function onDisk(

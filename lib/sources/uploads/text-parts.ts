@@ -11,9 +11,6 @@ import { Entry } from '../keys/entry.js';
 const UNDECODABLE = new Refusal('badBytesInPart');
 const UNKNOWN_CHARSET = new Refusal('charsetOfPart');
 
-/** busboy keeps each chunk of a part apart until the part ends, so shorter chunks must be joined before it gets them. */
-export const MIN_CHUNK_BYTES = 16_384;
-
 export interface TextPart {
   readonly key: string;
   readonly bytes: Buffer;
@@ -27,7 +24,10 @@ export function unescapeName(name: string): string {
   return name.replace(/%0A|%0D|%22/gi, decodeURIComponent);
 }
 
-/** Returns a parser that decodes each text part in its own charset, or `undefined` if the header has no boundary. */
+/**
+ * Returns a parser that decodes each text part in its own charset, or `undefined` if the header has no boundary. It keeps
+ * each chunk of a text part until the part ends, so write to it through a `ChunkJoiner`.
+ */
 export function multipartParser(
   request: BindingRequest,
   limits: Limits,
