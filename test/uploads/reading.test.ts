@@ -295,6 +295,19 @@ onBothAdapters('with no interceptor', { controllers: [Routes], options }, (app) 
         MALFORMED,
         raw(disposition('name="cover"; filename="a"b"'), '', 'a'),
       ],
+      ...['--b\r\n', '--b', '\r\n--b '].map((boundary): any => [
+        `is not lost after the boundary ${JSON.stringify(boundary)}`,
+        'POST /album',
+        MALFORMED,
+        raw(
+          disposition('name=cover; filename=a'),
+          '',
+          boundary,
+          disposition('name=scans; filename=a'),
+          '',
+          'a',
+        ),
+      ]),
       ['with a broken header is refused', 'POST /album', MALFORMED, raw('No colon', '', 'a')],
     ]));
 

@@ -69,6 +69,10 @@ export class BodyReading implements Reading {
     });
   }
 
+  own(stream: Readable): void {
+    this.streams.push(stream);
+  }
+
   async store(stream: Readable, storage: Storage): Promise<Content | Refusal | undefined> {
     if (this.reason) return void stream.resume();
     try {

@@ -4,6 +4,7 @@ import type { FileInfo } from 'busboy';
 import type { Limits } from '../../core/limits.js';
 import type { BindingRequest } from '../../core/request.js';
 import { overLimit, Refusal } from '../../errors/refusal.js';
+import { onBoundary } from '../../internals/busboy.js';
 import { Entry } from '../keys/entry.js';
 import type { Content } from './store-file.js';
 import { multipartParser, PartCounter, type TextPart, unescapeName } from './text-parts.js';
@@ -16,6 +17,8 @@ const ENCODED = new Refusal('transferEncoding');
 export interface Reading {
   /** Ends the reading early. Only the first reason counts. */
   stop(reason: Refusal | Error): void;
+  /** Destroys `stream` if the reading is stopped. */
+  own(stream: Readable): void;
   store(stream: Readable, storage: Storage): Promise<Content | Refusal | undefined>;
 }
 
@@ -40,7 +43,7 @@ export class MultipartReader {
   private readonly counter: PartCounter;
   /** In the order in which the parts were sent. */
   private readonly parts: (Partial<Upload> | Promise<Partial<Upload>>)[] = [];
-  private headerCount = 0;
+  private boundaryCount = 0;
   private fileCount = 0;
   private isPastLimit = false;
 
@@ -54,16 +57,13 @@ export class MultipartReader {
 
   /** Returns the stream to write the body to, and the result. That is only valid if the reading was not stopped. */
   start(request: BindingRequest): [Writable | undefined, Promise<Upload>] {
-    const parser = multipartParser(
-      request,
-      this.limits,
-      (part) => this.addText(part),
-      () => this.headerCount++,
-    );
+    const parser = multipartParser(request, this.limits, (part) => this.addText(part));
+    if (parser) onBoundary(parser, () => this.checkLastPart());
     parser?.on('error', () => this.reading.stop(MALFORMED));
     parser?.on('file', (key = '', stream, info) => {
       // The parser reports the same error.
       stream.on('error', () => undefined);
+      this.reading.own(stream);
       this.parts.push(this.readFile(unescapeName(key), stream, info));
     });
     return [parser, this.resultOf(parser)];
@@ -71,13 +71,17 @@ export class MultipartReader {
 
   private async resultOf(parser: Writable | undefined): Promise<Upload> {
     if (parser) await finished(parser).catch(() => undefined);
-    // busboy skips a part whose Content-Disposition it cannot read, so its value would be lost.
-    if (!parser || this.headerCount > this.parts.length) this.reading.stop(MALFORMED);
+    else this.reading.stop(MALFORMED);
     const parts = await Promise.all(this.parts);
     return {
       fields: parts.flatMap(({ fields = [] }) => fields),
       files: parts.flatMap(({ files = [] }) => files),
     };
+  }
+
+  /** busboy skips a part whose headers it cannot read, or joins it to the next one. Either would lose a value. */
+  private checkLastPart(): void {
+    if (this.boundaryCount++ !== this.parts.length) this.reading.stop(MALFORMED);
   }
 
   private addText({ key, text, bytes, info }: TextPart): void {

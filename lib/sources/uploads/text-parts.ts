@@ -3,7 +3,7 @@ import type { Limits } from '../../core/limits.js';
 import { type BindingRequest, headerOf } from '../../core/request.js';
 import { attempt } from '../../core/values.js';
 import { overLimit, Refusal } from '../../errors/refusal.js';
-import { ignorePartCharsets, type PartHeaders } from '../../internals/busboy.js';
+import { ignorePartCharsets } from '../../internals/busboy.js';
 import { decoderFor } from '../http/charset.js';
 import { parseContentType } from '../http/media-types.js';
 import { Entry } from '../keys/entry.js';
@@ -32,7 +32,6 @@ export function multipartParser(
   request: BindingRequest,
   limits: Limits,
   onText: (part: TextPart) => void,
-  onPart?: (headers: PartHeaders) => void,
 ): busboy.Busboy | undefined {
   const type = headerOf(request, 'content-type');
   // It reads every part as Latin-1, which keeps the bytes.
@@ -48,7 +47,6 @@ export function multipartParser(
   let charset = fallback;
   ignorePartCharsets(parser, (headers) => {
     charset = parseContentType(headers['content-type']?.[0]).charset ?? fallback;
-    onPart?.(headers);
   });
   return parser.on('field', (key = '', latin1, info) => {
     const [bytes, decoder] = [Buffer.from(latin1, 'latin1'), decoderFor(charset)];
