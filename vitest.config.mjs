@@ -32,7 +32,7 @@ export default defineConfig({
         test: {
           name: 'engine',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/compiler/**', 'test/list-query/databases.test.ts'],
+          exclude: ['test/compiler/**', 'test/list-query/{databases,pages}.test.ts', 'test/strict/**'],
         },
       },
     ],

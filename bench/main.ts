@@ -1,6 +1,7 @@
-// npm run bench [-- --write | pipe | binding | schemas | requests | uploads | scaling | types]. The method is described in docs/performance.md.
+// npm run bench [-- --write | pipe | binding | schemas | requests | uploads | lists | scaling | types]. The method is described in docs/performance.md.
 import { writeFileSync } from 'node:fs';
 import { CONTENDERS, measureBinding, measureGrowth, measureSchemas } from './binding.js';
+import { measureLists } from './lists.js';
 import { median, ratios, type Samples } from './measure.js';
 import { measurePipe } from './pipe.js';
 import { barChart, figure, machine, publish, table, withSpread } from './report.js';
@@ -93,6 +94,17 @@ async function uploadsSection(): Promise<string> {
   return `### Uploads\n\n${table(['', 'multer, ms', 'Ours ÷ multer'], rows)}`;
 }
 
+async function listsSection(): Promise<string> {
+  const { version, results } = await measureLists(ROUNDS);
+  const rows = results.map(([orm, { first, byCursor, byOffset }]) => [
+    orm,
+    time(first),
+    ratio(byCursor, first),
+    ratio(byOffset, first),
+  ]);
+  return `### Deep pages\n\n${table([`A million rows in ${version}`, 'First page, ms', 'Last by cursor ÷ first', 'Last by offset ÷ first'], rows)}`;
+}
+
 async function typesSection(): Promise<string> {
   const { plain, strict } = await measureTypes(7);
   return `### Type checks\n\n${table(['', 'Without, ms', 'With ÷ without'], [['`tsc` on 500 handlers', time(plain), ratio(strict, plain)]])}`;
@@ -128,6 +140,7 @@ async function main(): Promise<void> {
     schemas: schemasSection,
     requests: requestsSection,
     uploads: uploadsSection,
+    lists: listsSection,
     scaling: scalingSection,
     types: typesSection,
   };

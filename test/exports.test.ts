@@ -12,7 +12,8 @@ const EXPORTS = {
     ParamBindingOptions ParamBindingOptionsFactory ParamValidator record RejectUnknownKeys RequiredOptions
     RequiredParam RequiredParamsGuard RequireParams RespondWithModelErrors string TimeOfDay timeOfDay uuid
     ValidationContext ValueSource calendarDate duration listQuery ListFilters ListQuery nullable Patch patchOf
-    FastValidationPipe withFastValidation applyPatch CheckedDecorator MessageId PatchOf Pipe`,
+    FastValidationPipe withFastValidation applyPatch CheckedDecorator MessageId PatchOf Pipe
+    CursorQuery pageOf`,
   'lib/xml/index.ts': 'xmlBody XmlSchema',
   'lib/typeorm/index.ts': 'toTypeOrm',
   'lib/prisma/index.ts': 'toPrisma',

@@ -1,24 +1,19 @@
-import type { Column, SQL, Table } from 'drizzle-orm';
 import {
-  and,
   asc,
+  type Column,
   desc,
-  eq,
   getTableColumns,
-  gt,
-  gte,
-  inArray,
-  isNotNull,
-  isNull,
-  lt,
-  lte,
-  ne,
-  notInArray,
-  or,
+  getTableName,
+  is,
+  Param,
+  SQL,
   sql,
+  type Table,
 } from 'drizzle-orm';
-import { toArray } from '../core/values.js';
-import { type Condition, conditionsOf, LIKE_ESCAPE, likePattern } from '../list-query/conditions.js';
+import { aliasedNameOf, asSubquery } from '../internals/drizzle.js';
+import { appCondition } from '../list-query/translation/app-condition.js';
+import { rowsToFetch, treesOf } from '../list-query/translation/condition-tree.js';
+import { type Dialect, firstDayFrom, SqlRenderer, type SqlWriter } from '../list-query/translation/sql.js';
 import type { FieldOf, ListQuery } from '../list-query/types.js';
 
 // This type is not exported, so TypeScript inlines it in an app's declaration files instead of failing to name it.
@@ -30,39 +25,67 @@ type DrizzleQuery = {
   limit: number;
 };
 
-const COMPARISONS = { eq, gt, gte, lt, lte };
+/** SQLite's integer columns have a `mode`. */
+type AnyColumn = Column & { mode?: string };
 
-/** A column's `mode` says whether it wants a date as a `Date` or as text. */
-function forColumn({ dataType }: Column, value: unknown): unknown {
-  if (dataType === 'date' && typeof value === 'string') return new Date(value);
-  return dataType === 'string' && value instanceof Date ? value.toISOString() : value;
+const DIALECTS: [Dialect, RegExp][] = [
+  ['postgres', /^Pg/],
+  ['mysql', /^(?:MySql|SingleStore)/],
+  ['sqlite', /^SQLite/],
+];
+
+function parameterFor(column: AnyColumn, value: unknown, dialect: Dialect): SQL {
+  const type = column.getSQLType();
+  // A `Date` for a MySQL `date` column would be sent in the server's zone.
+  if (type === 'date') return sql`${value instanceof Date ? firstDayFrom(value) : value}`;
+  if (type === 'smallint' && dialect === 'postgres') return sql`CAST(${value} AS bigint)`;
+  // Drizzle would round this down to a whole second.
+  if (column.mode === 'timestamp' && value instanceof Date) return sql`${value.getTime() / 1000}`;
+  if (column.dataType === 'string' && value instanceof Date) {
+    return sql`${dialect === 'mysql' ? value.toISOString().slice(0, -1) : value.toISOString()}`;
+  }
+  return sql`${sql.param(column.dataType === 'date' && typeof value === 'string' ? new Date(value) : value, column)}`;
 }
 
-function sqlOf(condition: Condition, column: Column): SQL | undefined {
-  const { operator, value } = condition;
-  const values = toArray(value).map((own) => forColumn(column, own));
-  const keepingNulls = (test: SQL): SQL | undefined => or(test, isNull(column));
-  switch (operator) {
-    case 'ne':
-      return keepingNulls(ne(column, values[0]));
-    case 'in':
-      return inArray(column, values);
-    case 'nin':
-      return keepingNulls(notInArray(column, values));
-    case 'null':
-      return value ? isNull(column) : isNotNull(column);
-    case 'contains':
-    case 'startsWith':
-    case 'endsWith':
-      return sql`lower(${column}) like lower(${likePattern(condition)}) escape '${sql.raw(LIKE_ESCAPE)}'`;
-    default:
-      return COMPARISONS[operator](column, values[0]);
-  }
+/** Postgres keeps microseconds by default, and MySQL keeps whole seconds. */
+function hasFinerThanMilliseconds(column: AnyColumn, dialect: Dialect): boolean {
+  if (column.getSQLType() === 'date') return false;
+  return dialect === 'sqlite'
+    ? column.dataType === 'string'
+    : Number(/\((\d)\)/.exec(column.getSQLType())?.[1] ?? (dialect === 'mysql' ? 0 : 6)) > 3;
+}
+
+function writerFor(table: Table, columnOf: (field: string) => AnyColumn, dialect: Dialect): SqlWriter<SQL> {
+  const aliased = aliasedNameOf(table)?.map((name) => sql.identifier(name));
+  const from = aliased ? sql`${sql.join(aliased, sql`.`)} ${table}` : table;
+  return {
+    dialect,
+    sql,
+    raw: sql.raw,
+    join: (parts, separator) => sql.join(parts, sql.raw(separator)),
+    column: (field) => sql`${columnOf(field)}`,
+    value: (field, value) => parameterFor(columnOf(field), value, dialect),
+    text: (text) => sql`${text}`,
+    lookUp(field, where) {
+      const inTable = (own: string): SQL => {
+        if (getTableName(columnOf(own).table) === getTableName(table)) return sql`${columnOf(own)}`;
+        throw new TypeError(
+          `toDrizzle(): a cursor cannot hold the microseconds of "${field}", and "${own}" is in another table, where we cannot look them up. Give the column a precision of 3`,
+        );
+      };
+      if (!hasFinerThanMilliseconds(columnOf(field), dialect)) return undefined;
+      return sql`${asSubquery(sql`SELECT ${inTable(field)} FROM ${from} WHERE ${where(inTable)}`)}`;
+    },
+  };
+}
+
+function partsOf(value: object): unknown[] {
+  return is(value, SQL) ? value.queryChunks : is(value, Param) ? [value.value] : [];
 }
 
 /**
  * Translates a list query into Drizzle's clauses. `columns` maps a field to a column with another name, or in another
- * table.
+ * table. `where` is a condition of your own, which every row must meet too.
  *
  * @example
  * const { where, orderBy, offset, limit } = toDrizzle(query, events, { columns: { created: events.createdAt } });
@@ -71,9 +94,11 @@ function sqlOf(condition: Condition, column: Column): SQL | undefined {
 export function toDrizzle<Query extends ListQuery>(
   query: Query,
   table: Table,
-  { columns }: { columns?: { readonly [Field in FieldOf<Query>]?: Column } } = {},
+  options: { columns?: { readonly [Field in FieldOf<Query>]?: Column }; where?: SQL } = {},
 ): DrizzleQuery {
-  const all = new Map<string, Column | undefined>(Object.entries({ ...getTableColumns(table), ...columns }));
+  const all = new Map<string, Column | undefined>(
+    Object.entries({ ...getTableColumns(table), ...options.columns }),
+  );
   const columnOf = (field: string): Column => {
     const column = all.get(field);
     if (!column) {
@@ -81,13 +106,28 @@ export function toDrizzle<Query extends ListQuery>(
     }
     return column;
   };
+  const [{ columnType }] = Object.values(getTableColumns(table));
+  const dialect = DIALECTS.find(([, pattern]) => pattern.test(columnType))?.[0] ?? 'other';
+
+  // MySQL sorts an enum in its declared order, but compares it as text.
+  const trees = treesOf(query, (field) =>
+    dialect === 'mysql' && columnOf(field).getSQLType().startsWith('enum')
+      ? columnOf(field).enumValues
+      : undefined,
+  );
+  const ours =
+    trees.length > 0
+      ? new SqlRenderer(writerFor(table, columnOf, dialect)).render({ all: trees })
+      : undefined;
+  const own = appCondition(options, partsOf);
   return {
-    where: and(...conditionsOf(query).map((condition) => sqlOf(condition, columnOf(condition.field)))),
-    orderBy: query.sort.map(({ field, direction, nulls }) => {
+    where: own ? sql`((${own})${ours ? sql` AND ${ours}` : sql``})` : ours,
+    orderBy: query.sort.flatMap(({ field, direction, nulls }) => {
       const order = (direction === 'asc' ? asc : desc)(columnOf(field));
-      return nulls ? sql`${order} nulls last` : order;
+      if (!nulls) return order;
+      return dialect === 'mysql' ? [sql`${columnOf(field)} is null`, order] : sql`${order} nulls last`;
     }),
     offset: query.offset,
-    limit: query.limit,
+    limit: rowsToFetch(query),
   };
 }

@@ -53,6 +53,8 @@ export interface ParametersPlan extends BodyNeeds {
   readonly nestParameters: readonly { readonly source: string; readonly name: string | undefined }[];
   /** A query or body key that nothing reads is an error, unless its model has its own `unknownKeys` option. */
   readonly rejectsUnknownKeys: boolean;
+  /** Code that we cannot see may read any key, such as a parameter with `@Req()`. */
+  readonly mayReadOtherKeys?: boolean;
   locate(requestBinding: RequestBinding, key: string): LocatedKey;
 }
 

@@ -41,3 +41,8 @@ export class ModelBindingException extends HttpException {
     this.requestedStatus = status;
   }
 }
+
+/** For code that does not know the app. `RespondWithModelErrors` translates these errors, and gives them the app's status. */
+export function exceptionFor(recorded: readonly RecordedError[]): ModelBindingException {
+  return Object.assign(new ModelBindingException(recorded.map(({ error }) => error)), { recorded });
+}

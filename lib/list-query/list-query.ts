@@ -1,64 +1,29 @@
 import { acceptShape } from '../binders/models/model-presence.js';
+import { ScalarBinder } from '../binders/scalars/scalar.js';
 import { andThen, mapAll, type MaybePromise } from '../core/maybe-async.js';
-import { isPlainObject } from '../core/values.js';
-import { type Binder, isSchema } from '../engine/binder.js';
+import type { Binder } from '../engine/binder.js';
 import { CompositeBinder, type PartPlanner } from '../engine/composite-binder.js';
 import { keepNamesApart } from '../engine/keys/sibling-names.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
-import { listChoices } from '../errors/messages.js';
-import { foldName } from '../sources/keys/key-names.js';
 import type { ReadLog } from '../sources/nodes/read-log.js';
 import type { ValueNode } from '../sources/nodes/value-node.js';
-import { FieldFilter } from './field-filter.js';
-import { FILTER_PREFIX, refuseMistypedFilters } from './mistyped-filters.js';
-import { operatorsFor } from './operators.js';
-import { PAGE_NAMES, Paging } from './paging.js';
+import { unordered } from './cursors/cursor-text.js';
+import { Cursors } from './cursors/cursors.js';
+import { planFilter } from './filters/plan-filter.js';
+import { listKeysOf } from './list-keys.js';
+import { Paging } from './paging.js';
+import { planSearch } from './search.js';
 import { Sorting } from './sorting.js';
-import type { FilterDeclaration, ListDeclaration, ListFilters, ListQuery } from './types.js';
-
-const RESERVED = [FILTER_PREFIX, 'sort', ...Object.values(PAGE_NAMES).flat()].map(foldName);
-
-function planField(field: string, declaration: FilterDeclaration, planner: PartPlanner): ValuePlan {
-  const isLong = isPlainObject(declaration) && 'binder' in declaration && !isSchema(declaration);
-  const {
-    binder,
-    operators,
-    aliases = [],
-  } = (isLong ? declaration : { binder: declaration }) as Extract<FilterDeclaration, { binder: unknown }>;
-  const names = [field, ...aliases];
-  const reserved = names.find((name) => RESERVED.includes(foldName(name)));
-  if (reserved) {
-    planner.mistake(
-      `a filter is called "${reserved}", which a list query reads itself. Rename it, and map it with the translator's columns`,
-    );
-  }
-
-  if (names.some((name) => /[.:[\]]/.test(name))) {
-    planner.mistake(
-      `the filter "${field}" has a name with key syntax in it. Give it a plain one, and map that with the translator's columns`,
-    );
-  }
-
-  const operand = planner.item(binder);
-  const { takes, gives, inner } = operand.binder;
-  if ((takes !== 'value' && takes !== 'custom') || inner || gives === Object) {
-    planner.mistake(
-      `the filter "${field}" has a binder whose values no column holds. Use a binder for a single value, such as string(), int() or date()`,
-    );
-  }
-  const available = operatorsFor(operand);
-  if (operators?.length === 0 || operators?.some((operator) => !available.includes(operator))) {
-    planner.mistake(
-      `the filter "${field}" has the operators [${operators.join(', ')}]. Use some of ${listChoices(available)}`,
-    );
-  }
-  const filter = new FieldFilter(operand, operators ?? available);
-  return planner.optionalKey(
-    [...names, ...names.map((name) => `${FILTER_PREFIX}.${name}`)],
-    new CompositeBinder(() => filter),
-  );
-}
+import { StrayKeys } from './stray-keys.js';
+import type {
+  CursorDeclaration,
+  CursorQuery,
+  FilterDeclaration,
+  ListDeclaration,
+  ListFilters,
+  ListQuery,
+} from './types.js';
 
 export class ListQueryBinder implements PlannedBinder {
   readonly takes = 'properties';
@@ -68,31 +33,61 @@ export class ListQueryBinder implements PlannedBinder {
   readonly gives = Object;
   readonly parts: readonly ValuePlan[];
   readonly fields: readonly ValuePlan[];
+  /** The keys for searching, sorting and paging that this list reads. */
+  readonly controls: readonly ValuePlan[];
+  private readonly searchFields: readonly string[];
+  private readonly searchPlan: ValuePlan | undefined;
   private readonly sortPlan: ValuePlan;
   private readonly sorting: Sorting;
   private readonly paging: Paging;
-  /** The keys for paging, and for sorting if there is a choice. */
-  readonly controls: readonly ValuePlan[];
+  private readonly cursors: Cursors | undefined;
+  private readonly strayKeys: StrayKeys;
 
   constructor(
-    {
-      filters = {},
-      sort = {},
-      page = {},
-    }: ListDeclaration<Record<string, FilterDeclaration>, string, string>,
+    declaration: ListDeclaration<Record<string, FilterDeclaration>, string, string>,
     planner: PartPlanner,
   ) {
-    this.fields = Object.entries(filters).map(([field, declaration]) =>
-      planField(field, declaration, planner),
+    const { filters = {}, search = [], sort = {}, page = {} } = declaration;
+    const keys = listKeysOf(declaration.keys ?? {}, (problem) => planner.mistake(problem));
+    const read = {
+      size: keys.size,
+      ...(page.cursor ? { cursor: keys.cursor } : { page: keys.page, offset: keys.offset }),
+      ...(search.length > 0 && { search: keys.search }),
+      ...(sort.by?.length && { sort: keys.sort }),
+    };
+    const reserved = [...keys.sort, ...Object.values(read).flat()];
+    const planned = Object.entries(filters).map(([field, own]) => planFilter(field, own, reserved, planner));
+    const operands = new Map(planned.map(({ plan, operand }) => [plan.names!.name, operand]));
+
+    this.fields = planned.map(({ plan }) => plan);
+    this.searchFields = search;
+    this.searchPlan = read.search && planSearch(search, read.search, planner);
+    this.sorting = new Sorting(
+      sort,
+      planner,
+      (sort.tieBreakDirection ?? (page.cursor && 'follow')) === 'follow',
     );
-    this.sorting = new Sorting(sort, planner);
-    this.paging = new Paging(page, planner);
-    this.sortPlan = planner.optionalKey(['sort'], new CompositeBinder(() => this.sorting));
-    this.controls = [...(sort.by?.length ? [this.sortPlan] : []), ...this.paging.plans];
+    this.sortPlan = planner.optionalKey(keys.sort, new CompositeBinder(() => this.sorting));
+    this.paging = new Paging(page, keys, planner);
+    this.cursors = page.cursor ? new Cursors(page.cursor, sort, operands, keys.cursor, planner) : undefined;
+    this.controls = [
+      this.searchPlan ?? [],
+      read.sort ? this.sortPlan : [],
+      this.cursors?.plan ?? [],
+      this.paging.plans,
+    ].flat();
     this.parts = [...this.fields, ...this.controls];
-    const names = this.fields.flatMap(({ names }) => names!.all);
-    const repeated = names.find((name, at) => names.indexOf(name) < at);
-    if (repeated) planner.mistake(`two filters have the name "${repeated}". Rename one, or remove the alias`);
+    this.strayKeys = new StrayKeys(this.fields, read, keys);
+
+    for (const [plans, what] of [
+      [this.fields, 'filters'],
+      [this.controls, 'keys'],
+    ] as const) {
+      const names = plans.flatMap(({ names }) => names!.all);
+      const repeated = names.find((name, at) => names.indexOf(name) < at);
+      if (repeated)
+        {planner.mistake(`two ${what} have the name "${repeated}". Rename one, or remove the alias`);}
+    }
     keepNamesApart(this.parts);
   }
 
@@ -104,17 +99,14 @@ export class ListQueryBinder implements PlannedBinder {
     );
 
     const parts = this.parts.map((plan, position) => binding.child(plan, position));
-    const values = mapAll(parts, (part) => part.read());
-    return andThen(values, (all): ListQuery | undefined => {
-      const sent = this.fields.flatMap(({ names }, at) => (all[at] ? [[names!.name, all[at]] as const] : []));
-      const sort = this.sorting.complete(
-        all[this.parts.indexOf(this.sortPlan)] as ListQuery['sort'] | undefined,
-      );
-      const pagingFrom = -this.paging.plans.length;
-      const page = this.paging.pageOf(parts.slice(pagingFrom), all.slice(pagingFrom));
-      binding.failed ||= parts.some((part) => part.failed);
-      return binding.failed ? undefined : { filters: Object.fromEntries(sent), sort, ...page };
-    });
+    return andThen(
+      mapAll(parts, (part) => part.read()),
+      (values) => {
+        const query = this.queryOf(parts, values);
+        binding.failed ||= parts.some((part) => part.failed);
+        return binding.failed ? undefined : query;
+      },
+    );
   }
 
   describe(schemas: SchemaWriter): Schema {
@@ -124,19 +116,52 @@ export class ListQueryBinder implements PlannedBinder {
     };
   }
 
+  /** `parts` and `values` are in the order of `this.parts`. */
+  private queryOf(parts: readonly ValueBinding[], values: readonly unknown[]): ListQuery {
+    const valueOf = (plan: ValuePlan | undefined): unknown => values[this.parts.indexOf(plan!)];
+    const sent = this.fields.flatMap(({ names }, at) =>
+      values[at] ? [[names!.name, values[at]] as const] : [],
+    );
+    const words = valueOf(this.searchPlan) as string[] | undefined;
+    const pagingFrom = -this.paging.plans.length;
+    const query = {
+      filters: Object.fromEntries(sent),
+      ...(words && {
+        search: { words, fields: [...this.searchFields], key: parts[this.fields.length].location.key },
+      }),
+      sort: this.sorting.complete(valueOf(this.sortPlan) as ListQuery['sort'] | undefined),
+      ...this.paging.pageOf(parts.slice(pagingFrom), values.slice(pagingFrom)),
+    };
+    // After another error, we cannot tell whether the cursor fits.
+    if (!this.cursors || parts.slice(0, pagingFrom).some(({ failed }) => failed)) return query;
+
+    // A custom binder may give another value each time, as for "yesterday".
+    const asSent = sent.map(([name, filter]) => {
+      const { plan, node, limits } = parts.find((part) => part.plan.names!.name === name)!;
+      const [operand] = plan.binder.parts;
+      return {
+        [name]: operand.binder instanceof ScalarBinder && !operand.schema ? filter : node?.raw(limits),
+      };
+    });
+    const selection = unordered({ asSent, words: words?.map((word) => word.toLowerCase()) });
+    const at = this.parts.indexOf(this.cursors.plan);
+    return { ...query, ...this.cursors.read(parts[at], values[at], query.sort, selection) };
+  }
+
   private checkUnread(binding: ValueBinding, reads: ReadLog, namesReadByNest: readonly string[]): void {
+    this.strayKeys.skipIgnored(binding, reads);
     // With nothing to sort by, `sort` is left to any other parameter that wants it, and is otherwise an error.
     const isSort = ({ name, source }: ValueNode): boolean =>
       this.sortPlan.names!.matches(String(name), source.matching);
     if (binding.location.scope().some((holder) => holder.unread(reads).some(isSort))) {
       void binding.child(this.sortPlan, this.fields.length).read();
     }
-    refuseMistypedFilters(binding, this.fields, reads, namesReadByNest);
+    this.strayKeys.refuse(binding, reads, namesReadByNest);
   }
 }
 
 /**
- * Binds filters, sorting and paging from the query, for `toTypeOrm`, `toPrisma` or `toDrizzle`.
+ * Binds filters, a search, sorting and paging from the query, for `toTypeOrm`, `toPrisma` or `toDrizzle`.
  *
  * @example
  * // ?title:contains=jazz&created:lte=2021-04-30&sort=-created&page=2
@@ -146,8 +171,14 @@ export function listQuery<
   Filters extends Record<string, FilterDeclaration> = Record<never, never>,
   By extends string = never,
   TieBreak extends string = never,
+  Search extends string = string,
+  Cursor extends CursorDeclaration = false,
 >(
-  declaration: ListDeclaration<Filters, By, TieBreak> = {},
-): Binder<ListQuery<ListFilters<Filters>, By | TieBreak>> {
+  declaration: ListDeclaration<Filters, By, TieBreak, Search, Cursor> = {},
+): Binder<
+  Cursor extends false
+    ? ListQuery<ListFilters<Filters>, By | TieBreak, Search>
+    : CursorQuery<ListFilters<Filters>, By | TieBreak, Search>
+> {
   return new CompositeBinder((planner) => new ListQueryBinder(declaration, planner));
 }

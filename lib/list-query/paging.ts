@@ -3,25 +3,21 @@ import type { PartPlanner } from '../engine/composite-binder.js';
 import type { ValueBinding } from '../engine/value-binding.js';
 import type { Schema, ValuePlan } from '../engine/value-plan.js';
 import { Refusal } from '../errors/refusal.js';
+import type { ListKeys } from './list-keys.js';
 import type { ListQuery, PageDeclaration } from './types.js';
-
-export const PAGE_NAMES = {
-  page: ['page', 'page[number]'],
-  offset: ['offset', 'page[offset]'],
-  size: ['size', 'limit', 'pageSize', 'perPage', 'page[size]', 'page[limit]'],
-} as const;
 
 type Page = Pick<ListQuery, 'page' | 'offset' | 'limit'>;
 
 /** Reads `page` or `offset`, and `size`. */
 export class Paging {
-  /** The plans of `page`, `offset` and `size`. */
+  /** The plans of `page`, `offset` and `size`. With cursors, there is only the last. */
   readonly plans: readonly ValuePlan[];
   private readonly size: number;
   private readonly maxOffset: number;
 
   constructor(
-    { maxSize = 100, size = Math.min(20, maxSize), maxOffset = 100_000 }: PageDeclaration,
+    { maxSize = 100, size = Math.min(20, maxSize), maxOffset = 100_000, cursor }: PageDeclaration,
+    keys: ListKeys,
     planner: PartPlanner,
   ) {
     if (
@@ -36,26 +32,22 @@ export class Paging {
     }
     this.size = size;
     this.maxOffset = maxOffset;
-    const key = (
-      name: keyof typeof PAGE_NAMES,
-      min: number,
-      max: number | undefined,
-      more: Schema,
-    ): ValuePlan => ({
-      ...planner.optionalKey(PAGE_NAMES[name], int({ min, max })),
+    const key = (name: keyof ListKeys, min: number, max: number | undefined, more: Schema): ValuePlan => ({
+      ...planner.optionalKey(keys[name], int({ min, max })),
       describe: () => ({ type: 'integer', minimum: min, maximum: max, ...more }),
     });
     // `page` shows no default, since Swagger UI would send it beside an `offset`.
     this.plans = [
       key('page', 1, maxOffset + 1, { description: `From 1. It may skip at most ${maxOffset} rows.` }),
-      key('offset', 0, maxOffset, { description: 'Rows to skip, in place of `page`.' }),
+      key('offset', 0, maxOffset, { description: `Rows to skip, in place of \`${keys.page[0]}\`.` }),
       key('size', 1, maxSize, { description: 'Rows on a page.', default: size }),
-    ];
+    ].slice(cursor ? -1 : 0);
   }
 
   /** `bindings` are those of `plans`, and `values` what they read. */
   pageOf([ofPage, ofOffset, ofSize]: readonly ValueBinding[], values: readonly unknown[]): Page {
-    const [page, sentOffset, limit = this.size] = values as (number | undefined)[];
+    const limit = (values.at(-1) as number | undefined) ?? this.size;
+    const [page, sentOffset] = values.slice(0, -1) as (number | undefined)[];
     const offset = sentOffset ?? ((page ?? 1) - 1) * limit;
     if (page !== undefined && sentOffset !== undefined) {
       ofOffset.refuse(new Refusal('sentTogether', { other: ofPage.location.key }));

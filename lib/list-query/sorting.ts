@@ -24,6 +24,7 @@ export class Sorting implements PlannedBinder {
   constructor(
     private readonly declared: SortDeclaration<string, string>,
     planner: PartPlanner,
+    private readonly followsLast: boolean,
   ) {
     const { by = [], tieBreak, nullsLast = [] } = declared;
     this.by = by;
@@ -33,6 +34,9 @@ export class Sorting implements PlannedBinder {
       planner.mistake(`the default sort "${declared.default}" ${fallback.reason}. Add its fields to sort.by`);
     }
     this.fallback = fallback;
+    if (![undefined, 'asc', 'follow'].includes(declared.tieBreakDirection)) {
+      planner.mistake(`sort.tieBreakDirection is "${declared.tieBreakDirection}". Use asc or follow`);
+    }
     const stray = nullsLast.find((field) => !by.includes(field) && field !== tieBreak);
     if (stray !== undefined) {
       planner.mistake(`sort.nullsLast has "${stray}", which is not in sort.by. Add it there, or remove it`);
@@ -50,7 +54,8 @@ export class Sorting implements PlannedBinder {
   complete(sent: readonly Sort[] = this.fallback): Sort[] {
     const { tieBreak, nullsLast } = this.declared;
     const needsTieBreak = tieBreak !== undefined && !sent.some(({ field }) => field === tieBreak);
-    const all: readonly Sort[] = needsTieBreak ? [...sent, { field: tieBreak, direction: 'asc' }] : sent;
+    const direction = (this.followsLast && sent.at(-1)?.direction) || 'asc';
+    const all: readonly Sort[] = needsTieBreak ? [...sent, { field: tieBreak, direction }] : sent;
     return all.map((sort) => (nullsLast?.includes(sort.field) ? { ...sort, nulls: 'last' } : { ...sort }));
   }
 

@@ -48,7 +48,11 @@ export class ModelBinder {
     this.runner = given instanceof PlanRunner ? given : new PlanRunner(toSettings(given), NO_CONTAINER);
     const { planner, settings } = this.runner;
     // In an app, the other keys may belong to the handler's parameters, so they are not rejected here.
-    const extras = { rejectsUnknownKeys: settings.unknownKeys === 'reject' && given !== this.runner };
+    const isInApp = given === this.runner;
+    const extras = {
+      rejectsUnknownKeys: settings.unknownKeys === 'reject' && !isInApp,
+      mayReadOtherKeys: isInApp,
+    };
 
     this.bindPlans = new PlanCache((binder: BinderLike, options) =>
       planner.planAndReport(() => {

@@ -15,7 +15,7 @@ import { isSchema } from '../engine/binder.js';
 import { provided } from '../engine/provided.js';
 import { RequestBinding } from '../engine/request-binding.js';
 import { ValueBinding } from '../engine/value-binding.js';
-import { ModelBindingException } from '../errors/model-binding.exception.js';
+import { exceptionFor } from '../errors/model-binding.exception.js';
 import { patchSchemaOf } from '../internals/zod/patch.js';
 import { mistake } from '../planning/declarations/declared-value.js';
 import { declaredParameter, planParameter, planRequest } from '../planning/handlers/request-plan.js';
@@ -127,11 +127,6 @@ function slotIn(
   };
 }
 
-/** `RespondWithModelErrors` will translate these errors, and give them the app's status. */
-function withoutAppSettings({ errors, recorded }: ModelBindingException): ModelBindingException {
-  return Object.assign(new ModelBindingException(errors), { recorded });
-}
-
 /**
  * Applies the result of `patchOf(model)` to a stored object, and returns that object. Nested models and dictionaries
  * are merged, and all other values are replaced. If a new nested object would lack a required value, it throws a
@@ -162,7 +157,7 @@ export function applyPatch(model: Class | StandardSchemaV1, target: object, patc
     new ValueBinding(requestBinding, plan.parameters[0], undefined, 0),
     false,
   );
-  if (!requestBinding.state.isValid) throw withoutAppSettings(requestBinding.state.toException());
+  if (!requestBinding.state.isValid) throw exceptionFor(requestBinding.state.toException().recorded);
   for (const write of changes.writes) write();
   return target;
 }

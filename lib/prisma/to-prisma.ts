@@ -1,7 +1,9 @@
-import { ModelBindingException } from '../errors/model-binding.exception.js';
-import { columnPath, type Condition, conditionsOf } from '../list-query/conditions.js';
-import { TEXT_OPERATORS } from '../list-query/operators.js';
-import type { FieldOf, ListQuery } from '../list-query/types.js';
+import { isPlainObject, type Properties, toArray } from '../core/values.js';
+import { appCondition } from '../list-query/translation/app-condition.js';
+import { rowsToFetch, treesOf } from '../list-query/translation/condition-tree.js';
+import type { FieldOf, ListQuery, TranslatorOptions } from '../list-query/types.js';
+import { PrismaModel, type Provider } from './prisma-model.js';
+import { nested, WhereRenderer } from './prisma-where.js';
 
 // This type is not exported, so TypeScript inlines it in an app's declaration files instead of failing to name it.
 type PrismaQuery = {
@@ -14,75 +16,78 @@ type PrismaQuery = {
 export interface PrismaOptions<Field extends string> {
   /** Maps a field to another of the model's, or to a to-one relation's: `venue.city`. */
   columns?: { readonly [Name in Field]?: string };
-  /** The datasource's. Default `'postgresql'`. */
-  provider?: 'postgresql' | 'cockroachdb' | 'mysql' | 'sqlite';
+  /** The datasource's. It is only needed without the model, and is then `'postgresql'` by default. */
+  provider?: Provider;
 }
 
-const NAMES: Partial<Record<Condition['operator'], string>> = { eq: 'equals', ne: 'not', nin: 'notIn' };
-
-function nested(path: readonly string[], value: unknown): object {
-  return path.reduceRight((inner, name) => ({ [name]: inner }), value) as object;
+/** A model of Prisma Client carries the types of its arguments under a symbol. */
+type WhereOf<Model> = Model extends {
+  [key: symbol]: { types: { operations: { findMany: { args: { where?: infer Where } } } } };
 }
+  ? Where
+  : object;
 
-/** Prisma does not escape the text in a `LIKE` pattern. It names no escape character, and SQLite has no default. */
-function textFilter({ field, operator, value }: Condition, provider: string): object {
-  const text = String(value);
-  if (provider !== 'sqlite') {
-    return {
-      [operator]: text.replace(/[\\%_]/g, '\\$&'),
-      ...(provider !== 'mysql' && { mode: 'insensitive' }),
-    };
+function orderOf(
+  { field, direction, nulls }: ListQuery['sort'][number],
+  model: PrismaModel,
+  hasCursors: boolean,
+): object {
+  const { path, isOptional = true, hasOptionalRelation, type, nativeType } = model.columnOf(field);
+  const digits = /^(?:Timestamp|Timestamptz|DateTime)\b(?:\((\d)\))?/.exec(nativeType ?? '');
+  if (
+    hasCursors &&
+    type === 'DateTime' &&
+    digits &&
+    Number(digits[1] ?? (model.provider === 'mysql' ? 0 : 6)) > 3
+  ) {
+    throw new TypeError(
+      `toPrisma(): Prisma cannot read the microseconds of "${field}", so a cursor would lose rows. Give the column a precision of 3`,
+    );
   }
-  if (!/[%_]/.test(text)) return { [operator]: text };
-  const key = `${field}:${operator}`;
-  throw new ModelBindingException([
-    { key, source: 'query', code: 'invalid_value', message: `${key} cannot have % or _ in it` },
-  ]);
-}
-
-function filterOf(condition: Condition, provider: string): object | null {
-  const { operator, value, isCalendarDate } = condition;
-  if (operator === 'null') return value ? null : { not: null };
-  if (TEXT_OPERATORS.includes(operator)) return textFilter(condition, provider);
-  // Prisma has one type for dates and instants.
-  const stored = (own: unknown): unknown => (isCalendarDate ? new Date(own as string) : own);
-  return { [NAMES[operator] ?? operator]: Array.isArray(value) ? value.map(stored) : stored(value) };
-}
-
-/** A boolean has no `in` or `notIn`. */
-function amongBooleans(
-  { operator, value, isBoolean }: Condition,
-  path: readonly string[],
-): object | undefined {
-  if (!Array.isArray(value) || !(isBoolean || typeof value[0] === 'boolean')) return undefined;
-  const equalTo = (all: readonly boolean[]): object[] => all.map((own) => nested(path, { equals: own }));
-  const allowed = [true, false].filter((own) => value.includes(own) === (operator === 'in'));
-  return allowed.length > 0 ? { OR: equalTo(allowed) } : { AND: equalTo([true, false]) };
+  // Prisma only takes `nulls` for an optional column. Postgres sorts nulls as the highest values, and the others as the lowest.
+  const areNullsLastAnyway = (model.provider === 'postgresql') === (direction === 'asc');
+  if (nulls && !isOptional && hasOptionalRelation && !areNullsLastAnyway) {
+    throw new TypeError(
+      `toPrisma(): Prisma cannot put the rows that lack a relation last, if its column "${field}" is required. Make that column optional`,
+    );
+  }
+  return nested(path, nulls && isOptional ? { sort: direction, nulls } : direction);
 }
 
 /**
- * Translates a list query into the arguments of Prisma's `findMany`.
+ * Translates a list query into the arguments of Prisma's `findMany`. `columns` maps a field to another of the model's,
+ * also in a to-one relation. `where` is a condition of your own, which every row must meet too.
  *
  * @example
- * prisma.event.findMany(toPrisma(query, { columns: { created: 'createdAt' } }))
+ * prisma.show.findMany(toPrisma(query, prisma.show, { columns: { created: 'createdAt' }, where: { tenantId } }))
  */
+export function toPrisma<Query extends ListQuery, Model extends { fields: object }>(
+  query: Query,
+  model: Model,
+  ...options: TranslatorOptions<Query, keyof Model['fields'], { where?: WhereOf<Model>; provider?: Provider }>
+): PrismaQuery;
+/** Without the model, it goes by the list's declaration, and cannot translate a cursor. */
 export function toPrisma<Query extends ListQuery>(
   query: Query,
-  { columns, provider = 'postgresql' }: PrismaOptions<FieldOf<Query>> = {},
-): PrismaQuery {
-  const conditions = conditionsOf(query).map((condition) => {
-    const path = columnPath(condition.field, columns);
-    const own = amongBooleans(condition, path) ?? nested(path, filterOf(condition, provider));
-    // Prisma throws on a test for null where a column is required.
-    const keepsNulls = condition.isNullable && (condition.operator === 'ne' || condition.operator === 'nin');
-    return keepsNulls ? { OR: [own, nested(path, null)] } : own;
-  });
+  options?: PrismaOptions<FieldOf<Query>>,
+): PrismaQuery;
+export function toPrisma(query: ListQuery, second: object = {}, third: object = {}): PrismaQuery {
+  const hasModel = (second as Properties).fields !== undefined;
+  if (query.cursorFormat && !hasModel) {
+    throw new TypeError(
+      'toPrisma() needs the model for cursors. Call toPrisma(query, prisma.model, options)',
+    );
+  }
+  const options: PrismaOptions<string> & { where?: Properties } = hasModel ? third : second;
+  const model = new PrismaModel(hasModel ? second : undefined, options.columns, options.provider);
+  const trees = treesOf(query, (field) => model.choicesInOrder(field));
+  const conditions = new WhereRenderer(model).renderAll(trees, query.search?.key ?? 'q');
+  const own = appCondition(options, (value) => (isPlainObject(value) ? Object.values(value) : [])) ?? {};
   return {
-    where: conditions.length > 0 ? { AND: conditions } : {},
-    orderBy: query.sort.map(({ field, direction, nulls }) =>
-      nested(columnPath(field, columns), nulls ? { sort: direction, nulls } : direction),
-    ),
+    // The app's condition stays at the top, because Prisma ignores an empty `OR` anywhere else.
+    where: conditions.length > 0 ? { ...own, AND: [...toArray(own.AND ?? []), ...conditions] } : own,
+    orderBy: query.sort.map((sort) => orderOf(sort, model, query.cursorFormat !== undefined)),
     skip: query.offset,
-    take: query.limit,
+    take: rowsToFetch(query),
   };
 }

@@ -2,7 +2,7 @@ import { STRING } from '../binders/scalars/text.js';
 import { extended, withAliasNote } from '../engine/openapi-schema.js';
 import type { PlannedBinder, Schema } from '../engine/value-plan.js';
 import type { ListQueryBinder } from '../list-query/list-query.js';
-import { FILTER_PREFIX } from '../list-query/mistyped-filters.js';
+import { FILTER_PREFIX } from '../list-query/list-keys.js';
 import { joinKey } from '../sources/keys/key-syntax.js';
 import type { Key } from './key.js';
 import type { Schemas } from './schemas.js';

@@ -1,95 +1,133 @@
-import type { FindOperator, FindOptionsOrder, FindOptionsWhere } from 'typeorm';
-import {
-  And,
-  Equal,
-  In,
-  IsNull,
-  LessThan,
-  LessThanOrEqual,
-  MoreThan,
-  MoreThanOrEqual,
-  Not,
-  Or,
-  Raw,
-} from 'typeorm';
-import type { Properties } from '../core/values.js';
-import { transformedAs } from '../internals/typeorm.js';
-import type { Condition } from '../list-query/conditions.js';
-import { columnPath, conditionsOf, LIKE_ESCAPE, likePattern } from '../list-query/conditions.js';
-import type { FieldOf, ListQuery } from '../list-query/types.js';
+import type { FindOptionsOrder, FindOptionsWhere, ObjectLiteral, Repository } from 'typeorm';
+import { Equal, type FindOperator } from 'typeorm';
+import { type Properties } from '../core/values.js';
+import { rowsToFetch, type Tree, treesOf } from '../list-query/translation/condition-tree.js';
+import { columnPath, conditionsOf } from '../list-query/translation/conditions.js';
+import type { FieldOf, ListQuery, TranslatorOptions } from '../list-query/types.js';
+import { appBranches, isOperator } from './app-branches.js';
+import { EntitySql } from './entity-sql.js';
+import { allOf, operatorFor, update } from './find-operators.js';
 
 // This type is not exported, so TypeScript inlines it in an app's declaration files instead of failing to name it.
-type TypeOrmQuery<Entity> = {
-  where: FindOptionsWhere<Entity>;
+type TypeOrmQuery<Entity, Where = FindOptionsWhere<Entity>> = {
+  where: Where;
   order: FindOptionsOrder<Entity>;
   skip: number;
   take: number;
 };
 
-/** `ILike` cannot name an escape character, and SQLite has none of its own. */
-function like(condition: Condition, position: number): FindOperator<unknown> {
-  const parameter = `listQuery${position}`;
-  return Raw((column) => `LOWER(${column}) LIKE LOWER(:${parameter}) ESCAPE '${LIKE_ESCAPE}'`, {
-    [parameter]: likePattern(condition),
-  });
+type Conditions<Entity> = FindOptionsWhere<Entity> | FindOptionsWhere<Entity>[];
+
+interface Options {
+  columns?: Readonly<Record<string, string | undefined>>;
+  where?: Properties | Properties[];
 }
 
-const orIsNull = (test: FindOperator<unknown>): FindOperator<unknown> =>
-  transformedAs(Or(test, IsNull()), [test]);
+function whereFor(
+  query: ListQuery,
+  repository: Repository<ObjectLiteral>,
+  options: Options,
+  entity: EntitySql,
+): Properties | Properties[] {
+  const { metadata } = repository;
+  const branches = appBranches(options, metadata);
+  const trees: Tree[] =
+    branches.length > 0 ? treesOf(query, (field) => entity.choicesInOrder(field)) : [{ any: [] }];
+  // Find options only have an OR at the top. So our SQL is one operator, in the place of any plain column.
+  const host = [...metadata.primaryColumns, ...metadata.columns].find(
+    (column) => !column.embeddedMetadata && !column.relationMetadata && !column.query,
+  )!;
 
-const TRANSLATIONS: Record<
-  Condition['operator'],
-  (condition: Condition, position: number) => FindOperator<unknown>
-> = {
-  eq: ({ value }) => Equal(value),
-  ne: ({ value }) => orIsNull(Not(Equal(value))),
-  in: ({ value }) => In(value as unknown[]),
-  nin: ({ value }) => orIsNull(Not(In(value as unknown[]))),
-  gt: ({ value }) => MoreThan(value),
-  gte: ({ value }) => MoreThanOrEqual(value),
-  lt: ({ value }) => LessThan(value),
-  lte: ({ value }) => LessThanOrEqual(value),
-  contains: like,
-  startsWith: like,
-  endsWith: like,
-  null: ({ value }) => transformedAs(value ? IsNull() : Not(IsNull()), []),
-};
+  const all = (branches.length > 0 ? branches : [{}]).map((branch) => {
+    const where: Properties = { ...branch };
+    const rest = trees.filter((tree) => {
+      // A filter on a relation goes in its own place if that is free. TypeORM then joins it, which can use an index.
+      const path = 'field' in tree && !tree.isOfCursor ? columnPath(tree.field, options.columns) : [];
+      const located = 'field' in tree ? entity.locate(tree.field) : undefined;
+      if (path.length === 0 || !located?.relations.length || path[0] in branch) return true;
+      const own = entity.operatorAt(located.column, tree, true);
+      update<FindOperator<unknown>>(where, path, (earlier) => (earlier ? allOf(earlier, own) : own));
+      return false;
+    });
+    if (rest.length === 0) return where;
+    const own = entity.operatorAt(host, { all: rest }, false);
+    // The inner `allOf` puts the app's operator in parentheses.
+    update<unknown>(where, [host.propertyPath], (earlier) =>
+      earlier === undefined ? own : allOf(allOf(isOperator(earlier) ? earlier : Equal(earlier)), own),
+    );
+    return where;
+  });
+  return all.length > 1 ? all : all[0];
+}
 
-function update<T>(
-  target: Properties,
-  [name, ...rest]: readonly string[],
-  change: (earlier: T | undefined) => T,
-): void {
-  if (rest.length === 0) target[name] = change(target[name] as T | undefined);
-  else update((target[name] ??= {}) as Properties, rest, change);
+function whereWithoutRepository(query: ListQuery, options: Options): Properties {
+  if (query.search || query.cursorFormat || 'where' in options) {
+    throw new TypeError(
+      'toTypeOrm() needs the repository for a search, cursors or the option where. Call toTypeOrm(query, repository, options)',
+    );
+  }
+  const where: Properties = {};
+  for (const condition of conditionsOf(query)) {
+    const own = operatorFor(condition);
+    update<FindOperator<unknown>>(where, columnPath(condition.field, options.columns), (earlier) =>
+      earlier ? allOf(earlier, own) : own,
+    );
+  }
+  return where;
+}
+
+function checkSort({ sort, cursorFormat }: ListQuery, { columns }: Options, entity: EntitySql): void {
+  for (const { field } of sort) entity.locate(field);
+  if (entity.dialect === 'mysql' && sort.some(({ nulls }) => nulls)) {
+    throw new TypeError(
+      "toTypeOrm(): TypeORM's find options cannot put nulls last on MySQL. Remove sort.nullsLast, or make the column NOT NULL",
+    );
+  }
+  // Find options nest the columns of a relation in one object, so they can only sort by them one after the other.
+  const heads = sort
+    .map(({ field }) => columnPath(field, columns)[0])
+    .filter((head, at, all) => head !== all[at - 1]);
+  if (cursorFormat && new Set(heads).size < heads.length) {
+    throw new TypeError(
+      "toTypeOrm(): TypeORM's find options cannot sort by another column between two of one relation, so a cursor would lose rows",
+    );
+  }
 }
 
 /**
  * Translates a list query into find options. `columns` maps a field to another property, also in a to-one relation.
+ * `where` is a condition of your own, which every row must meet too.
  *
  * @example
- * events.findAndCount(toTypeOrm(query, { columns: { created: 'createdAt', city: 'venue.city' } }))
+ * shows.find(toTypeOrm(query, shows, { columns: { created: 'createdAt' }, where: { tenantId } }))
  */
+export function toTypeOrm<Entity extends ObjectLiteral, Query extends ListQuery = ListQuery>(
+  query: Query,
+  repository: Repository<Entity>,
+  ...options: TranslatorOptions<Query, keyof Entity, { where?: Conditions<Entity> }>
+): TypeOrmQuery<Entity, Conditions<Entity>>;
+/** Without the repository, it cannot translate a search or a cursor, and does not know the database. */
 export function toTypeOrm<Entity = object, Query extends ListQuery = ListQuery>(
   query: Query,
-  { columns }: { columns?: { readonly [Field in FieldOf<Query>]?: string } } = {},
-): TypeOrmQuery<Entity> {
-  const where: Properties = {};
+  options?: { columns?: { readonly [Field in FieldOf<Query>]?: string } },
+): TypeOrmQuery<Entity>;
+export function toTypeOrm(
+  query: ListQuery,
+  second: object = {},
+  third: object = {},
+): TypeOrmQuery<object, unknown> {
+  const repository = 'metadata' in second ? (second as Repository<ObjectLiteral>) : undefined;
+  const options: Options = repository ? third : second;
+  const entity = repository && new EntitySql(repository, options.columns);
+  if (entity) checkSort(query, options, entity);
+
   const order: Properties = {};
-  conditionsOf(query).forEach((condition, position) => {
-    const own = TRANSLATIONS[condition.operator](condition, position);
-    update<FindOperator<unknown>>(where, columnPath(condition.field, columns), (earlier) =>
-      earlier ? transformedAs(And(earlier, own), [earlier, own]) : own,
-    );
-  });
   for (const { field, direction, nulls } of query.sort) {
     const own = nulls ? { direction: direction.toUpperCase(), nulls: 'LAST' } : direction.toUpperCase();
-    update(order, columnPath(field, columns), (earlier) => earlier ?? own);
+    update(order, columnPath(field, options.columns), (earlier) => earlier ?? own);
   }
-  return {
-    where: where as FindOptionsWhere<Entity>,
-    order: order as FindOptionsOrder<Entity>,
-    skip: query.offset,
-    take: query.limit,
-  };
+  const where = entity
+    ? whereFor(query, repository, options, entity)
+    : whereWithoutRepository(query, options);
+  return { where, order, skip: query.offset, take: rowsToFetch(query) };
 }

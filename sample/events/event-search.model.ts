@@ -1,7 +1,5 @@
 import { ApiPropertyOptional } from '@nestjs/swagger';
-import { IsOptional, MaxLength } from 'class-validator';
 import {
-  BindAlias,
   BindWith,
   commaSeparated,
   date,
@@ -12,9 +10,8 @@ import {
   type Bound,
 } from 'nestjs-param-binding';
 import { MAX_INT } from '../database.js';
-import { NoNul } from './new-event.model.js';
 
-export const eventList = listQuery({
+const events = {
   filters: {
     title: string(),
     description: nullable(string()),
@@ -22,19 +19,20 @@ export const eventList = listQuery({
     startsAt: date(),
     created: date(),
   },
+  search: ['title', 'description'],
   sort: { by: ['title', 'seatsLeft', 'startsAt', 'created'], default: 'created', tieBreak: 'id' },
-});
+} as const;
 
+/** Numbered pages, for a table. */
+export const eventList = listQuery(events);
 export type EventList = Bound<typeof eventList>;
 
-/** What the site's search box sends, beside the list's own filters. */
-export class EventSearch {
-  @ApiPropertyOptional({ description: 'A part of the title.' })
-  @BindAlias('q')
-  @IsOptional()
-  @MaxLength(80)
-  @NoNul()
-  text?: string;
+/** The same list with cursors, for endless scrolling. */
+export const eventFeed = listQuery({ ...events, page: { cursor: { id: int() } } });
+export type EventFeed = Bound<typeof eventFeed>;
 
-  @BindWith(commaSeparated(int({ min: 1, max: MAX_INT }))) categoryIds?: number[];
+export class CategoryChoice {
+  @ApiPropertyOptional({ description: 'Only return events in these categories.' })
+  @BindWith(commaSeparated(int({ min: 1, max: MAX_INT })))
+  categoryIds?: number[];
 }

@@ -1,7 +1,14 @@
 import { Controller, Get, Patch, Post } from '@nestjs/common';
 import { ApiCreatedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
-import { FromBody, FromQuery, patchOf, RequiredParam, type PatchOf } from 'nestjs-param-binding';
-import { eventList, EventSearch, type EventList } from './event-search.model.js';
+import { FromBody, FromQuery, pageOf, patchOf, RequiredParam, type PatchOf } from 'nestjs-param-binding';
+import { EventPage } from './event-page.js';
+import {
+  CategoryChoice,
+  eventFeed,
+  eventList,
+  type EventFeed,
+  type EventList,
+} from './event-search.model.js';
 import { EventById } from './event.binder.js';
 import { Event } from './event.entity.js';
 import { EventsService } from './events.service.js';
@@ -12,10 +19,20 @@ export class EventsController {
   constructor(private readonly events: EventsService) {}
 
   @Get()
-  @ApiOperation({ summary: 'Search, filter, sort and page events' })
+  @ApiOperation({ summary: 'Search, filter and sort events, with numbered pages' })
   @ApiOkResponse({ type: [Event] })
-  search(@FromQuery() search: EventSearch, @FromQuery(eventList) query: EventList): Promise<Event[]> {
-    return this.events.search(query, search);
+  search(@FromQuery() categories: CategoryChoice, @FromQuery(eventList) query: EventList): Promise<Event[]> {
+    return this.events.search(query, categories);
+  }
+
+  @Get('feed')
+  @ApiOperation({ summary: 'Search, filter and sort events, and scroll through them with a cursor' })
+  @ApiOkResponse({ type: EventPage })
+  async feed(
+    @FromQuery() categories: CategoryChoice,
+    @FromQuery(eventFeed) query: EventFeed,
+  ): Promise<EventPage> {
+    return pageOf(query, await this.events.search(query, categories));
   }
 
   @Get(':id')

@@ -2,8 +2,8 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { applyPatch, type PatchOf } from 'nestjs-param-binding';
 import { toTypeOrm } from 'nestjs-param-binding/typeorm';
-import { MoreThanOrEqual, Repository } from 'typeorm';
-import type { EventList, EventSearch } from './event-search.model.js';
+import { In, MoreThanOrEqual, Repository } from 'typeorm';
+import type { CategoryChoice, EventList } from './event-search.model.js';
 import { Event } from './event.entity.js';
 import { SEED } from './events.seed.js';
 import { NewEvent } from './new-event.model.js';
@@ -20,13 +20,9 @@ export class EventsService implements OnModuleInit {
     return this.events.find({ order: { id: 'ASC' } });
   }
 
-  search(query: EventList, { text, categoryIds }: EventSearch): Promise<Event[]> {
-    const filters = {
-      ...query.filters,
-      text: text ? { contains: text } : undefined,
-      categoryId: categoryIds && { in: categoryIds },
-    };
-    return this.events.find(toTypeOrm({ ...query, filters }, { columns: { text: 'title' } }));
+  search(query: EventList, { categoryIds }: CategoryChoice): Promise<Event[]> {
+    const where = categoryIds ? { categoryId: In(categoryIds) } : {};
+    return this.events.find(toTypeOrm(query, this.events, { where }));
   }
 
   async find(id: number): Promise<Event | undefined> {

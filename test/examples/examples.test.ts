@@ -1,5 +1,5 @@
+import { getRepositoryToken } from '@nestjs/typeorm';
 import { readFileSync } from 'node:fs';
-import { toTypeOrm } from 'nestjs-param-binding/typeorm';
 import { DataSource } from 'typeorm';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import {
@@ -15,7 +15,7 @@ import {
 } from '../support/app.js';
 import { bind, messages, query, refused } from '../support/bind.js';
 import { PNG, temporaryDirectory } from '../uploads/support.js';
-import { forTenant, Show, ShowsController } from './list-query.js';
+import { Show, ShowsController, VenueShowsController } from './list-query.js';
 import { createApp } from './main.js';
 import * as pages from './pages.js';
 import * as recipes from './recipes.js';
@@ -54,36 +54,45 @@ onBothAdapters(
     ]),
 );
 
-async function showDatabase() {
+async function showRepository() {
   const database = await new DataSource({ type: 'sqljs', entities: [Show], synchronize: true }).initialize();
-  const created = new Date('2021-04-30T12:00Z');
-  await database
-    .getRepository('show')
-    .insert([1, 2].map((id) => ({ title: 'Jazz', status: 'open', seats: id, created })));
-  return database;
+  const shows = database.getRepository(Show);
+  const created = ['2021-04-01', '2021-04-30T12:00Z', '2021-05-01'];
+  await shows.insert(
+    created.map((text, at) => ({
+      venueId: 1 + (at % 2),
+      title: `Jazz ${at}`,
+      summary: 'Runs late',
+      status: 'open',
+      seats: 5,
+      created: new Date(text),
+    })),
+  );
+  return shows;
 }
 
 onBothAdapters(
   'the page on list queries',
-  { controllers: [ShowsController], providers: [{ provide: DataSource, useFactory: showDatabase }] },
+  {
+    controllers: [ShowsController, VenueShowsController],
+    providers: [{ provide: getRepositoryToken(Show), useFactory: showRepository }],
+  },
   (app) => {
+    it('follows a cursor', async () => {
+      const first = await app.outcome('GET /shows?q=late+JAZZ&created:lte=2021-04-30&size=1');
+      expect(first).toMatchObject({ items: [{ id: 2 }], size: 1 });
+      expect(
+        await app.outcome(`GET /shows?q=late+JAZZ&created:lte=2021-04-30&cursor=${first.nextCursor}`),
+      ).toMatchObject({ items: [{ id: 1 }], nextCursor: null });
+    });
+
     app.answers([
       [
-        'finds a page',
-        'GET /shows?title:contains=jazz&created:lte=2021-04-30&size=1&page=2',
-        { rows: [expect.objectContaining({ id: 2 })], total: 2, page: 2 },
+        "counts one venue's pages",
+        'GET /venues/1/shows?name:contains=jazz&orderBy=-name&page=2&size=1',
+        { items: [expect.objectContaining({ id: 1 })], page: 2, size: 1, total: 2, pages: 2 },
       ],
     ]);
-
-    it('keeps to a tenant', async () => {
-      const sent: any = { filters: { tenantId: { ne: 2 } }, sort: [], offset: 0, limit: 9 };
-      expect(
-        await app.nest
-          .get(DataSource)
-          .getRepository('show')
-          .find(toTypeOrm(forTenant(sent, 2), { columns: { tenantId: 'id' } })),
-      ).toMatchObject([{ id: 2 }]);
-    });
   },
 );
 

@@ -1,56 +1,71 @@
 import { Controller, Get } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
 import {
-  BindWith,
   date,
   enumOf,
+  FromQuery,
+  FromRoute,
   int,
   listQuery,
-  nullable,
+  pageOf,
   string,
   type Bound,
-  type ListQuery,
 } from 'nestjs-param-binding';
 import { toTypeOrm } from 'nestjs-param-binding/typeorm';
-import { Column, DataSource, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, Entity, PrimaryGeneratedColumn, Repository } from 'typeorm';
 
-// #region list
+// #region entity
 @Entity()
 export class Show {
   @PrimaryGeneratedColumn() id!: number;
+  @Column('int') venueId!: number;
   @Column('text') title!: string;
+  @Column('text') summary!: string;
   @Column('text') status!: string;
   @Column('int') seats!: number;
   @Column('datetime') created!: Date;
-  @Column('datetime', { nullable: true }) ended!: Date | null;
 }
+// #endregion
 
+// #region list
 const showList = listQuery({
-  filters: {
-    title: string(),
-    status: enumOf(['open', 'full']),
-    seats: int(),
-    created: date(),
-    ended: nullable(date()),
-  },
-  sort: { by: ['title', 'created', 'ended'], default: '-created', tieBreak: 'id', nullsLast: ['ended'] },
-  page: { size: 20, maxSize: 100 },
+  filters: { title: string(), status: enumOf(['open', 'full']), seats: int(), created: date() },
+  search: ['title', 'summary'],
+  sort: { by: ['title', 'created'], default: '-created', tieBreak: 'id' },
+  page: { cursor: { id: int() } },
 });
 
 @Controller('shows')
 export class ShowsController {
-  constructor(private readonly database: DataSource) {}
+  constructor(@InjectRepository(Show) private readonly shows: Repository<Show>) {}
 
-  @Get() // ?title:contains=jazz&created:lte=2021-04-30&status:in=open,full&sort=-created&page=2
-  async find(@BindWith(showList) query: Bound<typeof showList>) {
-    const [rows, total] = await this.database.getRepository(Show).findAndCount(toTypeOrm(query));
-    return { rows, total, page: query.page };
+  @Get() // ?q=late+jazz&seats:gte=5&status:in=open,full&sort=title&cursor=…
+  async find(@FromQuery(showList) query: Bound<typeof showList>) {
+    const rows = await this.shows.find(toTypeOrm(query, this.shows));
+    return pageOf(query, rows); // { items, size, nextCursor }
   }
 }
 // #endregion
 
-// #region tenant
-export function forTenant<Query extends ListQuery>(query: Query, tenantId: number) {
-  // Written last, so that no filter replaces it. It goes through any of the three translators.
-  return { ...query, filters: { ...query.filters, tenantId: { eq: tenantId } } };
+// #region venue
+const venueList = listQuery({
+  filters: { name: string() },
+  sort: { by: ['name'], default: 'name', tieBreak: 'id' },
+  keys: { sort: 'orderBy' },
+});
+
+@Controller('venues/:venueId/shows')
+export class VenueShowsController {
+  constructor(@InjectRepository(Show) private readonly shows: Repository<Show>) {}
+
+  @Get() // ?name:contains=jazz&orderBy=-name&page=2&size=10
+  async find(
+    @FromRoute('venueId', int()) venueId: number,
+    @FromQuery(venueList) query: Bound<typeof venueList>,
+  ) {
+    const options = toTypeOrm(query, this.shows, { columns: { name: 'title' }, where: { venueId } });
+    const [rows, total] = await this.shows.findAndCount(options);
+    return pageOf(query, rows, { total }); // { items, page, size, total, pages }
+  }
 }
 // #endregion

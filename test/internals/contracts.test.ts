@@ -26,6 +26,8 @@ import * as swagger from '@nestjs/swagger';
 import { type } from 'arktype';
 import { Exclude, Expose, Transform, TransformationType, Type } from 'class-transformer';
 import * as rules from 'class-validator';
+import { mapColumnsInSQLToAlias, sql } from 'drizzle-orm';
+import { alias, integer, PgDialect, pgSchema } from 'drizzle-orm/pg-core';
 import express from 'express';
 import fastify from 'fastify';
 import * as libxml from 'libxml2-wasm';
@@ -36,6 +38,9 @@ import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { z as z3 } from 'zod/v3';
 import { hasConfiguredArkMessage } from '../../lib/internals/arktype.js';
+import { aliasedNameOf, asSubquery } from '../../lib/internals/drizzle.js';
+import { prismaFactsOf } from '../../lib/internals/prisma.js';
+import { openTarget } from '../list-query/servers.js';
 import { checkBusboy } from '../../lib/internals/busboy.js';
 import { TransformExecutor, withDefaultOptions } from '../../lib/internals/class-transformer/executor.js';
 import * as transformer from '../../lib/internals/class-transformer/storage.js';
@@ -463,3 +468,21 @@ it("internals/typeorm.ts: it applies a column's transformer through transformVal
   ApplyValueTransformers.transformTo(transformer, transformedAs(Or(equal, IsNull()), [equal]));
   expect(equal.value).toBe('A');
 });
+
+it('internals/drizzle.ts: an alias knows its table, and a wrapped query keeps its column names', () => {
+  const table = pgSchema('app').table('show', { id: integer() });
+  expect([aliasedNameOf(table), aliasedNameOf(alias(table, 's'))]).toEqual([undefined, ['app', 'show']]);
+  const renamed = mapColumnsInSQLToAlias(sql`${table.id} = ${asSubquery(sql`${table.id}`)}`, 's');
+  expect(new PgDialect().sqlToQuery(renamed).sql).toBe('"s"."id" = ("app"."show"."id")');
+});
+
+it('internals/prisma.ts: a model leads to its provider and its schema', async () => {
+  const { own, close } = await openTarget('Prisma', 'sqlite');
+  const { name, provider, schema } = prismaFactsOf(own.gig);
+  await close();
+  expect([name, provider]).toEqual(['Gig', 'sqlite']);
+  expect(['title', 'note'].map((field) => schema!.get('Gig')!.fields.get(field)!.isOptional)).toEqual([
+    false,
+    true,
+  ]);
+}, 120_000);

@@ -1,6 +1,6 @@
 import assert from 'node:assert';
 import { integer, PgDialect, pgTable, text } from 'drizzle-orm/pg-core';
-import { int, listQuery, ModelBinder, nullable, string } from 'nestjs-param-binding';
+import { type Bound, int, listQuery, ModelBinder, nullable, pageOf, string } from 'nestjs-param-binding';
 import { toDrizzle } from 'nestjs-param-binding/drizzle';
 import { toPrisma } from 'nestjs-param-binding/prisma';
 import { toTypeOrm } from 'nestjs-param-binding/typeorm';
@@ -15,6 +15,13 @@ interface Show {
 const showList = listQuery({
   filters: { title: string(), rating: nullable(int()) },
   sort: { by: ['rating'], tieBreak: 'id', nullsLast: ['rating'] },
+});
+
+const showFeed = listQuery({
+  filters: { rating: nullable(int()) },
+  search: ['title'],
+  sort: { by: ['rating'], default: '-rating', tieBreak: 'id', nullsLast: ['rating'] },
+  page: { cursor: { id: int() } },
 });
 
 export async function checkWithOrms(): Promise<void> {
@@ -46,6 +53,18 @@ export async function checkWithOrms(): Promise<void> {
     rows.map(({ id }) => id),
     [4, 1],
   );
+
+  const options = { columns: { title: 'name' }, where: [{ id: 1 }, { name: 'A 50%' }] };
+  const ids: number[] = [];
+  for (let cursor: string | null = ''; cursor !== null;) {
+    const own: Bound<typeof showFeed> = (
+      await new ModelBinder().bind({ url: `/?q=a+50&size=1&cursor=${cursor}` }, showFeed)
+    ).value!;
+    const page = pageOf(own, await shows.find(toTypeOrm(own, shows, options)));
+    ids.push(...page.items.map(({ id }) => id));
+    cursor = page.nextCursor;
+  }
+  assert.deepStrictEqual(ids, [4, 3, 1]);
   await source.destroy();
 
   const table = pgTable('show', { id: integer(), title: text(), rating: integer() });

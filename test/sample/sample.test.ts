@@ -31,6 +31,14 @@ describe('the sample', () => {
     expect((await app.outcome(`GET /events?${search}`)).map(({ id }: any) => id)).toEqual(ids);
   });
 
+  it('scrolls through a search with a cursor', async () => {
+    const first = await app.outcome('GET /events/feed?q=jazz&sort=-created&size=3');
+    expect(first.items.map(({ id }: any) => id)).toEqual([4, 3, 2]);
+    expect(
+      await app.outcome(`GET /events/feed?q=jazz&sort=-created&cursor=${first.nextCursor}`),
+    ).toMatchObject({ items: [{ id: 1 }], nextCursor: null });
+  });
+
   it('takes a poster and shows it', async () => {
     const upload = (content: string | Buffer) =>
       asMultipart([['image', content, { name: 'p.jpg', type: 'image/jpeg' }]]);

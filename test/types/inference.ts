@@ -5,6 +5,7 @@ import type { Binder, BindingContext, Bound, BoundFile, Filter, TimeOfDay } from
 import { toDrizzle } from 'nestjs-param-binding/drizzle';
 import { toPrisma } from 'nestjs-param-binding/prisma';
 import { toTypeOrm } from 'nestjs-param-binding/typeorm';
+import type { Repository } from 'typeorm';
 import { z } from 'zod';
 
 type IsAny<T> = 0 extends 1 & T ? true : false;
@@ -136,3 +137,31 @@ export const inferred = (query: Bound<typeof showList>) =>
     toDrizzle(query, null as never),
     binding.patchOf(Shop),
   ] as const;
+
+type Show = { id: number; status: string; seats: number; ended: Date | null; name: string };
+export const showFeed = binding.listQuery({
+  search: ['title'],
+  sort: { by: ['seats'], tieBreak: 'id' },
+  page: { cursor: { id: binding.int(), seats: binding.int() } },
+});
+export function translate(
+  list: Bound<typeof showList>,
+  feed: Bound<typeof showFeed>,
+  shows: Repository<Show>,
+  model: { fields: Show },
+  rows: Show[],
+) {
+  void shows.find(toTypeOrm<Show>(list));
+  void shows.find(toTypeOrm(list, shows));
+  void shows.find(toTypeOrm(feed, shows, { columns: { title: 'name' }, where: { status: 'open' } }));
+  toPrisma(feed, model, { columns: { title: 'name' } });
+  // @ts-expect-error title is neither a column nor mapped
+  toTypeOrm(feed, shows);
+  // @ts-expect-error the same for Prisma
+  toPrisma(feed, model);
+  // @ts-expect-error the app's condition has the entity's types
+  toTypeOrm(list, shows, { where: { tenant: 1 } });
+  const next: string | null = binding.pageOf(feed, rows).nextCursor;
+  const page: number = binding.pageOf(list, rows).page;
+  return [next, page, binding.pageOf(feed, rows), toTypeOrm(list, shows)] as const;
+}

@@ -29,6 +29,8 @@ interface ListOptions extends CommaSeparatedOptions {
    * - `always`: in JSON too.
    */
   splits: 'always' | 'text' | 'safe';
+  /** Text that is sent as `a[]=…` is one item, unless an item cannot contain a comma. */
+  keepsBracketed?: boolean;
   /** Gives a `Set` in place of an array. */
   asSet?: boolean;
   /** Accepts a single JSON value as a list of one. */
@@ -84,10 +86,11 @@ export class ListBinder implements PlannedBinder, ItemRules {
     this.separator = this.splitsAnyText || form?.splitsOnCommas ? separator : undefined;
   }
 
-  split(text: string, source: Source): string[] | undefined {
+  split(text: string, source: Source, hasBrackets: boolean = false): string[] | undefined {
     const { separator = ',' } = this.options;
     const isHeader = source.syntax === 'header';
-    if (!this.splitsAnyText && !(this.itemForm?.splitsOnCommas?.(text) ?? isHeader)) return undefined;
+    const splitsAnyText = this.splitsAnyText && !(hasBrackets && this.options.keepsBracketed);
+    if (!splitsAnyText && !(this.itemForm?.splitsOnCommas?.(text) ?? isHeader)) return undefined;
     return isHeader
       ? splitOutsideQuotes(text, separator)
       : text.split(separator).map((piece) => piece.trim());

@@ -26,16 +26,29 @@ const SOURCES: Record<string, NestSource | undefined> = {
   [RouteParamtypes.BODY]: 'body',
 };
 
+function argumentsOf(controller: Class, method: string): [type: string, RouteArgument][] {
+  const all = (Reflect.getMetadata(keys.ROUTE_ARGS_METADATA, controller, method) ?? {}) as Record<
+    string,
+    RouteArgument
+  >;
+  return Object.entries(all).map(([key, argument]) => [key.split(':')[0], argument]);
+}
+
 /** A handler's decorated parameters. Those with `@Query`, `@Param` or `@Body` have a source. */
 export function routeArgumentsOf(
   controller: Class,
   method: string,
 ): Map<RouteArgument, NestSource | undefined> {
-  const all = (Reflect.getMetadata(keys.ROUTE_ARGS_METADATA, controller, method) ?? {}) as Record<
-    string,
-    RouteArgument
-  >;
-  return new Map(Object.entries(all).map(([key, argument]) => [argument, SOURCES[key.split(':')[0]]]));
+  return new Map(argumentsOf(controller, method).map(([type, argument]) => [argument, SOURCES[type]]));
+}
+
+/** The parameters that get the entire request: those with `@Req()` or a custom decorator. */
+export function requestReadersOf(controller: Class, method: string): RouteArgument[] {
+  return argumentsOf(controller, method).flatMap(([type, argument]) =>
+    type === String(RouteParamtypes.REQUEST) || type.includes(keys.CUSTOM_ROUTE_ARGS_METADATA)
+      ? argument
+      : [],
+  );
 }
 
 /** The paths that a controller and its handler declare. */

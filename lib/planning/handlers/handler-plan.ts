@@ -10,7 +10,7 @@ import {
 import { DeclaredParameter } from '../../decorators/parameter-declarations.js';
 import { declaredProperties } from '../../decorators/property-declarations.js';
 import type { RequiredOptions } from '../../engine/binder.js';
-import { type NestSource, routeArgumentsOf } from '../../internals/nest/metadata.js';
+import { type NestSource, requestReadersOf, routeArgumentsOf } from '../../internals/nest/metadata.js';
 import { formatFor } from '../../sources/bodies/body-format.js';
 import { checkDeclaredType } from '../declarations/declared-type.js';
 import { mistake } from '../declarations/declared-value.js';
@@ -128,6 +128,9 @@ export function planHandler(planner: Planner, controller: Class, method: string)
     rejectsUnknownKeys,
     schema,
     takesBodyAsValue,
+    mayReadOtherKeys: requestReadersOf(controller, method).some(
+      ({ data }) => !(data instanceof DeclaredParameter),
+    ),
     // With no bound parameter, the plan runs in a guard.
     isBeforeUploads: bound.length === 0,
     consumes,

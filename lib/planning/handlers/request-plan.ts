@@ -72,7 +72,15 @@ export function planRequest(
   { settings }: Planner,
   bound: readonly Parameter[],
   extras: Partial<
-    Pick<RequestPlan, 'rejectsUnknownKeys' | 'schema' | 'isBeforeUploads' | 'takesBodyAsValue' | 'consumes'>
+    Pick<
+      RequestPlan,
+      | 'rejectsUnknownKeys'
+      | 'schema'
+      | 'isBeforeUploads'
+      | 'takesBodyAsValue'
+      | 'consumes'
+      | 'mayReadOtherKeys'
+    >
   > = {},
 ): RequestPlan {
   const parameters = bound.map(({ plan }) => plan);
@@ -103,6 +111,8 @@ export function planRequest(
     tracksKeys:
       rejectsUnknownKeys ||
       all.some(({ binder, schema }) => binder.judgesUnreadKeys || schema?.judgesUnreadKeys),
+    mayReadOtherKeys:
+      extras.mayReadOtherKeys || parameters.some(({ binder, names }) => binder.takes === 'custom' && !names),
     schema: extras.schema,
     isBeforeUploads: extras.isBeforeUploads,
     // The module's list only applies to bound parameters, and not to checks on Nest's own decorators.

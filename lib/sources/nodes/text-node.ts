@@ -20,9 +20,13 @@ function positionsByStem(entries: readonly Entry[]): Map<string, number[]> {
   return positions;
 }
 
-function splitEntry({ value, escaped }: Entry, rules: ItemRules, source: Source): unknown[] | undefined {
+function splitEntry(
+  { name, value, escaped }: Entry,
+  rules: ItemRules,
+  source: Source,
+): unknown[] | undefined {
   if (typeof value !== 'string') return undefined;
-  if (!rules.keepEscaped || !escaped) return rules.split(value, source);
+  if (!rules.keepEscaped || !escaped) return rules.split(value, source, name === '');
   return rules.split(escaped.text, source)?.map((piece) => {
     const decoded = escaped.decode(piece);
     return typeof decoded === 'string' ? decoded.trim() : decoded;

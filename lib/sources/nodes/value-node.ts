@@ -8,7 +8,7 @@ import type { ReadLog } from './read-log.js';
 /** Tells a node how a list binder wants its items. */
 export interface ItemRules {
   /** The items in one text, or `undefined` if it is one item. */
-  split(text: string, source: Source): string[] | undefined;
+  split(text: string, source: Source, hasBrackets?: boolean): string[] | undefined;
   /** Split before decoding, so that `%2C` stays in its item. */
   readonly keepEscaped: boolean;
   /** A JSON string may stand for the list. */

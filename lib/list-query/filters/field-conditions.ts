@@ -1,8 +1,8 @@
-import { LAST_INSTANT } from '../binders/scalars/date.js';
-import type { ScalarDefinition } from '../binders/scalars/scalar.js';
-import { type Properties, sameValue } from '../core/values.js';
-import type { ValueNode } from '../sources/nodes/value-node.js';
-import type { Operator } from './types.js';
+import { LAST_INSTANT } from '../../binders/scalars/date.js';
+import type { ScalarDefinition } from '../../binders/scalars/scalar.js';
+import { type Properties, sameValue } from '../../core/values.js';
+import type { ValueNode } from '../../sources/nodes/value-node.js';
+import type { Operator } from '../types.js';
 
 const SIDES = {
   gt: { sign: 1, operators: ['gt', 'gte'] },

@@ -1,15 +1,18 @@
-import { CALENDAR_DATE } from '../binders/scalars/calendar-date.js';
-import { FIRST_INSTANT, LAST_INSTANT } from '../binders/scalars/date.js';
-import { expectedBy, ScalarBinder } from '../binders/scalars/scalar.js';
-import type { ValuePlan } from '../engine/value-plan.js';
-import { Refusal } from '../errors/refusal.js';
+import { CALENDAR_DATE } from '../../binders/scalars/calendar-date.js';
+import { FIRST_INSTANT, LAST_INSTANT } from '../../binders/scalars/date.js';
+import { expectedBy, ScalarBinder } from '../../binders/scalars/scalar.js';
+import type { ValuePlan } from '../../engine/value-plan.js';
+import { Refusal } from '../../errors/refusal.js';
 
 /* These limits keep a client's value from causing a database error. Postgres throws for anything beyond them. */
 
-const INT_32 = { minimum: -(2 ** 31), maximum: 2 ** 31 - 1 };
-const INT_64 = 2n ** 63n;
+export const INT_32 = { minimum: -(2 ** 31), maximum: 2 ** 31 - 1 };
+export const INT_64 = 2n ** 63n;
 /** SQLite refuses a pattern of over 50,000 bytes. */
 const MAX_TEXT_LENGTH = 10_000;
+
+/** JSON can send half of a surrogate pair, which is not a character. */
+export const isStorableText = (text: string): boolean => !/[\0\p{Cs}]/u.test(text);
 
 type Scalar = ScalarBinder<unknown>;
 
@@ -48,7 +51,7 @@ function restricted(binder: Scalar): Scalar {
   }
   if (!form.verbatim) return binder;
   return binder.restrictedTo(
-    (value) => !String(value).includes('\0') && String(value).length <= MAX_TEXT_LENGTH,
+    (value) => isStorableText(String(value)) && String(value).length <= MAX_TEXT_LENGTH,
     {
       expected: new Refusal('storableText', { max: MAX_TEXT_LENGTH }),
     },

@@ -1,21 +1,21 @@
-import { ListBinder } from '../binders/collections/list.js';
-import { ScalarBinder, type ScalarDefinition } from '../binders/scalars/scalar.js';
-import { BOOLEAN } from '../binders/scalars/text.js';
-import { andThen, mapAll, type MaybePromise } from '../core/maybe-async.js';
-import { isBlankText } from '../core/values.js';
-import type { ValueBinding } from '../engine/value-binding.js';
-import { ValueContext } from '../engine/value-context.js';
-import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../engine/value-plan.js';
-import type { CataloguedId } from '../errors/catalogue.js';
-import { CONFLICT, Refusal, UNMATCHED } from '../errors/refusal.js';
-import { isIndex } from '../sources/keys/key-syntax.js';
-import { DataNode } from '../sources/nodes/data-node.js';
-import type { ValueNode } from '../sources/nodes/value-node.js';
-import { type FieldFacts, withFacts } from './conditions.js';
+import { ListBinder } from '../../binders/collections/list.js';
+import { ScalarBinder, type ScalarDefinition } from '../../binders/scalars/scalar.js';
+import { BOOLEAN } from '../../binders/scalars/text.js';
+import { andThen, mapAll, type MaybePromise } from '../../core/maybe-async.js';
+import { isBlankText } from '../../core/values.js';
+import type { ValueBinding } from '../../engine/value-binding.js';
+import { ValueContext } from '../../engine/value-context.js';
+import type { PlannedBinder, Schema, SchemaWriter, ValuePlan } from '../../engine/value-plan.js';
+import type { CataloguedId } from '../../errors/catalogue.js';
+import { CONFLICT, Refusal, UNMATCHED } from '../../errors/refusal.js';
+import { isIndex } from '../../sources/keys/key-syntax.js';
+import { DataNode } from '../../sources/nodes/data-node.js';
+import type { ValueNode } from '../../sources/nodes/value-node.js';
+import { type FieldFacts, withFacts } from '../translation/conditions.js';
 import { FieldConditions, isBound, type Operand } from './field-conditions.js';
 import { operatorNamed, TEXT_OPERATORS } from './operators.js';
 import { isCalendarDate, storable } from './storable.js';
-import type { Operator } from './types.js';
+import type { Operator } from '../types.js';
 
 const MAX_CHOICES = 1000;
 const TOO_MANY = new Refusal('tooManyValues', { max: MAX_CHOICES });
@@ -41,7 +41,7 @@ export class FieldFilter implements PlannedBinder {
   ) {
     const { binder, isNullable } = declared;
     this.one = storable(declared);
-    this.many = this.withBinder(new ListBinder(this.one, { splits: 'text' }));
+    this.many = this.withBinder(new ListBinder(this.one, { splits: 'text', keepsBracketed: true }));
     this.plainList = new ListBinder(this.one, { splits: 'safe', takesSingle: true });
     this.parts = [this.one];
     this.form = binder instanceof ScalarBinder ? binder.form : undefined;

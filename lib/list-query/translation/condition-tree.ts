@@ -1,0 +1,96 @@
+import type { CursorFormat } from '../cursors/cursor-text.js';
+import type { ListQuery } from '../types.js';
+import { type Anchor, type Condition, conditionsOf, nextMillisecond } from './conditions.js';
+
+/* The logic of filters, search and cursors is written once, as this tree. A translator only renders it. */
+
+export type Tree =
+  Condition | { readonly all: readonly Tree[] } | { readonly any: readonly Tree[] } | IndexHint;
+
+/** Says nothing new, but lets the database start its index scan at the cursor. */
+export interface IndexHint {
+  /** These fields, compared as one row. Each has the operator `gte`, or each has `lte`. */
+  readonly row: readonly Condition[];
+  /** For a database that does not use an index for that. */
+  readonly otherwise: Tree;
+}
+
+/** The values of a field in the order that the database sorts them, if `<` and `>` cannot be used for it. */
+export type ChoicesInOrder = (field: string) => readonly unknown[] | undefined;
+
+interface Step extends Omit<Condition, 'operator'> {
+  readonly isAscending: boolean;
+  readonly choices: readonly unknown[] | undefined;
+}
+
+function stepsOf({ sort, cursor = {}, cursorFormat }: ListQuery, choicesOf: ChoicesInOrder): Step[] {
+  const { fields, tieBreak } = cursorFormat as CursorFormat;
+  if (sort.length !== fields.length || sort.some(({ field }, at) => field !== fields[at].field)) {
+    throw new TypeError('The sort of a list query with cursors cannot be changed. Use sort.default instead');
+  }
+  // No two rows have the same tie-break, so the fields after it never matter.
+  const count = fields.findIndex(({ field }) => field === tieBreak) + 1;
+  return fields.slice(0, count).map(({ field, type, isNullable }, at) => {
+    const { direction } = sort[at];
+    const isBoolean = type.kind === 'boolean';
+    const anchor: Anchor | undefined =
+      type.kind === 'date' ? { tieBreak, id: cursor[tieBreak], direction } : undefined;
+    const choices = isBoolean ? [false, true] : choicesOf(field);
+    return {
+      field,
+      value: cursor[field],
+      isNullable,
+      isCalendarDate: type.kind === 'day',
+      isBoolean,
+      isOfCursor: true,
+      anchor,
+      choices,
+      isAscending: direction === 'asc',
+    };
+  });
+}
+
+/** The rows whose value comes after the cursor's, apart from nulls. */
+function beyond(step: Step, orEqual: boolean = false): Condition {
+  const { choices, isAscending, value } = step;
+  if (!choices) return { ...step, operator: `${isAscending ? 'gt' : 'lt'}${orEqual ? 'e' : ''}` };
+  const sorted = isAscending ? choices : choices.toReversed();
+  const at = sorted.findIndex((choice) => String(choice) === String(value));
+  return { ...step, operator: 'in', value: sorted.slice(orEqual ? at : at + 1) };
+}
+
+function after([step, ...rest]: readonly Step[]): Tree {
+  if (rest.length === 0) return beyond(step);
+  const isNull: Condition = { ...step, operator: 'null', value: true };
+  if (step.value === null) return { all: [isNull, after(rest)] };
+  const tied: Tree = { all: [{ ...step, operator: 'eq' }, after(rest)] };
+  return { any: [beyond(step), tied, ...(step.isNullable ? [isNull] : [])] };
+}
+
+function indexHint(steps: readonly Step[]): Tree[] {
+  const [first] = steps;
+  const end = steps.findIndex(
+    ({ isNullable, isAscending }) => isNullable || isAscending !== first.isAscending,
+  );
+  if (end === 0 || steps.length === 1) return [];
+  const row = steps
+    .slice(0, end === -1 ? undefined : end)
+    .map((step) => beyond({ ...step, choices: undefined }, true));
+  const limit = first.anchor && !first.isAscending ? nextMillisecond(first.value as Date) : undefined;
+  return [{ row, otherwise: beyond({ ...first, anchor: undefined, value: limit ?? first.value }, true) }];
+}
+
+/** Everything that a row must satisfy. */
+export function treesOf(query: ListQuery, choicesOf: ChoicesInOrder = () => undefined): Tree[] {
+  const { words = [], fields = [] } = query.search ?? {};
+  const search = words.map((value): Tree => ({
+    any: fields.map((field) => ({ field, operator: 'contains', value })),
+  }));
+  const steps = query.cursor ? stepsOf(query, choicesOf) : undefined;
+  return [...conditionsOf(query), ...search, ...(steps ? [...indexHint(steps), after(steps)] : [])];
+}
+
+/** With cursors, one more row shows whether there is another page. */
+export function rowsToFetch({ limit, cursorFormat }: ListQuery): number {
+  return cursorFormat ? limit + 1 : limit;
+}
