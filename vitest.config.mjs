@@ -7,6 +7,8 @@ const withoutCompiler = {
   replacement: path('./test/support/no-compiler.ts'),
 };
 
+const PIPE_COMPARISON = 'test/fast-pipe/differential.test.ts';
+
 export default defineConfig({
   resolve: {
     alias: [{ find: /^nestjs-param-binding(\/\w+)?$/, replacement: `${path('./lib')}$1/index.ts` }],
@@ -24,15 +26,26 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'compiled', include: ['test/**/*.test.ts', 'test/guide/**/*.spec.ts'] },
+        test: {
+          name: 'compiled',
+          include: ['test/**/*.test.ts', 'test/guide/**/*.spec.ts'],
+          exclude: [PIPE_COMPARISON],
+        },
       },
+      // class-validator gets slower with every DTO that it has seen, so this test gets a process of its own.
+      { extends: true, test: { name: 'pipe', include: [PIPE_COMPARISON], isolate: true } },
       {
         extends: true,
         resolve: { alias: [withoutCompiler] },
         test: {
           name: 'engine',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/compiler/**', 'test/list-query/{databases,pages}.test.ts', 'test/strict/**'],
+          exclude: [
+            'test/compiler/**',
+            'test/fast-pipe/**',
+            'test/list-query/{databases,pages}.test.ts',
+            'test/strict/**',
+          ],
         },
       },
     ],

@@ -1,4 +1,4 @@
-// npm run stress [-- --write]. Fails if a limit does not hold. The method is described in docs/stress.md.
+// npm run stress [-- --write]. Fails if a limit does not hold. The method is described in maintainers/stress.md.
 import assert from 'node:assert/strict';
 import type { AddressInfo } from 'node:net';
 import { GCProfiler } from 'node:v8';
@@ -139,7 +139,7 @@ async function main(): Promise<void> {
   // Memory comes first: once large documents have grown the WebAssembly heap, a leak could hide in it.
   const flatMemory = await memory();
   await publish(
-    'docs/stress.md',
+    'maintainers/stress.md',
     [
       machine(['@nestjs/core', 'libxml2-wasm']),
       await refusals(),

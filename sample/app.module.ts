@@ -7,8 +7,8 @@ import { xmlBody } from 'nestjs-param-binding/xml';
 import { BookingsModule } from './bookings/bookings.module.js';
 import { DATABASE } from './database.js';
 import { EventsModule } from './events/events.module.js';
-import { HomeController } from './home.controller.js';
 import { OrdersModule } from './orders/orders.module.js';
+import { PlaygroundModule } from './playground/playground.module.js';
 import { PostersModule } from './posters/posters.module.js';
 
 @Module({
@@ -19,8 +19,8 @@ import { PostersModule } from './posters/posters.module.js';
     PostersModule,
     BookingsModule,
     OrdersModule,
+    PlaygroundModule,
   ],
-  controllers: [HomeController],
   providers: [{ provide: APP_INTERCEPTOR, useClass: RespondWithModelErrors }],
 })
 export class AppModule {}

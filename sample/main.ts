@@ -16,8 +16,10 @@ async function bootstrap(): Promise<void> {
 
   curl '${url}/events?q=jazz&created:gte=2021-04-01T14:12:56+01:00&categoryIds=1,2'
   curl '${url}/events?title:contains=jazz&created:lte=2021-04-20&sort=-created&size=2'
+  curl '${url}/events/feed?q=jazz&size=2'
   curl '${url}/events?created:gte=2021-02-30&categoryIds=1,x'
 
+  Playground    ${url}
   Swagger UI    ${url}/docs
   Booking form  ${url}/bookings/new
 `);

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import ts from 'typescript';
 import { expect, it } from 'vitest';
 
@@ -35,4 +36,23 @@ it.each(Object.entries(EXPORTS))('%s exports just these, each with its JSDoc', (
     (symbol) => checker.getAliasedSymbol(symbol).getDocumentationComment(checker).length === 0,
   );
   expect(undocumented.map(({ name }) => name)).toEqual([]);
+});
+
+it('docs/api.md has one line with a link for each export, and names each entry point', () => {
+  const page = readFileSync('docs/api.md', 'utf8');
+  const listed = [...page.matchAll(/^- \[`(\w+)`\]\(\S+\)(?:, from `nestjs-param-binding\/(\w+)`)?: \w/gm)];
+  const exported = Object.entries(EXPORTS).flatMap(([file, names]) =>
+    names
+      .trim()
+      .split(/\s+/)
+      .map((name) => `${file} ${name}`),
+  );
+  expect(listed.map(([, name, entry]) => `lib/${entry ? `${entry}/` : ''}index.ts ${name}`).sort()).toEqual(
+    exported.sort(),
+  );
+
+  const entries = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).exports).filter(
+    (entry) => entry !== './package.json',
+  );
+  for (const entry of entries) expect(page).toContain(`\`nestjs-param-binding${entry.slice(1)}\``);
 });

@@ -13,7 +13,13 @@ import {
 import { aliasedNameOf, asSubquery } from '../internals/drizzle.js';
 import { appCondition } from '../list-query/translation/app-condition.js';
 import { rowsToFetch, treesOf } from '../list-query/translation/condition-tree.js';
-import { type Dialect, firstDayFrom, SqlRenderer, type SqlWriter } from '../list-query/translation/sql.js';
+import {
+  type Dialect,
+  firstDayFrom,
+  SqlRenderer,
+  type SqlWriter,
+  widerTypeFor,
+} from '../list-query/translation/sql.js';
 import type { FieldOf, ListQuery } from '../list-query/types.js';
 
 // This type is not exported, so TypeScript inlines it in an app's declaration files instead of failing to name it.
@@ -38,7 +44,8 @@ function parameterFor(column: AnyColumn, value: unknown, dialect: Dialect): SQL 
   const type = column.getSQLType();
   // A `Date` for a MySQL `date` column would be sent in the server's zone.
   if (type === 'date') return sql`${value instanceof Date ? firstDayFrom(value) : value}`;
-  if (type === 'smallint' && dialect === 'postgres') return sql`CAST(${value} AS bigint)`;
+  const wider = widerTypeFor(type, value, dialect);
+  if (wider) return sql`CAST(${value} AS ${sql.raw(wider)})`;
   // Drizzle would round this down to a whole second.
   if (column.mode === 'timestamp' && value instanceof Date) return sql`${value.getTime() / 1000}`;
   if (column.dataType === 'string' && value instanceof Date) {

@@ -21,8 +21,9 @@ export function listKeysOf(declared: KeysDeclaration, mistake: (problem: string)
   for (const [role, given] of Object.entries(declared) as [keyof ListKeys, string | string[] | undefined][]) {
     if (!(role in keys)) mistake(`keys.${role} is not known. Use ${Object.keys(keys).join(', ')}`);
     keys[role] = toArray(given ?? keys[role]);
-    if (role !== 'ignore' && (keys[role].length === 0 || keys[role].includes('')))
-      {mistake(`keys.${role} is empty. Give it a name`);}
+    if (role !== 'ignore' && (keys[role].length === 0 || keys[role].includes(''))) {
+      mistake(`keys.${role} is empty. Give it a name`);
+    }
   }
   return keys;
 }

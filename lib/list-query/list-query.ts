@@ -85,8 +85,9 @@ export class ListQueryBinder implements PlannedBinder {
     ] as const) {
       const names = plans.flatMap(({ names }) => names!.all);
       const repeated = names.find((name, at) => names.indexOf(name) < at);
-      if (repeated)
-        {planner.mistake(`two ${what} have the name "${repeated}". Rename one, or remove the alias`);}
+      if (repeated) {
+        planner.mistake(`two ${what} have the name "${repeated}". Rename one, or remove the alias`);
+      }
     }
     keepNamesApart(this.parts);
   }

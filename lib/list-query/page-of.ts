@@ -66,13 +66,14 @@ export function pageOf(
 ): object {
   const { page, limit: size } = query;
   const format = query.cursorFormat as CursorFormat | undefined;
-  if (!format)
-    {return {
+  if (!format) {
+    return {
       items: [...rows],
       page,
       size,
       ...(total !== undefined && { total, pages: Math.ceil(total / size) }),
-    };}
+    };
+  }
 
   const items = rows.slice(0, size);
   // This also runs for the last page, so that a wrong mapping shows in a test with only a few rows.

@@ -40,7 +40,7 @@ export class Paging {
     this.plans = [
       key('page', 1, maxOffset + 1, { description: `From 1. It may skip at most ${maxOffset} rows.` }),
       key('offset', 0, maxOffset, { description: `Rows to skip, in place of \`${keys.page[0]}\`.` }),
-      key('size', 1, maxSize, { description: 'Rows on a page.', default: size }),
+      key('size', 1, maxSize, { description: 'The number of rows on a page.', default: size }),
     ].slice(cursor ? -1 : 0);
   }
 

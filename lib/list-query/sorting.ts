@@ -66,7 +66,7 @@ export class Sorting implements PlannedBinder {
       items: { type: 'string', enum: this.by.flatMap((field) => [field, `-${field}`]) },
       uniqueItems: true,
       default: written.length > 0 ? written : undefined,
-      description: 'The fields to sort by, in order. A `-` sorts from the highest.',
+      description: 'The fields to sort by, in order. Put `-` before a field to sort in descending order.',
     };
   }
 

@@ -73,8 +73,9 @@ export class WhereRenderer {
 
   /** A boolean has no `in` or `notIn`. */
   private amongBooleans({ operator, value, isBoolean }: Condition, column: PrismaColumn): object | undefined {
-    if (!Array.isArray(value) || !(isBoolean || column.type === 'Boolean' || typeof value[0] === 'boolean'))
-      {return undefined;}
+    if (!Array.isArray(value) || !(isBoolean || column.type === 'Boolean' || typeof value[0] === 'boolean')) {
+      return undefined;
+    }
     const allowed = [true, false].filter((own) => value.includes(own) === (operator === 'in'));
     return this.anyOf(
       allowed.map((own) => nested(column.path, { equals: own })),
@@ -100,8 +101,9 @@ export class WhereRenderer {
   private textFilter({ operator, value }: Condition, key: string): object {
     const { provider } = this.model;
     const text = String(value);
-    if (provider === 'sqlite')
-      {return /[%_]/.test(text) ? refuse(new Refusal('noWildcards'), key) : { [operator]: text };}
+    if (provider === 'sqlite') {
+      return /[%_]/.test(text) ? refuse(new Refusal('noWildcards'), key) : { [operator]: text };
+    }
     return {
       [operator]: text.replace(/[\\%_]/g, '\\$&'),
       ...(provider !== 'mysql' && { mode: 'insensitive' }),

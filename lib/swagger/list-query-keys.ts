@@ -41,14 +41,14 @@ export function listQueryKeys(
     }
     const plain = byOperator.eq ?? (byOperator.in && asCommaList(byOperator.in));
     const operators = Object.keys(byOperator).map((operator) => `\`${operator}\``);
-    const description = `Its operators in \`${FILTER_PREFIX}\`: ${operators.join(', ')}.`;
+    const description = `Matches this value. In \`${FILTER_PREFIX}\`, the field has these operators: ${operators.join(', ')}.`;
     return plain ? key(name, withAliasNote(extended(plain, { description }), aliases), STRING) : [];
   });
 
   const [sample] = Object.keys(operands).filter((name) => !name.endsWith(':eq'));
   const filter = {
     type: 'object',
-    description: `Fields with operators, as in \`{ "${sample ?? 'field:eq'}": … }\`. Each may also be a key of its own.`,
+    description: `Filters with operators, such as \`{ "${sample ?? 'field:eq'}": … }\`. Each one is sent as a query parameter of its own.`,
     properties: operands,
     additionalProperties: false,
     // Swagger UI would otherwise fill in every operator, and send them all.

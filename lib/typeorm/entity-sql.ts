@@ -2,7 +2,13 @@ import { type EntityMetadata, type FindOperator, type ObjectLiteral, Raw, type R
 import type { Properties } from '../core/values.js';
 import type { Tree } from '../list-query/translation/condition-tree.js';
 import { columnPath } from '../list-query/translation/conditions.js';
-import { type Dialect, firstDayFrom, SqlRenderer, type SqlWriter } from '../list-query/translation/sql.js';
+import {
+  type Dialect,
+  firstDayFrom,
+  SqlRenderer,
+  type SqlWriter,
+  widerTypeFor,
+} from '../list-query/translation/sql.js';
 import { newParameterName } from './find-operators.js';
 
 type ColumnMetadata = EntityMetadata['columns'][number];
@@ -29,6 +35,7 @@ export class EntitySql {
   constructor(
     private readonly repository: Repository<ObjectLiteral>,
     private readonly columns: Readonly<Record<string, string | undefined>> | undefined,
+    private readonly withDeleted: boolean,
   ) {
     const { type } = repository.manager.connection.options;
     this.dialect = DIALECTS.find(([, pattern]) => pattern.test(type))?.[0] ?? 'other';
@@ -76,9 +83,9 @@ export class EntitySql {
       column: (field) => (isLocal ? ALIAS : this.columnSql(field)),
       value: (field, value) => {
         const { column } = this.locate(field);
-        const parameter = text(this.stored(value, column));
-        const isSmall = this.dialect === 'postgres' && (column.type === 'smallint' || column.type === 'int2');
-        return isSmall ? `CAST(${parameter} AS bigint)` : parameter;
+        const stored = this.stored(value, column);
+        const wider = widerTypeFor(column.type, stored, this.dialect);
+        return wider ? `CAST(${text(stored)} AS ${wider})` : text(stored);
       },
       text,
       lookUp: (field, where) =>
@@ -123,13 +130,16 @@ export class EntitySql {
   ): string {
     const root = 'list_query_row';
     const builder = this.repository.createQueryBuilder(root);
+    // Called before a join, this also includes the soft-deleted rows of that relation.
+    if (this.withDeleted) builder.withDeleted();
     const aliases = new Map<string, string>();
     const columnOf = (own: string): string => {
       const { relations, column } = this.locate(own);
       const alias = relations.reduce((outer, relation) => {
         const path = `${outer}.${relation}`;
-        if (!aliases.has(path))
-          {builder.leftJoin(path, aliases.set(path, `${root}${aliases.size}`).get(path)!);}
+        if (!aliases.has(path)) {
+          builder.leftJoin(path, aliases.set(path, `${root}${aliases.size}`).get(path)!);
+        }
         return aliases.get(path)!;
       }, root);
       return this.reference(alias, column);
@@ -137,6 +147,7 @@ export class EntitySql {
     return `(${builder
       .select(`(${columnOf(field)})`, 'value')
       .where(where(columnOf, root))
+      .withDeleted()
       .getQuery()})`;
   }
 }

@@ -14,6 +14,7 @@ type TypeOrmQuery<Entity, Where = FindOptionsWhere<Entity>> = {
   order: FindOptionsOrder<Entity>;
   skip: number;
   take: number;
+  withDeleted?: boolean;
 };
 
 type Conditions<Entity> = FindOptionsWhere<Entity> | FindOptionsWhere<Entity>[];
@@ -21,6 +22,7 @@ type Conditions<Entity> = FindOptionsWhere<Entity> | FindOptionsWhere<Entity>[];
 interface Options {
   columns?: Readonly<Record<string, string | undefined>>;
   where?: Properties | Properties[];
+  withDeleted?: boolean;
 }
 
 function whereFor(
@@ -34,9 +36,10 @@ function whereFor(
   const trees: Tree[] =
     branches.length > 0 ? treesOf(query, (field) => entity.choicesInOrder(field)) : [{ any: [] }];
   // Find options only have an OR at the top. So our SQL is one operator, in the place of any plain column.
-  const host = [...metadata.primaryColumns, ...metadata.columns].find(
-    (column) => !column.embeddedMetadata && !column.relationMetadata && !column.query,
-  )!;
+  const hosts = [...metadata.primaryColumns, ...metadata.columns].filter(
+    (column) => column.propertyPath === column.propertyName && !column.query,
+  );
+  const host = hosts.find((column) => !column.relationMetadata) ?? hosts.at(0);
 
   const all = (branches.length > 0 ? branches : [{}]).map((branch) => {
     const where: Properties = { ...branch };
@@ -50,6 +53,8 @@ function whereFor(
       return false;
     });
     if (rest.length === 0) return where;
+    if (!host)
+      throw new TypeError(`toTypeOrm(): ${metadata.name} needs a column that is not a relation or embedded`);
     const own = entity.operatorAt(host, { all: rest }, false);
     // The inner `allOf` puts the app's operator in parentheses.
     update<unknown>(where, [host.propertyPath], (earlier) =>
@@ -96,7 +101,7 @@ function checkSort({ sort, cursorFormat }: ListQuery, { columns }: Options, enti
 
 /**
  * Translates a list query into find options. `columns` maps a field to another property, also in a to-one relation.
- * `where` is a condition of your own, which every row must meet too.
+ * `where` is a condition of your own, which every row must meet too. `withDeleted` includes soft-deleted rows.
  *
  * @example
  * shows.find(toTypeOrm(query, shows, { columns: { created: 'createdAt' }, where: { tenantId } }))
@@ -104,7 +109,7 @@ function checkSort({ sort, cursorFormat }: ListQuery, { columns }: Options, enti
 export function toTypeOrm<Entity extends ObjectLiteral, Query extends ListQuery = ListQuery>(
   query: Query,
   repository: Repository<Entity>,
-  ...options: TranslatorOptions<Query, keyof Entity, { where?: Conditions<Entity> }>
+  ...options: TranslatorOptions<Query, keyof Entity, { where?: Conditions<Entity>; withDeleted?: boolean }>
 ): TypeOrmQuery<Entity, Conditions<Entity>>;
 /** Without the repository, it cannot translate a search or a cursor, and does not know the database. */
 export function toTypeOrm<Entity = object, Query extends ListQuery = ListQuery>(
@@ -118,7 +123,7 @@ export function toTypeOrm(
 ): TypeOrmQuery<object, unknown> {
   const repository = 'metadata' in second ? (second as Repository<ObjectLiteral>) : undefined;
   const options: Options = repository ? third : second;
-  const entity = repository && new EntitySql(repository, options.columns);
+  const entity = repository && new EntitySql(repository, options.columns, options.withDeleted === true);
   if (entity) checkSort(query, options, entity);
 
   const order: Properties = {};
@@ -129,5 +134,11 @@ export function toTypeOrm(
   const where = entity
     ? whereFor(query, repository, options, entity)
     : whereWithoutRepository(query, options);
-  return { where, order, skip: query.offset, take: rowsToFetch(query) };
+  return {
+    where,
+    order,
+    skip: query.offset,
+    take: rowsToFetch(query),
+    ...(options.withDeleted && { withDeleted: true }),
+  };
 }

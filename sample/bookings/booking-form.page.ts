@@ -3,7 +3,7 @@ import type { Event } from '../events/event.entity.js';
 import { escape, page } from '../page.js';
 import type { Confirmation } from './confirmation.js';
 
-/** Messages name the key, as in `lines[0].seats`; beside a labelled field, its label reads better. */
+/** A message starts with its key, such as `lines[0].seats`. Next to a field, the field's label reads better. */
 function errorsOf(modelState: ModelState, name: string, label: string): string {
   return modelState
     .errorsFor(name)
@@ -35,7 +35,7 @@ export function formPage(events: readonly Event[], modelState: ModelState, newsl
   ${textField('name', 'Name')}
   ${textField('email', 'Email')}
   ${field('lines[0].eventId', 'Event', (attributes) => `<select ${attributes}>${options.join('')}</select>`)}
-  ${textField('lines[0].seats', 'Seats')}
+  ${textField('lines[0].seats', 'Number of seats')}
   ${errorsOf(modelState, 'lines', 'An event')}
   <label><input type="checkbox" name="newsletter" value="true"${newsletter ? ' checked' : ''}> Send me the newsletter</label>
   <input type="hidden" name="newsletter" value="false">

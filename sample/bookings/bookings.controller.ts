@@ -10,7 +10,7 @@ export class BookingsController {
   constructor(private readonly bookings: BookingsService) {}
 
   @Post()
-  @ApiOperation({ summary: 'Book seats for a group, with a poster if it has one' })
+  @ApiOperation({ summary: 'Book seats for a group, with an optional poster' })
   @ApiCreatedResponse({ type: PartnerConfirmation })
   async create(
     @FromBody() booking: PartnerBooking,

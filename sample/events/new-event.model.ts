@@ -12,7 +12,7 @@ import {
 } from 'class-validator';
 import { MAX_INT } from '../database.js';
 
-/** Postgres cannot store it. */
+/** Refuses the character U+0000, which Postgres cannot store. */
 export const NoNul = (): PropertyDecorator =>
   NotContains('\0', { message: '$property must not contain U+0000' });
 

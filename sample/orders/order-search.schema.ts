@@ -5,7 +5,7 @@ export const OrderSearch = z.object({
   sku: z
     .array(z.string())
     .optional()
-    .meta({ 'x-separator': ',', description: 'Orders with any of these items' }),
+    .meta({ 'x-separator': ',', description: 'Only return orders that contain one of these items.' }),
   placed: z.object({ gte: z.date(), lt: z.date() }).partial().default({}),
   giftWrap: z.boolean().optional(),
 });

@@ -9,7 +9,7 @@ export class OrdersController {
   private readonly orders: Order[] = [];
 
   @Get()
-  @ApiOperation({ summary: 'Find orders, by a zod schema' })
+  @ApiOperation({ summary: 'Find orders by item, date or gift wrap' })
   @ApiOkResponse({ type: [Order] })
   list(@FromQuery(OrderSearch) { sku, placed, giftWrap }: OrderSearch): Order[] {
     return this.orders
@@ -21,7 +21,7 @@ export class OrdersController {
   }
 
   @Post()
-  @ApiOperation({ summary: 'Place an order, as JSON or XML' })
+  @ApiOperation({ summary: 'Place an order in JSON or XML' })
   @ApiCreatedResponse({ type: Order })
   place(@FromBody(RequiredParam) order: Order): Order {
     this.orders.push(order);

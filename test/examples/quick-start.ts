@@ -15,6 +15,7 @@ import {
   type Filter,
 } from 'nestjs-param-binding';
 
+// #region handler
 class Search {
   @BindAlias('q') @IsOptional() @MaxLength(80) text?: string;
   @BindWith(colonSuffixed(date())) created?: Filter<Date>;
@@ -28,6 +29,7 @@ class EventsController {
     return { ...search, city };
   }
 }
+// #endregion
 
 @Module({
   imports: [ParamBindingModule.forRoot()],

@@ -40,11 +40,17 @@ const anchorsOf = (page: string) =>
       .replaceAll(' ', '-'),
   );
 
-it.each(PAGES.filter((page) => page.endsWith('.md')))('%s links only to what is in the package', (page) => {
-  const links = [...readFileSync(page, 'utf8').matchAll(/\]\((?!https:)([^)#\s]*)(?:#([^)]+))?\)/g)];
-  const dead = links.filter(([, file, anchor]) => {
-    const target = file ? join(dirname(page), file) : page;
-    return !PAGES.includes(target) || (anchor && !anchorsOf(target).includes(anchor));
-  });
-  expect(dead.map(([link]) => link)).toEqual([]);
-});
+const FOR_MAINTAINERS = readdirSync('maintainers').map((name) => `maintainers/${name}`);
+
+it.each([...PAGES, ...FOR_MAINTAINERS].filter((page) => page.endsWith('.md')))(
+  '%s links only to pages that its readers have',
+  (page) => {
+    const known = PAGES.includes(page) ? PAGES : [...PAGES, ...FOR_MAINTAINERS];
+    const links = [...readFileSync(page, 'utf8').matchAll(/\]\((?!https:)([^)#\s]*)(?:#([^)]+))?\)/g)];
+    const dead = links.filter(([, file, anchor]) => {
+      const target = file ? join(dirname(page), file) : page;
+      return !known.includes(target) || (anchor && !anchorsOf(target).includes(anchor));
+    });
+    expect(dead.map(([link]) => link)).toEqual([]);
+  },
+);

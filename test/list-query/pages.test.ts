@@ -170,8 +170,9 @@ describe.each(
     const compare = (a: Gig, b: Gig) =>
       [...sort, [sort.at(-1)?.[0], 'id']].reduce((order, [sign, field]) => {
         const [left, right] = [rank(a, field!), rank(b, field!)];
-        if (order !== 0 || left === null || right === null)
-          {return order || Number(left === null) - Number(right === null);}
+        if (order !== 0 || left === null || right === null) {
+          return order || Number(left === null) - Number(right === null);
+        }
         return (sign ? -1 : 1) * (Number(left > right) - Number(left < right));
       }, 0);
     const isFound = (row: Gig) =>
@@ -275,9 +276,9 @@ describe.each(
     for (const text of texts) await expect(target.find(await bound(text))).resolves.toBeInstanceOf(Array);
     const many = async () =>
       target.find(await bound(`rating:nin=${Array.from({ length: 1000 }, (_, at) => at + 2)}&size=99`));
-    if (orm === 'Prisma' && database === 'sqlite')
-      {await expect(many()).rejects.toMatchObject({ status: 400 });}
-    else expect(await many()).toHaveLength(ROWS.filter(({ rating }) => rating !== 2).length);
+    if (orm === 'Prisma' && database === 'sqlite') {
+      await expect(many()).rejects.toMatchObject({ status: 400 });
+    } else expect(await many()).toHaveLength(ROWS.filter(({ rating }) => rating !== 2).length);
   });
 
   const all = () => bound('size=99&live=true');
@@ -291,8 +292,9 @@ describe.each(
         ),
       ).sort();
     const inOslo = LIVE.filter(({ hallId }) => hallId === 1);
-    for (const none of [[], { hall: [] }, { live: false }, { hall: { city: 'bergen' } }, { hall: null }])
-      {expect(await find(none)).toEqual([]);}
+    for (const none of [[], { hall: [] }, { live: false }, { hall: { city: 'bergen' } }, { hall: null }]) {
+      expect(await find(none)).toEqual([]);
+    }
     expect(await find([{ hall: { id: 1 } }, { tenant: 9 }])).toEqual(idsOf(inOslo).sort());
     expect(await find({ id: String(inOslo[0].id) })).toEqual(idsOf([inOslo[0]]));
     for (const where of [
@@ -313,10 +315,12 @@ describe.each(
   it.runIf(orm === 'Prisma')("keeps the app's condition", async () => {
     const find = async (where: any) =>
       target.own.gig.findMany(toPrisma(await all(), target.own.gig, { where }));
-    for (const none of [{ OR: [] }, { live: false }, { AND: { live: false } }])
-      {expect(await find(none)).toEqual([]);}
-    for (const where of [undefined, { hall: { id: undefined } }])
-      {await expect(find(where)).rejects.toThrow('undefined value');}
+    for (const none of [{ OR: [] }, { live: false }, { AND: { live: false } }]) {
+      expect(await find(none)).toEqual([]);
+    }
+    for (const where of [undefined, { hall: { id: undefined } }]) {
+      await expect(find(where)).rejects.toThrow('undefined value');
+    }
   });
 
   it.runIf(orm === 'Prisma' && database !== 'sqlite')(
@@ -331,7 +335,8 @@ describe.each(
 
   it.runIf(orm === 'Drizzle')("refuses an undefined value in the app's condition", async () => {
     const own = await all();
-    for (const where of [undefined, eq(target.own.tenant, undefined)])
-      {expect(() => toDrizzle(own, target.own, { where })).toThrow('undefined value');}
+    for (const where of [undefined, eq(target.own.tenant, undefined)]) {
+      expect(() => toDrizzle(own, target.own, { where })).toThrow('undefined value');
+    }
   });
 });

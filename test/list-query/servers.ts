@@ -85,8 +85,9 @@ export function instantLiteral(micros: number | null, database: Database, orm: O
   if (micros === null) return 'NULL';
   const iso = new Date(Math.floor(micros / 1000)).toISOString().slice(0, -1);
   const plain = iso.replace('T', ' ');
-  if (database !== 'sqlite')
-    {return `'${plain}${String(micros % 1000).padStart(3, '0')}${database === 'postgres' ? 'Z' : ''}'`;}
+  if (database !== 'sqlite') {
+    return `'${plain}${String(micros % 1000).padStart(3, '0')}${database === 'postgres' ? 'Z' : ''}'`;
+  }
   // SQLite's own timestamps have no fraction.
   return {
     TypeORM: `'${plain.replace('.000', '')}'`,

@@ -120,7 +120,7 @@ describe('the sample', () => {
     );
     expect(status).toBe(400);
     expect(text).toContain('value="&#34;&#62;&#60;b&#62;"');
-    expect(text).toContain('value="two"></label><p class="error">Seats must be an integer</p>');
+    expect(text).toContain('value="two"></label><p class="error">Number of seats must be an integer</p>');
     expect(text).toMatch(/value="3" selected.*value="true" checked/s);
   });
 });

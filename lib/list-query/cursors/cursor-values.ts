@@ -31,8 +31,9 @@ export function cursorTypeOf(binder: PlannedBinder): CursorType | undefined {
   if (!(binder instanceof ScalarBinder)) return undefined;
   const { gives, schema, typeName, form } = binder;
   if (Array.isArray(schema.enum)) return { kind: 'choice', choices: schema.enum };
-  if (typeName === 'duration')
-    {return { kind: 'integer', min: Number.MIN_SAFE_INTEGER, max: Number.MAX_SAFE_INTEGER };}
+  if (typeName === 'duration') {
+    return { kind: 'integer', min: Number.MIN_SAFE_INTEGER, max: Number.MAX_SAFE_INTEGER };
+  }
   if (gives === Number && typeName === 'integer') {
     const { minimum = 0, maximum = 0 } = schema as Record<string, number | undefined>;
     return {
@@ -63,6 +64,8 @@ export function fromCursorText(text: string, type: CursorType): unknown {
   if (type.kind === 'choice') return type.choices.find((choice) => String(choice) === text);
   const converter = (type.kind === 'integer' ? INT : CONVERTERS[type.kind]) as ScalarBinder<unknown>;
   const value = converter.with({ takesJsonStrings: true }).fromJson(text, DEFAULT_LIMITS as Limits);
+  // A UUID in a text column must keep its letter case, or it would sort in another place.
+  if (type.kind === 'uuid' && value === text.toLowerCase()) return text;
   return value !== undefined && isStorable(value, type) ? value : undefined;
 }
 

@@ -24,14 +24,16 @@ export class Cursors {
     names: readonly string[],
     planner: PartPlanner,
   ) {
-    if (tieBreak === undefined)
-      {planner.mistake('cursors need sort.tieBreak. Name a unique field there, such as id');}
+    if (tieBreak === undefined) {
+      planner.mistake('cursors need sort.tieBreak. Name a unique field there, such as id');
+    }
     this.tieBreak = tieBreak;
     const fields = [...by, tieBreak];
     const plans = new Map(filters);
     for (const [field, binder] of Object.entries(isObject(declared) ? declared : {})) {
-      if (!fields.includes(field))
-        {planner.mistake(`page.cursor has "${field}", which is not a sort field. Remove it`);}
+      if (!fields.includes(field)) {
+        planner.mistake(`page.cursor has "${field}", which is not a sort field. Remove it`);
+      }
       plans.set(field, planner.item(binder));
     }
     for (const field of fields) {

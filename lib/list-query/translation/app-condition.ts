@@ -11,10 +11,11 @@ export function appCondition<Where>(
   if (!('where' in options)) return undefined;
   const values = new Set<unknown>([options.where ?? undefined]);
   for (const value of values) {
-    if (value === undefined)
-      {throw new TypeError(
+    if (value === undefined) {
+      throw new TypeError(
         'The option where has an undefined value, which would match more rows than you meant',
-      );}
+      );
+    }
     if (isObject(value)) for (const part of Array.isArray(value) ? value : partsOf(value)) values.add(part);
   }
   return options.where;

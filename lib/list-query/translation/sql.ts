@@ -50,6 +50,17 @@ export function firstDayFrom(instant: Date): string {
   return (midnight.getUTCFullYear() > 9999 ? instant : midnight).toISOString().slice(0, 10);
 }
 
+/** Postgres gives a parameter its column's type, and throws if it does not fit. This returns a type to cast it to. */
+export function widerTypeFor(columnType: unknown, value: unknown, dialect: Dialect): string | undefined {
+  if (dialect !== 'postgres') return undefined;
+  if (columnType === 'smallint' || columnType === 'int2') return 'bigint';
+  // A value that fits is left alone, because 0.1 as a real is not equal to 0.1 as a double.
+  const isReal = (columnType === 'real' || columnType === 'float4') && Number(value) !== 0;
+  return isReal && [0, Infinity].includes(Math.abs(Math.fround(Number(value))))
+    ? 'double precision'
+    : undefined;
+}
+
 /** Renders a tree of conditions as SQL. */
 export class SqlRenderer<Sql> {
   constructor(private readonly writer: SqlWriter<Sql>) {}
@@ -131,8 +142,9 @@ export class SqlRenderer<Sql> {
     }
     const pattern = text(likePattern(condition));
     // MySQL's usual collations also ignore accents. Postgres has no `lower` for an enum, a UUID or a number.
-    if (dialect === 'mysql')
-      {return sql`LOWER(${this.asBinaryText(column)}) LIKE LOWER(${this.asBinaryText(pattern)}) ESCAPE '!'`;}
+    if (dialect === 'mysql') {
+      return sql`LOWER(${this.asBinaryText(column)}) LIKE LOWER(${this.asBinaryText(pattern)}) ESCAPE '!'`;
+    }
     return sql`LOWER(${dialect === 'postgres' ? sql`CAST(${column} AS text)` : column}) LIKE LOWER(${pattern}) ESCAPE '!'`;
   }
 

@@ -31,7 +31,7 @@ describe('/books', () => {
     expect(body).toMatchObject({ cover: 'dune.png' });
   });
 
-  it('tells every error at once', async () => {
+  it('reports every error at once', async () => {
     const { body } = await api().post('/books').send({ title: 'Emma' }).expect(400);
     expect(body).toMatchObject({ errors: [{ key: 'year' }, { key: 'x-user' }] });
   });
