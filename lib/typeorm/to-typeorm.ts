@@ -53,8 +53,9 @@ function whereFor(
       return false;
     });
     if (rest.length === 0) return where;
-    if (!host)
+    if (!host) {
       throw new TypeError(`toTypeOrm(): ${metadata.name} needs a column that is not a relation or embedded`);
+    }
     const own = entity.operatorAt(host, { all: rest }, false);
     // The inner `allOf` puts the app's operator in parentheses.
     update<unknown>(where, [host.propertyPath], (earlier) =>

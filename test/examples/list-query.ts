@@ -12,9 +12,11 @@ import {
   type Bound,
 } from 'nestjs-param-binding';
 import { toTypeOrm } from 'nestjs-param-binding/typeorm';
-import { Column, Entity, PrimaryGeneratedColumn, Repository } from 'typeorm';
+import { Repository } from 'typeorm';
 
 // #region entity
+import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+
 @Entity()
 export class Show {
   @PrimaryGeneratedColumn() id!: number;

@@ -64,8 +64,9 @@ export class WebhooksController {
   ) {
     const expected = createHmac('sha256', process.env.WEBHOOK_SECRET!).update(bytes).digest();
     const sent = Buffer.from(signature, 'hex');
-    if (sent.length !== expected.length || !timingSafeEqual(sent, expected))
+    if (sent.length !== expected.length || !timingSafeEqual(sent, expected)) {
       throw new UnauthorizedException();
+    }
     return { paid: event.orderId };
   }
 }
