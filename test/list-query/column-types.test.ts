@@ -42,16 +42,14 @@ describe('TypeORM', () => {
       { id: 0, city: 'oslo' },
       { id: 1, city: 'bergen', gone: new Date(0) },
     ]);
-    await source
-      .getRepository(items)
-      .insert(
-        IDS.map((id, at) => ({
-          id,
-          created: new Date(5),
-          maker: { id: at % 2 },
-          gone: at === 2 ? new Date(0) : null,
-        })),
-      );
+    await source.getRepository(items).insert(
+      IDS.map((id, at) => ({
+        id,
+        created: new Date(5),
+        maker: { id: at % 2 },
+        gone: at === 2 ? new Date(0) : null,
+      })),
+    );
     await source.getRepository(links).insert([{ makerId: 0 }, { makerId: 1 }]);
   });
   afterAll(() => source.destroy());
