@@ -52,7 +52,7 @@ function createApp(name, dependencies) {
 }
 
 function dependenciesFor({ nest, swagger, mappedTypes, validator, typescript, typeorm }) {
-  const packages = ['common', 'core', 'platform-express', 'platform-fastify', 'testing'];
+  const packages = ['common', 'core', 'platform-express', 'platform-fastify', 'testing', 'typeorm'];
   return {
     ...Object.fromEntries(packages.map((name) => [`@nestjs/${name}`, nest])),
     '@nestjs/mapped-types': mappedTypes,
