@@ -5,13 +5,15 @@ import { type Anchor, type Condition, conditionsOf, nextMillisecond } from './co
 /* The logic of filters, search and cursors is written once, as this tree. A translator only renders it. */
 
 export type Tree =
-  Condition | { readonly all: readonly Tree[] } | { readonly any: readonly Tree[] } | IndexHint;
+  Condition | { readonly all: readonly Tree[] } | { readonly any: readonly Tree[] } | RowComparison;
 
-/** Says nothing new, but lets the database start its index scan at the cursor. */
-export interface IndexHint {
-  /** These fields, compared as one row. Each has the operator `gte`, or each has `lte`. */
+/** Compares several fields as one row, so that the database can start its index scan at the cursor. */
+export interface RowComparison {
+  /** They all have the same operator. */
   readonly row: readonly Condition[];
-  /** For a database that does not use an index for that. */
+  /** What must hold besides. */
+  readonly rest: Tree;
+  /** Finds the same rows, for a database that does not use an index to compare rows. */
   readonly otherwise: Tree;
 }
 
@@ -67,17 +69,25 @@ function after([step, ...rest]: readonly Step[]): Tree {
   return { any: [beyond(step), tied, ...(step.isNullable ? [isNull] : [])] };
 }
 
-function indexHint(steps: readonly Step[]): Tree[] {
+function afterCursor(steps: readonly Step[]): Tree {
   const [first] = steps;
+  const spelledOut = after(steps);
   const end = steps.findIndex(
     ({ isNullable, isAscending }) => isNullable || isAscending !== first.isAscending,
   );
-  if (end === 0 || steps.length === 1) return [];
-  const row = steps
-    .slice(0, end === -1 ? undefined : end)
-    .map((step) => beyond({ ...step, choices: undefined }, true));
+  if (end === 0 || steps.length === 1) return spelledOut;
   const limit = first.anchor && !first.isAscending ? nextMillisecond(first.value as Date) : undefined;
-  return [{ row, otherwise: beyond({ ...first, anchor: undefined, value: limit ?? first.value }, true) }];
+  const plain = { ...first, anchor: undefined, value: limit ?? first.value };
+  // If the row has every field, it needs no repeating, and each repeat would look up the exact instant again.
+  const isComplete = end === -1 && !steps.slice(1).some(({ anchor }) => anchor);
+  return {
+    row: steps
+      .slice(0, end === -1 ? undefined : end)
+      .map((step) => beyond({ ...step, choices: undefined }, !isComplete)),
+    // If the cursor's row has gone, `limit` takes its place, and belongs to the previous page.
+    rest: isComplete ? { all: limit ? [{ ...plain, operator: 'ne' }] : [] } : spelledOut,
+    otherwise: { all: [beyond(plain, true), spelledOut] },
+  };
 }
 
 /** Everything that a row must satisfy. */
@@ -87,7 +97,7 @@ export function treesOf(query: ListQuery, choicesOf: ChoicesInOrder = () => unde
     any: fields.map((field) => ({ field, operator: 'contains', value })),
   }));
   const steps = query.cursor ? stepsOf(query, choicesOf) : undefined;
-  return [...conditionsOf(query), ...search, ...(steps ? [...indexHint(steps), after(steps)] : [])];
+  return [...conditionsOf(query), ...search, ...(steps ? [afterCursor(steps)] : [])];
 }
 
 /** With cursors, one more row shows whether there is another page. */

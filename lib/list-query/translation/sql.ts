@@ -87,7 +87,7 @@ export class SqlRenderer<Sql> {
     return sql`(${columns}) ${raw(COMPARISONS[tree.row[0].operator]!)} (${join(
       tree.row.map((own) => this.operand(own)),
       ', ',
-    )})`;
+    )}) AND ${this.render(tree.rest)}`;
   }
 
   private condition(condition: Condition): Sql {
