@@ -43,7 +43,7 @@ export default defineConfig({
           exclude: [
             'test/compiler/**',
             'test/fast-pipe/**',
-            'test/list-query/{databases,pages}.test.ts',
+            'test/list-query/{databases,local-time,pages}.test.ts',
             'test/strict/**',
           ],
         },

@@ -119,34 +119,34 @@ export class ListQueryBinder implements PlannedBinder {
 
   /** `parts` and `values` are in the order of `this.parts`. */
   private queryOf(parts: readonly ValueBinding[], values: readonly unknown[]): ListQuery {
-    const valueOf = (plan: ValuePlan | undefined): unknown => values[this.parts.indexOf(plan!)];
-    const sent = this.fields.flatMap(({ names }, at) =>
-      values[at] ? [[names!.name, values[at]] as const] : [],
-    );
-    const words = valueOf(this.searchPlan) as string[] | undefined;
-    const pagingFrom = -this.paging.plans.length;
+    const bindingOf = (plan: ValuePlan): ValueBinding => parts[this.parts.indexOf(plan)];
+    const valueOf = (plan: ValuePlan | undefined): unknown => plan && values[this.parts.indexOf(plan)];
+    const { searchPlan, paging, cursors } = this;
+    const sent = this.fields.filter(valueOf);
+    const words = valueOf(searchPlan) as string[] | undefined;
     const query = {
-      filters: Object.fromEntries(sent),
+      filters: Object.fromEntries(sent.map((plan) => [plan.names!.name, valueOf(plan)])),
       ...(words && {
-        search: { words, fields: [...this.searchFields], key: parts[this.fields.length].location.key },
+        search: { words, fields: [...this.searchFields], key: bindingOf(searchPlan!).location.key },
       }),
       sort: this.sorting.complete(valueOf(this.sortPlan) as ListQuery['sort'] | undefined),
-      ...this.paging.pageOf(parts.slice(pagingFrom), values.slice(pagingFrom)),
+      ...paging.pageOf(paging.plans.map(bindingOf), paging.plans.map(valueOf)),
     };
     // After another error, we cannot tell whether the cursor fits.
-    if (!this.cursors || parts.slice(0, pagingFrom).some(({ failed }) => failed)) return query;
+    if (!cursors || parts.some(({ plan, failed }) => failed && !paging.plans.includes(plan))) return query;
 
     // A custom binder may give another value each time, as for "yesterday".
-    const asSent = sent.map(([name, filter]) => {
-      const { plan, node, limits } = parts.find((part) => part.plan.names!.name === name)!;
+    const asSent = sent.map((plan) => {
+      const { node, limits } = bindingOf(plan);
       const [operand] = plan.binder.parts;
-      return {
-        [name]: operand.binder instanceof ScalarBinder && !operand.schema ? filter : node?.raw(limits),
-      };
+      const isBuiltIn = operand.binder instanceof ScalarBinder && !operand.schema;
+      return { [plan.names!.name]: isBuiltIn ? valueOf(plan) : node?.raw(limits) };
     });
     const selection = unordered({ asSent, words: words?.map((word) => word.toLowerCase()) });
-    const at = this.parts.indexOf(this.cursors.plan);
-    return { ...query, ...this.cursors.read(parts[at], values[at], query.sort, selection) };
+    return {
+      ...query,
+      ...cursors.read(bindingOf(cursors.plan), valueOf(cursors.plan), query.sort, selection),
+    };
   }
 
   private checkUnread(binding: ValueBinding, reads: ReadLog, namesReadByNest: readonly string[]): void {

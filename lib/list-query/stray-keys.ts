@@ -22,6 +22,9 @@ const USUAL_NAMES: [roles: (keyof ListKeys)[], names: readonly string[]][] = [
   [['cursor', 'page'], words('cursor after')],
   [['search'], words('search q')],
 ];
+const ROLES_OF = new Map(
+  USUAL_NAMES.flatMap(([roles, names]) => names.map((name) => [foldName(name), roles])),
+);
 
 /** Whether another parameter declares a key beneath `filter`, or all of it. */
 function isDeclaredElsewhere(
@@ -110,10 +113,10 @@ export class StrayKeys {
     const name = String(node.name);
     const isSent = !node.isEmpty();
     if (isSent && this.replaced?.matches(name, node.source.matching)) return { meant: this.read.cursor![0] };
-    const usual = USUAL_NAMES.find(([, names]) => names.some((own) => foldName(own) === foldName(name)));
+    const roles = ROLES_OF.get(foldName(name));
     const translated = this.inOtherDialect(node);
-    if (isSent && (usual || translated) && !requestBinding.plan.mayReadOtherKeys) {
-      return { meant: translated ?? usual![0].flatMap((role) => this.read[role] ?? [])[0] };
+    if (isSent && (roles || translated) && !requestBinding.plan.mayReadOtherKeys) {
+      return { meant: translated ?? roles!.flatMap((role) => this.read[role] ?? [])[0] };
     }
     const isNear =
       nearest(name, node.hasKeys() ? [...this.names, FILTER_PREFIX] : this.names, 1) !== undefined;

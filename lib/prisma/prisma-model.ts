@@ -1,4 +1,5 @@
 import { prismaFactsOf, type PrismaField, type PrismaSchema } from '../internals/prisma.js';
+import type { SortedColumns } from '../list-query/translation/condition-tree.js';
 import { columnPath } from '../list-query/translation/conditions.js';
 
 export type Provider = 'postgresql' | 'cockroachdb' | 'mysql' | 'sqlite';
@@ -10,7 +11,7 @@ export interface PrismaColumn extends Partial<PrismaField> {
 }
 
 /** What we know about the model that a query is for. */
-export class PrismaModel {
+export class PrismaModel implements SortedColumns {
   readonly provider: string;
   private readonly name: string | undefined;
   private readonly schema: PrismaSchema | undefined;

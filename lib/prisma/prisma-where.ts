@@ -3,6 +3,7 @@ import { Refusal } from '../errors/refusal.js';
 import { TEXT_OPERATORS } from '../list-query/filters/operators.js';
 import type { Tree } from '../list-query/translation/condition-tree.js';
 import type { Condition } from '../list-query/translation/conditions.js';
+import { withinRange } from '../list-query/translation/narrow-numbers.js';
 import type { PrismaColumn, PrismaModel } from './prisma-model.js';
 
 const NAMES: Partial<Record<Condition['operator'], string>> = { eq: 'equals', ne: 'not', nin: 'notIn' };
@@ -42,15 +43,20 @@ export class WhereRenderer {
     if ('all' in tree) return { AND: tree.all.map((own) => this.render(own, key)) };
     if ('any' in tree) return { OR: tree.any.map((own) => this.render(own, key)) };
     if ('row' in tree) return this.render(tree.otherwise, key);
-
-    const { operator, value } = tree;
     const column = this.model.columnOf(tree.field);
+    // Prisma cannot cast a parameter to a wider type.
+    return this.condition(withinRange(tree, column.nativeType?.toLowerCase()), column, key);
+  }
+
+  private condition(condition: Condition, column: PrismaColumn, key: string): object {
+    const { operator, value } = condition;
     const length = Array.isArray(value) ? value.length : 1;
     this.valueCount += length;
     if (length > this.longestList.length) this.longestList = { key, length };
-    const nullTests = this.nullTests(tree, column);
+    const nullTests = this.nullTests(condition, column);
     if (operator === 'null') return value ? this.anyOf(nullTests, column) : this.notNull(column);
-    const own = this.amongBooleans(tree, column) ?? nested(column.path, this.filterOf(tree, column, key));
+    const own =
+      this.amongBooleans(condition, column) ?? nested(column.path, this.filterOf(condition, column, key));
     return operator === 'ne' || operator === 'nin' ? this.anyOf([own, ...nullTests], column) : own;
   }
 

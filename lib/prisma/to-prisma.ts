@@ -1,6 +1,8 @@
 import { isPlainObject, type Properties, toArray } from '../core/values.js';
+import { DEFAULT_KEYS } from '../list-query/list-keys.js';
 import { appCondition } from '../list-query/translation/app-condition.js';
 import { rowsToFetch, treesOf } from '../list-query/translation/condition-tree.js';
+import { isFinerThanMilliseconds } from '../list-query/translation/instants.js';
 import type { FieldOf, ListQuery, TranslatorOptions } from '../list-query/types.js';
 import { PrismaModel, type Provider } from './prisma-model.js';
 import { nested, WhereRenderer } from './prisma-where.js';
@@ -27,19 +29,15 @@ type WhereOf<Model> = Model extends {
   ? Where
   : object;
 
+const TIMESTAMP = /^(?:Timestamp|Timestamptz|DateTime)\b/;
+
 function orderOf(
   { field, direction, nulls }: ListQuery['sort'][number],
   model: PrismaModel,
   hasCursors: boolean,
 ): object {
-  const { path, isOptional = true, hasOptionalRelation, type, nativeType } = model.columnOf(field);
-  const digits = /^(?:Timestamp|Timestamptz|DateTime)\b(?:\((\d)\))?/.exec(nativeType ?? '');
-  if (
-    hasCursors &&
-    type === 'DateTime' &&
-    digits &&
-    Number(digits[1] ?? (model.provider === 'mysql' ? 0 : 6)) > 3
-  ) {
+  const { path, isOptional = true, hasOptionalRelation, nativeType = '' } = model.columnOf(field);
+  if (hasCursors && TIMESTAMP.test(nativeType) && isFinerThanMilliseconds(nativeType, model.provider)) {
     throw new TypeError(
       `toPrisma(): Prisma cannot read the microseconds of "${field}", so a cursor would lose rows. Give the column a precision of 3`,
     );
@@ -80,8 +78,8 @@ export function toPrisma(query: ListQuery, second: object = {}, third: object = 
   }
   const options: PrismaOptions<string> & { where?: Properties } = hasModel ? third : second;
   const model = new PrismaModel(hasModel ? second : undefined, options.columns, options.provider);
-  const trees = treesOf(query, (field) => model.choicesInOrder(field));
-  const conditions = new WhereRenderer(model).renderAll(trees, query.search?.key ?? 'q');
+  const trees = treesOf(query, model);
+  const conditions = new WhereRenderer(model).renderAll(trees, query.search?.key ?? DEFAULT_KEYS.search[0]);
   const own = appCondition(options, (value) => (isPlainObject(value) ? Object.values(value) : [])) ?? {};
   return {
     // The app's condition stays at the top, because Prisma ignores an empty `OR` anywhere else.

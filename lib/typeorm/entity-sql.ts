@@ -1,15 +1,17 @@
 import { type EntityMetadata, type FindOperator, type ObjectLiteral, Raw, type Repository } from 'typeorm';
-import type { Properties } from '../core/values.js';
-import type { Tree } from '../list-query/translation/condition-tree.js';
+import { cached, type Properties } from '../core/values.js';
+import type { SortedColumns, Tree } from '../list-query/translation/condition-tree.js';
 import { columnPath } from '../list-query/translation/conditions.js';
+import { firstDayFrom } from '../list-query/translation/instants.js';
 import {
+  type Clauses,
   type Dialect,
-  firstDayFrom,
   SqlRenderer,
   type SqlWriter,
-  widerTypeFor,
+  widened,
 } from '../list-query/translation/sql.js';
 import { newParameterName } from './find-operators.js';
+import { ROW, subqueryFrame } from './subquery-frame.js';
 
 type ColumnMetadata = EntityMetadata['columns'][number];
 
@@ -29,7 +31,7 @@ const DIALECTS: [Dialect, RegExp][] = [
 const ALIAS = '\0';
 
 /** Writes SQL for the fields of one entity. TypeORM later replaces each `alias.property` with its column. */
-export class EntitySql {
+export class EntitySql implements SortedColumns {
   readonly dialect: Dialect;
 
   constructor(
@@ -67,31 +69,34 @@ export class EntitySql {
       : undefined;
   }
 
+  isLocalTime(field: string): boolean {
+    const type = this.repository.manager.connection.driver.normalizeType(this.locate(field).column);
+    return (
+      this.dialect !== 'sqlite' && ['timestamp without time zone', 'timestamp', 'datetime'].includes(type)
+    );
+  }
+
   /** An operator for the place of `host` in find options. With `isLocal`, the tree is only about that same column. */
   operatorAt(host: ColumnMetadata, tree: Tree, isLocal: boolean): FindOperator<unknown> {
     const parameters: Properties = {};
-    const text = (value: unknown): string => {
+    const text = (value: unknown): string[] => {
       const name = newParameterName();
       parameters[name] = value;
-      return `:${name}`;
+      return [`:${name}`];
     };
-    const writer: SqlWriter<string> = {
+    const writer: SqlWriter<never> = {
       dialect: this.dialect,
-      sql: (strings, ...parts) => String.raw({ raw: strings }, ...parts),
-      raw: (sql) => sql,
-      join: (parts, separator) => parts.join(separator),
-      column: (field) => (isLocal ? ALIAS : this.columnSql(field)),
+      column: (field) => [isLocal ? ALIAS : this.columnSql(field)],
       value: (field, value) => {
         const { column } = this.locate(field);
         const stored = this.stored(value, column);
-        const wider = widerTypeFor(column.type, stored, this.dialect);
-        return wider ? `CAST(${text(stored)} AS ${wider})` : text(stored);
+        return widened(text(stored), stored, column.type, this.dialect);
       },
       text,
-      lookUp: (field, where) =>
-        this.locate(field).column.type === 'date' ? undefined : this.subquery(field, where),
+      lookUp: (field, clauses) =>
+        this.locate(field).column.type === 'date' ? undefined : [this.subquery(clauses)],
     };
-    const sql = new SqlRenderer(writer).render(tree);
+    const sql = new SqlRenderer(writer).render(tree).join('');
     return Raw(
       (path) => sql.replaceAll(ALIAS, () => (isLocal ? path : path.slice(0, -host.propertyPath.length - 1))),
       parameters,
@@ -110,44 +115,30 @@ export class EntitySql {
   private columnSql(field: string): string {
     const { relations, column } = this.locate(field);
     if (relations.length === 0) return this.reference(ALIAS, column);
-    const { primaryColumns } = this.repository.metadata;
-    return this.subquery(field, (_column, alias) =>
-      primaryColumns
-        .map(({ propertyPath }) => `${alias}.${propertyPath} = ${ALIAS}.${propertyPath}`)
-        .join(' AND '),
+    const isSameRow = this.repository.metadata.primaryColumns.map(
+      (key) => `${this.reference(ROW, key)} = ${this.reference(ALIAS, key)}`,
     );
+    return this.subquery((columnOf) => ({ select: columnOf(field), where: [isSameRow.join(' AND ')] }));
   }
 
-  private reference(alias: string, { propertyPath, query }: ColumnMetadata): string {
-    return query
-      ? `(${query(this.repository.manager.connection.driver.escape(alias))})`
-      : `${alias}.${propertyPath}`;
+  /** TypeORM only replaces the property names of its own aliases, so a subquery's columns go by their real names. */
+  private reference(alias: string, { propertyPath, databaseName, query }: ColumnMetadata): string {
+    const { driver } = this.repository.manager.connection;
+    if (query) return `(${query(driver.escape(alias))})`;
+    return alias === ALIAS
+      ? `${alias}.${propertyPath}`
+      : `${driver.escape(alias)}.${driver.escape(databaseName)}`;
   }
 
-  private subquery(
-    field: string,
-    where: (column: (field: string) => string, alias: string) => string,
-  ): string {
-    const root = 'list_query_row';
-    const builder = this.repository.createQueryBuilder(root);
-    // Called before a join, this also includes the soft-deleted rows of that relation.
-    if (this.withDeleted) builder.withDeleted();
-    const aliases = new Map<string, string>();
-    const columnOf = (own: string): string => {
-      const { relations, column } = this.locate(own);
-      const alias = relations.reduce((outer, relation) => {
-        const path = `${outer}.${relation}`;
-        if (!aliases.has(path)) {
-          builder.leftJoin(path, aliases.set(path, `${root}${aliases.size}`).get(path)!);
-        }
-        return aliases.get(path)!;
-      }, root);
-      return this.reference(alias, column);
-    };
-    return `(${builder
-      .select(`(${columnOf(field)})`, 'value')
-      .where(where(columnOf, root))
-      .withDeleted()
-      .getQuery()})`;
+  private subquery(clauses: Clauses<never>): string {
+    const joins = new Map<string, string>();
+    const joined = (outer: string, relation: string): string =>
+      cached(joins, `${outer}.${relation}`, () => `${ROW}${joins.size}`);
+    const { select, where } = clauses((field) => {
+      const { relations, column } = this.locate(field);
+      return [this.reference(relations.reduce(joined, ROW), column)];
+    });
+    const [start, middle, end] = subqueryFrame(this.repository, joins, this.withDeleted);
+    return [start, ...select, middle, ...where, end].join('');
   }
 }

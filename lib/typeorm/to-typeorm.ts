@@ -33,8 +33,7 @@ function whereFor(
 ): Properties | Properties[] {
   const { metadata } = repository;
   const branches = appBranches(options, metadata);
-  const trees: Tree[] =
-    branches.length > 0 ? treesOf(query, (field) => entity.choicesInOrder(field)) : [{ any: [] }];
+  const trees: Tree[] = branches.length > 0 ? treesOf(query, entity) : [{ any: [] }];
   // Find options only have an OR at the top. So our SQL is one operator, in the place of any plain column.
   const hosts = [...metadata.primaryColumns, ...metadata.columns].filter(
     (column) => column.propertyPath === column.propertyName && !column.query,

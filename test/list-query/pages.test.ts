@@ -10,6 +10,7 @@ import {
   int,
   listQuery,
   nullable,
+  number,
   pageOf,
   string,
 } from 'nestjs-param-binding';
@@ -48,6 +49,7 @@ const filters = {
     note: nullable(string()),
     status: enumOf(STATUSES),
     rating: nullable(int()),
+    score: number(),
     live: boolean(),
   },
   ...{
@@ -122,6 +124,7 @@ describe.each(
     },
     ...{
       rating: at % 4 === 3 ? null : at % 3,
+      score: [-0.5, 0, 2][at % 3],
       live: at % 2 === 0,
       day: DAYS[(at >> 2) % 3],
       created: instant(at),
@@ -279,6 +282,24 @@ describe.each(
     if (orm === 'Prisma' && database === 'sqlite') {
       await expect(many()).rejects.toMatchObject({ status: 400 });
     } else expect(await many()).toHaveLength(ROWS.filter(({ rating }) => rating !== 2).length);
+  });
+
+  it.each([
+    ['rating', [32_768, -32_769]],
+    ['score', [1e300, -1e300, 1e-300, -1e-300]],
+  ])('compares %s with numbers that its column cannot hold', async (field, values) => {
+    for (const operator of [...RANGE, 'ne', 'in', 'nin']) {
+      for (const value of values) {
+        const request: Request = {
+          terms: [[field, operator, value]],
+          words: [],
+          sort: [],
+          size: 99,
+          isOfTenant: false,
+        };
+        expect(await walk(request), textOf(request)).toEqual(idsOf(expected(ROWS, request)));
+      }
+    }
   });
 
   const all = () => bound('size=99&live=true');

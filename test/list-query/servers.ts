@@ -30,6 +30,7 @@ export interface Gig {
   note: string | null;
   status: string;
   rating: number | null;
+  score: number;
   live: boolean;
   day: string;
   /** Microseconds since 1970. */
@@ -75,7 +76,7 @@ function tablesFor(database: Database, orm: Orm): string[] {
       : []),
     `CREATE TABLE hall (id int PRIMARY KEY, name ${text} NOT NULL, city ${text})`,
     `CREATE TABLE gig (id bigint PRIMARY KEY, tenant int NOT NULL, title ${text} NOT NULL, note ${text}, status ${status} NOT NULL,
-      rating smallint, live boolean NOT NULL, day date NOT NULL, ${quoted('createdAt')} ${instant} NOT NULL, ended ${instant}, ${quoted('hallId')} int)`,
+      rating smallint, score real NOT NULL, live boolean NOT NULL, day date NOT NULL, ${quoted('createdAt')} ${instant} NOT NULL, ended ${instant}, ${quoted('hallId')} int)`,
     `INSERT INTO hall VALUES ${CITIES.map((city, id) => `(${id}, 'hall${id}', ${city ? `'${city}'` : 'NULL'})`).join()}`,
   ];
 }
@@ -109,6 +110,7 @@ function insertion(rows: Gig[], database: Database, orm: Orm): string {
       text(row.note),
       text(row.status),
       row.rating ?? 'NULL',
+      row.score,
       row.live,
     ],
     text(database === 'sqlite' && orm === 'Prisma' ? `${row.day}T00:00:00.000+00:00` : row.day),
@@ -142,6 +144,7 @@ async function withTypeOrm(database: Database, url: string): Promise<Connection>
       ...{
         note: { type: 'text', nullable: true },
         rating: { type: 'smallint', nullable: true },
+        score: { type: 'real' },
         day: { type: 'date' },
       },
       status: database === 'sqlite' ? { type: 'text' } : { type: 'enum', enum: [...STATUSES] },
@@ -171,10 +174,10 @@ async function withTypeOrm(database: Database, url: string): Promise<Connection>
 
 async function withPrisma(database: Database, url: string): Promise<Connection> {
   const folder = resolve(`build/prisma-${database}-${process.pid}`);
-  const [instant, day] = {
-    postgres: ['@db.Timestamptz(3)', '@db.Date'],
-    mysql: ['@db.DateTime(3)', '@db.Date'],
-    sqlite: ['', ''],
+  const [instant, day, rating, score] = {
+    postgres: ['@db.Timestamptz(3)', '@db.Date', '@db.SmallInt', '@db.Real'],
+    mysql: ['@db.DateTime(3)', '@db.Date', '@db.SmallInt', ''],
+    sqlite: ['', '', '', ''],
   }[database];
   const models = [
     ['generator client {', 'provider = "prisma-client"', 'output = "./client"', '}'],
@@ -196,7 +199,8 @@ async function withPrisma(database: Database, url: string): Promise<Connection> 
       'title String @default("}")',
       'note String?',
       'status GigStatus',
-      'rating Int?',
+      `rating Int? ${rating}`,
+      `score Float ${score}`,
       'live Boolean',
     ],
     [`day DateTime ${day}`, `createdAt DateTime ${instant}`, `ended DateTime? ${instant}`, 'hallId Int?'],
@@ -246,6 +250,7 @@ async function withDrizzle(database: Database, url: string): Promise<Connection>
             id: pg.bigint({ mode: 'bigint' }),
             status: pg.pgEnum('GigStatus', STATUSES)(),
             rating: pg.smallint(),
+            score: pg.real(),
           },
           ...{
             live: pg.boolean(),
@@ -266,6 +271,7 @@ async function withDrizzle(database: Database, url: string): Promise<Connection>
           id: my.bigint({ mode: 'bigint' }),
           status: my.mysqlEnum(STATUSES),
           rating: my.smallint(),
+          score: my.real(),
         },
         ...{
           live: my.boolean(),
@@ -284,6 +290,7 @@ async function withDrizzle(database: Database, url: string): Promise<Connection>
           id: lite.integer(),
           status: lite.text(),
           rating: lite.integer(),
+          score: lite.real(),
           day: lite.text(),
         },
         ...{
@@ -334,18 +341,21 @@ export const DATABASES: Database[] = process.env.TEST_MYSQL_URL
   ? ['postgres', 'sqlite', 'mysql']
   : ['postgres', 'sqlite'];
 
+/** The real server, if there is one, or else an embedded one. */
+export async function openServer(database: Database): Promise<{ url: string; stop?: () => Promise<void> }> {
+  const urls = { postgres: process.env.TEST_POSTGRES_URL, mysql: process.env.TEST_MYSQL_URL, sqlite: '' };
+  return urls[database] === undefined ? embeddedPostgres() : { url: urls[database] };
+}
+
 /** It drops and creates the tables `gig` and `hall`. */
 export async function openTarget(orm: Orm, database: Database): Promise<Target> {
-  const given = { postgres: process.env.TEST_POSTGRES_URL, mysql: process.env.TEST_MYSQL_URL, sqlite: '' }[
-    database
-  ];
-  const embedded = given === undefined ? await embeddedPostgres() : undefined;
+  const server = await openServer(database);
   const connect = { TypeORM: withTypeOrm, Prisma: withPrisma, Drizzle: withDrizzle }[orm];
-  const connection = await connect(database, embedded?.url ?? given!);
+  const connection = await connect(database, server.url);
   for (const statement of tablesFor(database, orm)) await connection.run(statement);
   return {
     ...connection,
     insert: (rows) => connection.run(insertion(rows, database, orm)),
-    close: () => connection.close().then(() => embedded?.stop()),
+    close: () => connection.close().then(() => server.stop?.()),
   };
 }

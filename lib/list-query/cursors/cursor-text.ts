@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { attempt, isObject } from '../../core/values.js';
 import type { CursorType } from './cursor-values.js';
 
@@ -33,7 +33,7 @@ export function unordered(value: unknown): string {
 
 export function encodeCursor(texts: readonly (string | null)[], { fingerprint }: CursorFormat): string {
   const json = JSON.stringify(texts);
-  const checksum = createHash('sha256').update(fingerprint).update(json).digest().subarray(0, CHECKSUM_BYTES);
+  const checksum = hash('sha256', fingerprint + json, 'buffer').subarray(0, CHECKSUM_BYTES);
   return Buffer.concat([checksum, Buffer.from(json)]).toString('base64url');
 }
 

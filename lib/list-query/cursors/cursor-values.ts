@@ -16,14 +16,16 @@ export type CursorType =
   | { readonly kind: 'choice'; readonly choices: readonly unknown[] }
   | { readonly kind: 'text' | keyof typeof CONVERTERS };
 
+const TAKES_TEXT = { takesJsonStrings: true };
+const INTEGER = INT.with(TAKES_TEXT);
 const CONVERTERS = {
-  bigint: BIGINT,
-  boolean: BOOLEAN,
-  date: DATE,
-  day: CALENDAR_DATE,
-  decimal: decimal(),
-  number: NUMBER,
-  uuid: uuid(),
+  bigint: BIGINT.with(TAKES_TEXT),
+  boolean: BOOLEAN.with(TAKES_TEXT),
+  date: DATE.with(TAKES_TEXT),
+  day: CALENDAR_DATE.with(TAKES_TEXT),
+  decimal: (decimal() as ScalarBinder<string>).with(TAKES_TEXT),
+  number: NUMBER.with(TAKES_TEXT),
+  uuid: (uuid() as ScalarBinder<string>).with(TAKES_TEXT),
 };
 
 /** Returns `undefined` if a binder does not say what its column holds. */
@@ -62,8 +64,8 @@ function isStorable(value: unknown, type: CursorType): boolean {
 export function fromCursorText(text: string, type: CursorType): unknown {
   if (type.kind === 'text') return isStorableText(text) ? text : undefined;
   if (type.kind === 'choice') return type.choices.find((choice) => String(choice) === text);
-  const converter = (type.kind === 'integer' ? INT : CONVERTERS[type.kind]) as ScalarBinder<unknown>;
-  const value = converter.with({ takesJsonStrings: true }).fromJson(text, DEFAULT_LIMITS as Limits);
+  const converter = type.kind === 'integer' ? INTEGER : CONVERTERS[type.kind];
+  const value = converter.fromJson(text, DEFAULT_LIMITS as Limits);
   // A UUID in a text column must keep its letter case, or it would sort in another place.
   if (type.kind === 'uuid' && value === text.toLowerCase()) return text;
   return value !== undefined && isStorable(value, type) ? value : undefined;

@@ -80,14 +80,8 @@ export class Cursors {
     const texts = decodeCursor(sent, cursorFormat);
     const entries = cursorFormat.fields.map(({ field, type, isNullable }, at) => {
       const text = texts?.[at];
-      return [
-        field,
-        text === null && isNullable
-          ? null
-          : typeof text === 'string'
-            ? fromCursorText(text, type)
-            : undefined,
-      ] as const;
+      if (text === null && isNullable) return [field, null] as const;
+      return [field, typeof text === 'string' ? fromCursorText(text, type) : undefined] as const;
     });
     if (entries.some(([, value]) => value === undefined)) return binding.refuse(INVALID);
     return { cursor: Object.fromEntries(entries), cursorFormat };

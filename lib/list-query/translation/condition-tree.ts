@@ -1,6 +1,7 @@
 import type { CursorFormat } from '../cursors/cursor-text.js';
 import type { ListQuery } from '../types.js';
-import { type Anchor, type Condition, conditionsOf, nextMillisecond } from './conditions.js';
+import { type Anchor, type Condition, conditionsOf } from './conditions.js';
+import { storedSpanOf } from './instants.js';
 
 /* The logic of filters, search and cursors is written once, as this tree. A translator only renders it. */
 
@@ -17,15 +18,20 @@ export interface RowComparison {
   readonly otherwise: Tree;
 }
 
-/** The values of a field in the order that the database sorts them, if `<` and `>` cannot be used for it. */
-export type ChoicesInOrder = (field: string) => readonly unknown[] | undefined;
+/** What a cursor needs to know about a table's columns. */
+export interface SortedColumns {
+  /** The values of a field in the order that the database sorts them, if `<` and `>` cannot be used for it. */
+  choicesInOrder(field: string): readonly unknown[] | undefined;
+  /** Whether the column has no time zone, and the driver may read it in the server's. */
+  isLocalTime?(field: string): boolean;
+}
 
 interface Step extends Omit<Condition, 'operator'> {
   readonly isAscending: boolean;
   readonly choices: readonly unknown[] | undefined;
 }
 
-function stepsOf({ sort, cursor = {}, cursorFormat }: ListQuery, choicesOf: ChoicesInOrder): Step[] {
+function stepsOf({ sort, cursor = {}, cursorFormat }: ListQuery, columns: SortedColumns): Step[] {
   const { fields, tieBreak } = cursorFormat as CursorFormat;
   if (sort.length !== fields.length || sort.some(({ field }, at) => field !== fields[at].field)) {
     throw new TypeError('The sort of a list query with cursors cannot be changed. Use sort.default instead');
@@ -35,12 +41,14 @@ function stepsOf({ sort, cursor = {}, cursorFormat }: ListQuery, choicesOf: Choi
   return fields.slice(0, count).map(({ field, type, isNullable }, at) => {
     const { direction } = sort[at];
     const isBoolean = type.kind === 'boolean';
-    const anchor: Anchor | undefined =
-      type.kind === 'date' ? { tieBreak, id: cursor[tieBreak], direction } : undefined;
-    const choices = isBoolean ? [false, true] : choicesOf(field);
+    const sent = cursor[field];
+    const [value, end] =
+      sent instanceof Date ? storedSpanOf(sent, columns.isLocalTime?.(field) ?? false) : [sent];
+    const anchor: Anchor | undefined = end && { tieBreak, id: cursor[tieBreak], direction, end };
+    const choices = isBoolean ? [false, true] : columns.choicesInOrder(field);
     return {
       field,
-      value: cursor[field],
+      value,
       isNullable,
       isCalendarDate: type.kind === 'day',
       isBoolean,
@@ -76,7 +84,7 @@ function afterCursor(steps: readonly Step[]): Tree {
     ({ isNullable, isAscending }) => isNullable || isAscending !== first.isAscending,
   );
   if (end === 0 || steps.length === 1) return spelledOut;
-  const limit = first.anchor && !first.isAscending ? nextMillisecond(first.value as Date) : undefined;
+  const limit = first.isAscending ? undefined : first.anchor?.end;
   const plain = { ...first, anchor: undefined, value: limit ?? first.value };
   // If the row has every field, it needs no repeating, and each repeat would look up the exact instant again.
   const isComplete = end === -1 && !steps.slice(1).some(({ anchor }) => anchor);
@@ -91,12 +99,12 @@ function afterCursor(steps: readonly Step[]): Tree {
 }
 
 /** Everything that a row must satisfy. */
-export function treesOf(query: ListQuery, choicesOf: ChoicesInOrder = () => undefined): Tree[] {
+export function treesOf(query: ListQuery, columns: SortedColumns): Tree[] {
   const { words = [], fields = [] } = query.search ?? {};
   const search = words.map((value): Tree => ({
     any: fields.map((field) => ({ field, operator: 'contains', value })),
   }));
-  const steps = query.cursor ? stepsOf(query, choicesOf) : undefined;
+  const steps = query.cursor ? stepsOf(query, columns) : undefined;
   return [...conditionsOf(query), ...search, ...(steps ? [afterCursor(steps)] : [])];
 }
 

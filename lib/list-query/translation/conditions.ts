@@ -1,7 +1,7 @@
-import { LAST_INSTANT } from '../../binders/scalars/date.js';
 import { isPlainObject, type Properties } from '../../core/values.js';
 import { OPERATORS } from '../filters/operators.js';
 import type { ListQuery, Operator } from '../types.js';
+import { nextMillisecond } from './instants.js';
 
 /** What a translator needs to know about a field, and cannot infer from its values. */
 export interface FieldFacts {
@@ -26,6 +26,8 @@ export interface Anchor {
   readonly tieBreak: string;
   readonly id: unknown;
   readonly direction: 'asc' | 'desc';
+  /** The row's exact instant is at least the condition's value, and less than this. */
+  readonly end: Date;
 }
 
 const FACTS = Symbol('field facts');
@@ -51,11 +53,6 @@ function conditionsOn(field: string, filter: unknown): Condition[] {
   });
 }
 
-/** The instant after `date`. The year 10000 is an error in Postgres, so the last one has none. */
-export function nextMillisecond(date: Date): Date | undefined {
-  return date.getTime() < LAST_INSTANT ? new Date(date.getTime() + 1) : undefined;
-}
-
 /** A column may have microseconds, so an instant stands for its whole millisecond. */
 function withWholeMillisecond(condition: Condition): Condition[] {
   const { operator, value } = condition;
@@ -63,13 +60,8 @@ function withWholeMillisecond(condition: Condition): Condition[] {
   if (!end) return [condition];
   const before: Condition = { ...condition, operator: 'lt', value: end };
   if (operator === 'eq') return [{ ...condition, operator: 'gte' }, before];
-  return [
-    operator === 'lte'
-      ? before
-      : operator === 'gt'
-        ? { ...condition, operator: 'gte', value: end }
-        : condition,
-  ];
+  if (operator === 'lte') return [before];
+  return [operator === 'gt' ? { ...condition, operator: 'gte', value: end } : condition];
 }
 
 /** The conditions of a query's filters. All of them must hold. */

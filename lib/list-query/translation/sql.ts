@@ -1,21 +1,22 @@
-import { DAY } from '../../binders/scalars/iso-date.js';
 import type { Tree } from './condition-tree.js';
-import { type Condition, nextMillisecond } from './conditions.js';
+import type { Condition } from './conditions.js';
+import { nearestIn } from './narrow-numbers.js';
+import { join, type Sql, sql } from './sql-text.js';
 
 export type Dialect = 'postgres' | 'mysql' | 'sqlite' | 'other';
 
+/** Writes the clauses of a subquery, given its columns. */
+export type Clauses<Part> = (column: (field: string) => Sql<Part>) => { select: Sql<Part>; where: Sql<Part> };
+
 /** Makes pieces of SQL for one table. A client's text only ever goes through `value` and `text`, which make parameters. */
-export interface SqlWriter<Sql> {
+export interface SqlWriter<Part> {
   readonly dialect: Dialect;
-  sql(strings: TemplateStringsArray, ...parts: Sql[]): Sql;
-  raw(text: string): Sql;
-  join(parts: Sql[], separator: string): Sql;
-  column(field: string): Sql;
+  column(field: string): Sql<Part>;
   /** A parameter in the form that the field's column stores. */
-  value(field: string, value: unknown): Sql;
-  text(text: string): Sql;
-  /** A subquery for a field of the one row that meets `where`. It is `undefined` if the column has no finer values than a `Date`. */
-  lookUp(field: string, where: (column: (field: string) => Sql) => Sql): Sql | undefined;
+  value(field: string, value: unknown): Sql<Part>;
+  text(text: string): Sql<Part>;
+  /** A subquery that reads a field of one row. It is `undefined` if the column has no finer values than a `Date`. */
+  lookUp(field: string, clauses: Clauses<Part>): Sql<Part> | undefined;
 }
 
 const COMPARISONS: Partial<Record<Condition['operator'], string>> = {
@@ -44,98 +45,83 @@ function globPattern({ operator, value }: Condition): string {
   return `${operator === 'startsWith' ? '' : '*'}${text}${operator === 'endsWith' ? '' : '*'}`;
 }
 
-/** The first day that does not start before an instant. A bound on a `date` column must be rounded up to it. */
-export function firstDayFrom(instant: Date): string {
-  const midnight = new Date(Math.ceil(instant.getTime() / DAY) * DAY);
-  return (midnight.getUTCFullYear() > 9999 ? instant : midnight).toISOString().slice(0, 10);
+/** Postgres would throw for a number that does not fit its column, so such a parameter gets a wider type. */
+export function widened<Part>(
+  parameter: Sql<Part>,
+  value: unknown,
+  columnType: unknown,
+  dialect: Dialect,
+): Sql<Part> {
+  const fits = dialect !== 'postgres' || nearestIn(columnType, value) === undefined;
+  return fits ? parameter : sql`CAST(${parameter} AS double precision)`;
 }
 
-/** Postgres gives a parameter its column's type, and throws if it does not fit. This returns a type to cast it to. */
-export function widerTypeFor(columnType: unknown, value: unknown, dialect: Dialect): string | undefined {
-  if (dialect !== 'postgres') return undefined;
-  if (columnType === 'smallint' || columnType === 'int2') return 'bigint';
-  // A value that fits is left alone, because 0.1 as a real is not equal to 0.1 as a double.
-  const isReal = (columnType === 'real' || columnType === 'float4') && Number(value) !== 0;
-  return isReal && [0, Infinity].includes(Math.abs(Math.fround(Number(value))))
-    ? 'double precision'
-    : undefined;
+function asBinaryText<Part>(text: Sql<Part>): Sql<Part> {
+  return sql`CONVERT(${text} USING utf8mb4) COLLATE utf8mb4_bin`;
 }
 
 /** Renders a tree of conditions as SQL. */
-export class SqlRenderer<Sql> {
-  constructor(private readonly writer: SqlWriter<Sql>) {}
+export class SqlRenderer<Part> {
+  constructor(private readonly writer: SqlWriter<Part>) {}
 
-  render(tree: Tree): Sql {
-    const { writer } = this;
-    const { sql, join, raw } = writer;
-    if ('all' in tree || 'any' in tree) {
-      const [trees, word, ifEmpty] =
-        'all' in tree ? [tree.all, ' AND ', '1 = 1'] : [tree.any, ' OR ', '1 = 0'];
-      return trees.length > 0
-        ? sql`(${join(
-            trees.map((own) => this.render(own)),
-            word,
-          )})`
-        : raw(ifEmpty);
-    }
+  render(tree: Tree): Sql<Part> {
+    if ('all' in tree) return this.joined(tree.all, ' AND ', '1 = 1');
+    if ('any' in tree) return this.joined(tree.any, ' OR ', '1 = 0');
     if (!('row' in tree)) return this.condition(tree);
-    if (writer.dialect !== 'postgres') return this.render(tree.otherwise);
-    const columns = join(
-      tree.row.map(({ field }) => writer.column(field)),
-      ', ',
-    );
-    return sql`(${columns}) ${raw(COMPARISONS[tree.row[0].operator]!)} (${join(
-      tree.row.map((own) => this.operand(own)),
-      ', ',
-    )}) AND ${this.render(tree.rest)}`;
+    if (this.writer.dialect !== 'postgres') return this.render(tree.otherwise);
+    const columns = tree.row.map(({ field }) => this.writer.column(field));
+    const operands = tree.row.map((own) => this.operand(own));
+    const comparison = [COMPARISONS[tree.row[0].operator]!];
+    return sql`(${join(columns, ', ')}) ${comparison} (${join(operands, ', ')}) AND ${this.render(tree.rest)}`;
   }
 
-  private condition(condition: Condition): Sql {
+  private joined(trees: readonly Tree[], separator: string, ifEmpty: string): Sql<Part> {
+    const parts = trees.map((tree) => this.render(tree));
+    return parts.length > 0 ? sql`(${join(parts, separator)})` : [ifEmpty];
+  }
+
+  private condition(condition: Condition): Sql<Part> {
     const { writer } = this;
-    const { sql, raw } = writer;
-    const { field, operator, value } = condition;
+    const { field, operator, value, isOfCursor } = condition;
     const column = writer.column(field);
     if (operator === 'null') return value ? sql`${column} IS NULL` : sql`${column} IS NOT NULL`;
     const isList = operator === 'in' || operator === 'nin';
     if (!isList && !COMPARISONS[operator]) return this.like(condition, column);
-    if (isList && (value as unknown[]).length === 0) return raw(operator === 'in' ? '1 = 0' : '1 = 1');
+    const items = isList ? (value as unknown[]).map((own) => writer.value(field, own)) : undefined;
+    if (items?.length === 0) return [operator === 'in' ? '1 = 0' : '1 = 1'];
 
     // MySQL throws if a column's charset cannot hold the text. A cursor's value came from the column, and keeps its collation.
     const isFilterWithEmoji =
-      writer.dialect === 'mysql' && !condition.isOfCursor && /[\u{10000}-\u{10ffff}]/u.test(String(value));
-    const left = isFilterWithEmoji ? this.asBinaryText(column) : column;
-    const test = isList
-      ? sql`${left} ${raw(operator === 'in' ? 'IN' : 'NOT IN')} (${writer.join(
-          (value as unknown[]).map((own) => writer.value(field, own)),
-          ', ',
-        )})`
-      : sql`${left} ${raw(COMPARISONS[operator]!)} ${this.operand(condition)}`;
-    return operator === 'ne' || operator === 'nin' ? sql`(${test} OR ${column} IS NULL)` : test;
+      writer.dialect === 'mysql' && !isOfCursor && /[\u{10000}-\u{10ffff}]/u.test(String(value));
+    const left = isFilterWithEmoji ? asBinaryText(column) : column;
+    const test = items
+      ? sql`${left} ${[operator === 'in' ? 'IN' : 'NOT IN']} (${join(items, ', ')})`
+      : sql`${left} ${[COMPARISONS[operator]!]} ${this.operand(condition)}`;
+    const includesNulls = !isOfCursor && (operator === 'ne' || operator === 'nin');
+    return includesNulls ? sql`(${test} OR ${column} IS NULL)` : test;
   }
 
   /**
    * A cursor has an instant's millisecond, and its row has the exact value. If that row has gone or changed, we take the
    * end of the millisecond that loses no rows.
    */
-  private operand({ field, operator, value, anchor }: Condition): Sql {
+  private operand({ field, operator, value, anchor }: Condition): Sql<Part> {
     const { writer } = this;
-    const { sql } = writer;
-    const end = anchor && nextMillisecond(value as Date);
-    const exact =
-      end &&
-      writer.lookUp(field, (column) => {
-        const inMillisecond = sql`${column(field)} >= ${writer.value(field, value)} AND ${column(field)} < ${writer.value(field, end)}`;
-        return sql`${column(anchor.tieBreak)} = ${writer.value(anchor.tieBreak, anchor.id)} AND ${inMillisecond}`;
-      });
-    if (!exact) return writer.value(field, value);
+    const start = writer.value(field, value);
+    if (!anchor) return start;
+    const end = writer.value(field, anchor.end);
+    // The range is not in `where`, so that the database always finds the row by its key.
+    const exact = writer.lookUp(field, (column) => ({
+      select: sql`CASE WHEN ${column(field)} >= ${start} AND ${column(field)} < ${end} THEN ${column(field)} END`,
+      where: sql`${column(anchor.tieBreak)} = ${writer.value(anchor.tieBreak, anchor.id)}`,
+    }));
+    if (!exact) return start;
     const isDescending = anchor.direction === 'desc';
-    return isDescending && operator === 'eq'
-      ? exact
-      : sql`COALESCE(${exact}, ${writer.value(field, isDescending ? end : value)})`;
+    return isDescending && operator === 'eq' ? exact : sql`COALESCE(${exact}, ${isDescending ? end : start})`;
   }
 
-  private like(condition: Condition, column: Sql): Sql {
-    const { sql, text, dialect } = this.writer;
+  private like(condition: Condition, column: Sql<Part>): Sql<Part> {
+    const { text, dialect } = this.writer;
     const sent = String(condition.value);
     if (dialect === 'sqlite' && sent.length <= MAX_GLOB_LENGTH && /(?![a-zA-Z])\p{Cased}/u.test(sent)) {
       return sql`${column} GLOB ${text(globPattern(condition))}`;
@@ -143,12 +129,8 @@ export class SqlRenderer<Sql> {
     const pattern = text(likePattern(condition));
     // MySQL's usual collations also ignore accents. Postgres has no `lower` for an enum, a UUID or a number.
     if (dialect === 'mysql') {
-      return sql`LOWER(${this.asBinaryText(column)}) LIKE LOWER(${this.asBinaryText(pattern)}) ESCAPE '!'`;
+      return sql`LOWER(${asBinaryText(column)}) LIKE LOWER(${asBinaryText(pattern)}) ESCAPE '!'`;
     }
     return sql`LOWER(${dialect === 'postgres' ? sql`CAST(${column} AS text)` : column}) LIKE LOWER(${pattern}) ESCAPE '!'`;
-  }
-
-  private asBinaryText(part: Sql): Sql {
-    return this.writer.sql`CONVERT(${part} USING utf8mb4) COLLATE utf8mb4_bin`;
   }
 }
