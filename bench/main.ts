@@ -74,7 +74,7 @@ async function scalingSection(): Promise<string> {
       ['200 rows ÷ 20 rows', ratio(cpu[200], cpu[20])],
       ['2,000 rows ÷ 200 rows', ratio(cpu[2000], cpu[200])],
       [
-        `Start-up with 1,000 handlers ÷ stock decorators (${time(whole.stock)} ms)`,
+        `Start-up with 1,000 handlers ÷ Nest's own decorators (${time(whole.stock)} ms)`,
         ratio(whole.library, whole.stock),
       ],
       [

@@ -14,7 +14,7 @@ function mayTakeSuffixedJson(ranges: readonly string[] = []): boolean {
 }
 
 /**
- * Fastify refuses a type of body that has no parser before Nest sees it. This lets uploads and `+json` types through on
+ * Fastify refuses a content type that has no parser before Nest sees it. This lets uploads and `+json` types through on
  * the routes that may accept them. It changes nothing in an app that has no such route.
  */
 export class FastifyRoutes {

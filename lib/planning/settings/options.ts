@@ -46,7 +46,7 @@ export interface ParamBindingOptions {
   unknownKeys?: UnknownKeys;
   /** The first rule that matches replaces the inferred binder. */
   binders?: readonly BinderRule[];
-  /** More types of body, such as `xmlBody()`. */
+  /** More content types, such as `xmlBody()`. */
   bodyFormats?: readonly BodyFormat[];
   /** The only content types that bound parameters accept, unless a route has `@Consumes`. Default: all that we read. */
   consumes?: readonly string[];

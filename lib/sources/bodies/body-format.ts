@@ -13,7 +13,7 @@ export interface BodyContext {
 }
 
 /**
- * Reads a type of body that Nest's parsers do not. Listed in the module's `bodyFormats`.
+ * Reads a content type that Nest's parsers do not. List it in the module's `bodyFormats`.
  *
  * @example
  * const yaml: BodyFormat = {
