@@ -9,16 +9,16 @@ import {
   type Table,
 } from 'drizzle-orm';
 import { aliasedNameOf, asSubquery } from '../internals/drizzle.js';
-import type { SortedColumns, Tree } from '../list-query/translation/condition-tree.js';
-import { firstDayFrom, isFinerThanMilliseconds } from '../list-query/translation/instants.js';
-import type { Sql } from '../list-query/translation/sql-text.js';
+import type { TableFacts, Tree } from '../list-query/translation/condition-tree.js';
 import {
-  type Clauses,
-  type Dialect,
-  SqlRenderer,
-  type SqlWriter,
-  widened,
-} from '../list-query/translation/sql.js';
+  END_OF_TIME,
+  endOfTimeText,
+  firstDayFrom,
+  isFinerThanMilliseconds,
+} from '../list-query/translation/instants.js';
+import { type NarrowType, narrowTypeOf } from '../list-query/translation/narrow-numbers.js';
+import type { Sql } from '../list-query/translation/sql-text.js';
+import { type Clauses, type Dialect, SqlRenderer, type SqlWriter } from '../list-query/translation/sql.js';
 
 /** SQLite's integer columns have a `mode`. */
 type AnyColumn = Column & { mode?: string };
@@ -36,6 +36,9 @@ function toSql(parts: Sql<SQLWrapper>): SQL {
 function parameterFor(column: AnyColumn, value: unknown, dialect: Dialect): SQLWrapper {
   // A `Date` for a MySQL `date` column would be sent in the server's zone.
   if (column.getSQLType() === 'date') return sql.param(value instanceof Date ? firstDayFrom(value) : value);
+  if (value === END_OF_TIME && /^(?:timestamp|datetime)/.test(column.getSQLType())) {
+    return sql.param(endOfTimeText(dialect));
+  }
   // Drizzle would round this down to a whole second.
   if (column.mode === 'timestamp' && value instanceof Date) return sql.param(value.getTime() / 1000);
   if (column.dataType === 'string' && value instanceof Date) {
@@ -45,7 +48,7 @@ function parameterFor(column: AnyColumn, value: unknown, dialect: Dialect): SQLW
 }
 
 /** Writes SQL for the fields of one table. */
-export class TableSql implements SortedColumns {
+export class TableSql implements TableFacts {
   readonly dialect: Dialect;
   private readonly columns: ReadonlyMap<string, AnyColumn | undefined>;
 
@@ -71,15 +74,20 @@ export class TableSql implements SortedColumns {
     return this.dialect === 'mysql' && column.getSQLType().startsWith('enum') ? column.enumValues : undefined;
   }
 
+  /** We cannot know what number a custom type sends. */
+  narrowTypeOf(field: string): NarrowType | undefined {
+    const column = this.columnOf(field);
+    return column.dataType === 'custom' ? undefined : narrowTypeOf(column.getSQLType(), this.dialect);
+  }
+
   render(tree: Tree): SQL {
     const { dialect } = this;
     const writer: SqlWriter<SQLWrapper> = {
       dialect,
       column: (field) => [this.columnOf(field)],
-      value: (field, value) => {
-        const column = this.columnOf(field);
-        return widened([parameterFor(column, value, dialect)], value, column.getSQLType(), dialect);
-      },
+      narrowTypeOf: (field) => this.narrowTypeOf(field),
+      stored: (_field, value) => value,
+      parameter: (field, value) => [parameterFor(this.columnOf(field), value, dialect)],
       text: (text) => [sql.param(text)],
       lookUp: (field, clauses) => (this.hasMicroseconds(field) ? [this.subquery(field, clauses)] : undefined),
     };

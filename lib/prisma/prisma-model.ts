@@ -1,6 +1,7 @@
 import { prismaFactsOf, type PrismaField, type PrismaSchema } from '../internals/prisma.js';
-import type { SortedColumns } from '../list-query/translation/condition-tree.js';
+import type { TableFacts } from '../list-query/translation/condition-tree.js';
 import { columnPath } from '../list-query/translation/conditions.js';
+import { type NarrowType, narrowTypeOf } from '../list-query/translation/narrow-numbers.js';
 
 export type Provider = 'postgresql' | 'cockroachdb' | 'mysql' | 'sqlite';
 
@@ -11,7 +12,7 @@ export interface PrismaColumn extends Partial<PrismaField> {
 }
 
 /** What we know about the model that a query is for. */
-export class PrismaModel implements SortedColumns {
+export class PrismaModel implements TableFacts {
   readonly provider: string;
   private readonly name: string | undefined;
   private readonly schema: PrismaSchema | undefined;
@@ -41,6 +42,10 @@ export class PrismaModel implements SortedColumns {
       steps.push(step);
     }
     return { ...steps.pop()!, path, hasOptionalRelation: steps.some(({ isOptional }) => isOptional) };
+  }
+
+  narrowTypeOf(field: string): NarrowType | undefined {
+    return narrowTypeOf(this.columnOf(field).nativeType ?? '', this.provider);
   }
 
   /** Prisma has no `<` or `>` for an enum. SQLite sorts one as text, and the others in its declared order. */

@@ -45,7 +45,7 @@ export class WhereRenderer {
     if ('row' in tree) return this.render(tree.otherwise, key);
     const column = this.model.columnOf(tree.field);
     // Prisma cannot cast a parameter to a wider type.
-    return this.condition(withinRange(tree, column.nativeType?.toLowerCase()), column, key);
+    return this.condition(withinRange(tree, this.model.narrowTypeOf(tree.field)), column, key);
   }
 
   private condition(condition: Condition, column: PrismaColumn, key: string): object {

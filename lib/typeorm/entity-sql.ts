@@ -1,23 +1,20 @@
 import { type EntityMetadata, type FindOperator, type ObjectLiteral, Raw, type Repository } from 'typeorm';
+import { LAST_INSTANT } from '../binders/scalars/date.js';
 import { cached, type Properties } from '../core/values.js';
-import type { SortedColumns, Tree } from '../list-query/translation/condition-tree.js';
+import type { TableFacts, Tree } from '../list-query/translation/condition-tree.js';
 import { columnPath } from '../list-query/translation/conditions.js';
-import { firstDayFrom } from '../list-query/translation/instants.js';
-import {
-  type Clauses,
-  type Dialect,
-  SqlRenderer,
-  type SqlWriter,
-  widened,
-} from '../list-query/translation/sql.js';
+import { END_OF_TIME, endOfTimeText, firstDayFrom } from '../list-query/translation/instants.js';
+import { type NarrowType, narrowTypeOf } from '../list-query/translation/narrow-numbers.js';
+import { type Clauses, type Dialect, SqlRenderer, type SqlWriter } from '../list-query/translation/sql.js';
 import { newParameterName } from './find-operators.js';
-import { ROW, subqueryFrame } from './subquery-frame.js';
+import { type Join, ROW, subqueryFrame } from './subquery-frame.js';
 
 type ColumnMetadata = EntityMetadata['columns'][number];
+type RelationMetadata = EntityMetadata['relations'][number];
 
 /** A field's column, and the to-one relations that lead to it. */
 interface Located {
-  readonly relations: readonly string[];
+  readonly relations: readonly RelationMetadata[];
   readonly column: ColumnMetadata;
 }
 
@@ -30,28 +27,37 @@ const DIALECTS: [Dialect, RegExp][] = [
 /** Stands for the alias of an entity, which TypeORM only tells us when it builds the query. */
 const ALIAS = '\0';
 
+/** MySQL's driver writes a `Date` in the zone of its option `timezone`, where it may already be the year 10000. */
+function lastInstantOnMysql(options: object): number {
+  const { timezone = 'local', extra } = options as { timezone?: string; extra?: { timezone?: string } };
+  const offset = (extra?.timezone ?? timezone).replace('local', '');
+  return Math.min(Date.parse(`9999-12-31T23:59:59.999${offset}`) || LAST_INSTANT, LAST_INSTANT);
+}
+
 /** Writes SQL for the fields of one entity. TypeORM later replaces each `alias.property` with its column. */
-export class EntitySql implements SortedColumns {
+export class EntitySql implements TableFacts {
   readonly dialect: Dialect;
+  readonly lastInstant: number;
 
   constructor(
     private readonly repository: Repository<ObjectLiteral>,
     private readonly columns: Readonly<Record<string, string | undefined>> | undefined,
     private readonly withDeleted: boolean,
   ) {
-    const { type } = repository.manager.connection.options;
-    this.dialect = DIALECTS.find(([, pattern]) => pattern.test(type))?.[0] ?? 'other';
+    const { options } = repository.manager.connection;
+    this.dialect = DIALECTS.find(([, pattern]) => pattern.test(options.type))?.[0] ?? 'other';
+    this.lastInstant = this.dialect === 'mysql' ? lastInstantOnMysql(options) : LAST_INSTANT;
   }
 
   locate(field: string): Located {
     let { metadata } = this.repository;
-    const relations: string[] = [];
+    const relations: RelationMetadata[] = [];
     const path = columnPath(field, this.columns);
     let start = 0;
     for (let end = 1; end < path.length; end++) {
       const relation = metadata.findRelationWithPropertyPath(path.slice(start, end).join('.'));
       if (!relation?.isManyToOne && !relation?.isOneToOne) continue;
-      relations.push(relation.propertyPath);
+      relations.push(relation);
       [metadata, start] = [relation.inverseEntityMetadata, end];
     }
     const column = metadata.findColumnWithPropertyPath(path.slice(start).join('.'));
@@ -70,10 +76,16 @@ export class EntitySql implements SortedColumns {
   }
 
   isLocalTime(field: string): boolean {
-    const type = this.repository.manager.connection.driver.normalizeType(this.locate(field).column);
+    const type = this.typeOf(this.locate(field).column);
     return (
       this.dialect !== 'sqlite' && ['timestamp without time zone', 'timestamp', 'datetime'].includes(type)
     );
+  }
+
+  narrowTypeOf(field: string): NarrowType | undefined {
+    const { column } = this.locate(field);
+    const bits = column.precision && column.scale === undefined ? `(${column.precision})` : '';
+    return narrowTypeOf(this.typeOf(column) + bits, this.dialect);
   }
 
   /** An operator for the place of `host` in find options. With `isLocal`, the tree is only about that same column. */
@@ -87,11 +99,9 @@ export class EntitySql implements SortedColumns {
     const writer: SqlWriter<never> = {
       dialect: this.dialect,
       column: (field) => [isLocal ? ALIAS : this.columnSql(field)],
-      value: (field, value) => {
-        const { column } = this.locate(field);
-        const stored = this.stored(value, column);
-        return widened(text(stored), stored, column.type, this.dialect);
-      },
+      narrowTypeOf: (field) => this.narrowTypeOf(field),
+      stored: (field, value) => this.stored(value, this.locate(field).column),
+      parameter: (_field, stored) => text(stored),
       text,
       lookUp: (field, clauses) =>
         this.locate(field).column.type === 'date' ? undefined : [this.subquery(clauses)],
@@ -103,19 +113,37 @@ export class EntitySql implements SortedColumns {
     );
   }
 
+  private typeOf(column: ColumnMetadata): string {
+    return this.repository.manager.connection.driver.normalizeType(column);
+  }
+
   private stored(value: unknown, column: ColumnMetadata): unknown {
     if (value instanceof Date && column.type === 'date' && !column.transformer) return firstDayFrom(value);
     const stored: unknown = this.repository.manager.connection.driver.preparePersistentValue(value, column);
+    if (stored instanceof Date) return this.forDriver(stored, column);
     // SQLite compares instants as text, and writes its own with no fraction. This bound is right for both forms.
     return this.dialect === 'sqlite' && value instanceof Date && typeof stored === 'string'
       ? stored.replace(/\.000$/, '')
       : stored;
   }
 
+  private forDriver(date: Date, column: ColumnMetadata): Date | string {
+    if (this.dialect === 'other') return date;
+    if (date === END_OF_TIME || date.getTime() > this.lastInstant) return endOfTimeText(this.dialect);
+    // pg would write it in the server's zone, and drop the seconds that many zones' offsets once had.
+    return this.typeOf(column) === 'timestamp with time zone' ? date.toISOString() : date;
+  }
+
   private columnSql(field: string): string {
     const { relations, column } = this.locate(field);
     if (relations.length === 0) return this.reference(ALIAS, column);
-    const isSameRow = this.repository.metadata.primaryColumns.map(
+    const { name, primaryColumns } = this.repository.metadata;
+    if (primaryColumns.length === 0) {
+      throw new TypeError(
+        `toTypeOrm(): to search or page by "${field}", which is in a relation, ${name} needs a primary column`,
+      );
+    }
+    const isSameRow = primaryColumns.map(
       (key) => `${this.reference(ROW, key)} = ${this.reference(ALIAS, key)}`,
     );
     return this.subquery((columnOf) => ({ select: columnOf(field), where: [isSameRow.join(' AND ')] }));
@@ -131,9 +159,12 @@ export class EntitySql implements SortedColumns {
   }
 
   private subquery(clauses: Clauses<never>): string {
-    const joins = new Map<string, string>();
-    const joined = (outer: string, relation: string): string =>
-      cached(joins, `${outer}.${relation}`, () => `${ROW}${joins.size}`);
+    const joins = new Map<string, Join>();
+    const joined = (
+      outer: string,
+      { propertyPath, inverseEntityMetadata: { tablePath } }: RelationMetadata,
+    ): string =>
+      cached(joins, `${outer}.${propertyPath}`, () => ({ alias: `${ROW}${joins.size}`, tablePath })).alias;
     const { select, where } = clauses((field) => {
       const { relations, column } = this.locate(field);
       return [this.reference(relations.reduce(joined, ROW), column)];

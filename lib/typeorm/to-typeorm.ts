@@ -81,6 +81,13 @@ function whereWithoutRepository(query: ListQuery, options: Options): Properties 
   return where;
 }
 
+/** Find options nest the columns of a relation in one object, so they can only sort by them one after the other. */
+function isGrouped(paths: readonly (readonly string[])[]): boolean {
+  const prefixes = paths.map((path) => path.map((_name, at) => path.slice(0, at + 1).join('.')));
+  const opened = prefixes.flatMap((own, at) => own.filter((prefix) => !prefixes[at - 1]?.includes(prefix)));
+  return new Set(opened).size === opened.length;
+}
+
 function checkSort({ sort, cursorFormat }: ListQuery, { columns }: Options, entity: EntitySql): void {
   for (const { field } of sort) entity.locate(field);
   if (entity.dialect === 'mysql' && sort.some(({ nulls }) => nulls)) {
@@ -88,11 +95,7 @@ function checkSort({ sort, cursorFormat }: ListQuery, { columns }: Options, enti
       "toTypeOrm(): TypeORM's find options cannot put nulls last on MySQL. Remove sort.nullsLast, or make the column NOT NULL",
     );
   }
-  // Find options nest the columns of a relation in one object, so they can only sort by them one after the other.
-  const heads = sort
-    .map(({ field }) => columnPath(field, columns)[0])
-    .filter((head, at, all) => head !== all[at - 1]);
-  if (cursorFormat && new Set(heads).size < heads.length) {
+  if (cursorFormat && !isGrouped(sort.map(({ field }) => columnPath(field, columns)))) {
     throw new TypeError(
       "toTypeOrm(): TypeORM's find options cannot sort by another column between two of one relation, so a cursor would lose rows",
     );

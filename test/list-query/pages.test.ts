@@ -124,7 +124,7 @@ describe.each(
     },
     ...{
       rating: at % 4 === 3 ? null : at % 3,
-      score: [-0.5, 0, 2][at % 3],
+      score: [-0.1, 0, 2.7][at % 3],
       live: at % 2 === 0,
       day: DAYS[(at >> 2) % 3],
       created: instant(at),
@@ -286,8 +286,8 @@ describe.each(
 
   it.each([
     ['rating', [32_768, -32_769]],
-    ['score', [1e300, -1e300, 1e-300, -1e-300]],
-  ])('compares %s with numbers that its column cannot hold', async (field, values) => {
+    ['score', [1e300, -1e300, 1e-300, -1e-300, -0.1, 2.7]],
+  ])('compares %s with numbers that its column cannot hold exactly', async (field, values) => {
     for (const operator of [...RANGE, 'ne', 'in', 'nin']) {
       for (const value of values) {
         const request: Request = {
@@ -300,6 +300,62 @@ describe.each(
         expect(await walk(request), textOf(request)).toEqual(idsOf(expected(ROWS, request)));
       }
     }
+  });
+
+  it('keeps the rest of a list if one number is out of range', async () => {
+    const count = async (text: string) => (await target.find(await bound(`${text}&size=99`))).length;
+    expect([await count('score:in=2.7,1e300'), await count('score:nin=2.7,1e300')]).toEqual([8, 16]);
+  });
+
+  it('pages by a single-precision column, or says that it cannot', async () => {
+    const list = listQuery({
+      filters,
+      sort: { by: ['score'], tieBreak: 'id' },
+      page: { cursor: { id: bigint() } },
+    });
+    const find = async (text: string) => {
+      const own = await bound(`sort=score&size=3${text}`, list);
+      return pageOf(own, await target.find(own)) as any;
+    };
+    if (database === 'mysql') return expect(async () => find('')).rejects.toThrow('Make it a DOUBLE');
+    const { items } = await find(`&cursor=${(await find('')).nextCursor}`);
+    expect(idsOf(items)).toEqual(
+      idsOf(ROWS.filter(({ score }) => score < 0).sort((a, b) => Number(a.id - b.id))).slice(3, 6),
+    );
+  });
+
+  it.runIf(hasMicroseconds)('finds rows in the last millisecond of the year 9999', async () => {
+    const ids = idsOf(ROWS.toSorted((a, b) => Number(a.id - b.id))).slice(0, 6);
+    const fill = async () => {
+      await reset();
+      await target.run(`DELETE FROM gig WHERE id NOT IN (${ids})`);
+      for (const [at, id] of ids.entries()) {
+        const fraction = ['998', '9995', '999999'][Math.min(at, 2)];
+        const last = `9999-12-31 23:59:59.${fraction}${database === 'postgres' ? 'Z' : ''}`;
+        await target.run(
+          `UPDATE gig SET ${database === 'mysql' ? 'createdAt' : '"createdAt"'} = '${last}' WHERE id = ${id}`,
+        );
+      }
+    };
+    const request = (sign: '' | '-', ...terms: Term[]): Request => ({
+      terms,
+      words: [],
+      sort: [[sign, 'created']],
+      size: 1,
+      isOfTenant: false,
+    });
+    await fill();
+    expect(await walk(request('', ['created', 'lte', '9999-12-31']))).toEqual(ids);
+    expect(await walk(request('-', ['created', 'eq', '9999-12-31T23:59:59.999Z']))).toEqual(
+      ids.slice(1).reverse(),
+    );
+    expect(await walk(request('', ['created', 'gt', '9999-12-31T23:59:59.999Z']))).toEqual([]);
+    for (const sign of ['', '-'] as const) {
+      await fill();
+      const found = await walk(request(sign), (last) => target.run(`DELETE FROM gig WHERE id = ${last}`));
+      expect(found).toEqual(sign ? ids.toReversed() : ids);
+    }
+    await reset();
   });
 
   const all = () => bound('size=99&live=true');

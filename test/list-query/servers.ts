@@ -76,7 +76,7 @@ function tablesFor(database: Database, orm: Orm): string[] {
       : []),
     `CREATE TABLE hall (id int PRIMARY KEY, name ${text} NOT NULL, city ${text})`,
     `CREATE TABLE gig (id bigint PRIMARY KEY, tenant int NOT NULL, title ${text} NOT NULL, note ${text}, status ${status} NOT NULL,
-      rating smallint, score real NOT NULL, live boolean NOT NULL, day date NOT NULL, ${quoted('createdAt')} ${instant} NOT NULL, ended ${instant}, ${quoted('hallId')} int)`,
+      rating smallint, score ${database === 'mysql' ? 'float' : 'real'} NOT NULL, live boolean NOT NULL, day date NOT NULL, ${quoted('createdAt')} ${instant} NOT NULL, ended ${instant}, ${quoted('hallId')} int)`,
     `INSERT INTO hall VALUES ${CITIES.map((city, id) => `(${id}, 'hall${id}', ${city ? `'${city}'` : 'NULL'})`).join()}`,
   ];
 }
@@ -144,7 +144,7 @@ async function withTypeOrm(database: Database, url: string): Promise<Connection>
       ...{
         note: { type: 'text', nullable: true },
         rating: { type: 'smallint', nullable: true },
-        score: { type: 'real' },
+        score: { type: database === 'mysql' ? 'float' : 'real' },
         day: { type: 'date' },
       },
       status: database === 'sqlite' ? { type: 'text' } : { type: 'enum', enum: [...STATUSES] },
@@ -176,7 +176,7 @@ async function withPrisma(database: Database, url: string): Promise<Connection> 
   const folder = resolve(`build/prisma-${database}-${process.pid}`);
   const [instant, day, rating, score] = {
     postgres: ['@db.Timestamptz(3)', '@db.Date', '@db.SmallInt', '@db.Real'],
-    mysql: ['@db.DateTime(3)', '@db.Date', '@db.SmallInt', ''],
+    mysql: ['@db.DateTime(3)', '@db.Date', '@db.SmallInt', '@db.Float'],
     sqlite: ['', '', '', ''],
   }[database];
   const models = [
@@ -271,7 +271,7 @@ async function withDrizzle(database: Database, url: string): Promise<Connection>
           id: my.bigint({ mode: 'bigint' }),
           status: my.mysqlEnum(STATUSES),
           rating: my.smallint(),
-          score: my.real(),
+          score: my.float(),
         },
         ...{
           live: my.boolean(),

@@ -1,7 +1,9 @@
+import { LAST_INSTANT } from '../../binders/scalars/date.js';
 import type { CursorFormat } from '../cursors/cursor-text.js';
 import type { ListQuery } from '../types.js';
 import { type Anchor, type Condition, conditionsOf } from './conditions.js';
-import { storedSpanOf } from './instants.js';
+import { END_OF_TIME, storedSpanOf } from './instants.js';
+import type { NarrowType } from './narrow-numbers.js';
 
 /* The logic of filters, search and cursors is written once, as this tree. A translator only renders it. */
 
@@ -18,8 +20,11 @@ export interface RowComparison {
   readonly otherwise: Tree;
 }
 
-/** What a cursor needs to know about a table's columns. */
-export interface SortedColumns {
+/** What the conditions depend on, apart from the query. */
+export interface TableFacts {
+  /** The last instant that the driver can send, if that is before the end of the year 9999. */
+  readonly lastInstant?: number;
+  narrowTypeOf(field: string): NarrowType | undefined;
   /** The values of a field in the order that the database sorts them, if `<` and `>` cannot be used for it. */
   choicesInOrder(field: string): readonly unknown[] | undefined;
   /** Whether the column has no time zone, and the driver may read it in the server's. */
@@ -31,7 +36,7 @@ interface Step extends Omit<Condition, 'operator'> {
   readonly choices: readonly unknown[] | undefined;
 }
 
-function stepsOf({ sort, cursor = {}, cursorFormat }: ListQuery, columns: SortedColumns): Step[] {
+function stepsOf({ sort, cursor = {}, cursorFormat }: ListQuery, table: TableFacts): Step[] {
   const { fields, tieBreak } = cursorFormat as CursorFormat;
   if (sort.length !== fields.length || sort.some(({ field }, at) => field !== fields[at].field)) {
     throw new TypeError('The sort of a list query with cursors cannot be changed. Use sort.default instead');
@@ -43,9 +48,14 @@ function stepsOf({ sort, cursor = {}, cursorFormat }: ListQuery, columns: Sorted
     const isBoolean = type.kind === 'boolean';
     const sent = cursor[field];
     const [value, end] =
-      sent instanceof Date ? storedSpanOf(sent, columns.isLocalTime?.(field) ?? false) : [sent];
-    const anchor: Anchor | undefined = end && { tieBreak, id: cursor[tieBreak], direction, end };
-    const choices = isBoolean ? [false, true] : columns.choicesInOrder(field);
+      sent instanceof Date ? storedSpanOf(sent, table.isLocalTime?.(field) ?? false) : [sent];
+    const anchor: Anchor | undefined = end && {
+      tieBreak,
+      id: cursor[tieBreak],
+      direction,
+      end: end.getTime() > (table.lastInstant ?? LAST_INSTANT) ? END_OF_TIME : end,
+    };
+    const choices = isBoolean ? [false, true] : table.choicesInOrder(field);
     return {
       field,
       value,
@@ -93,19 +103,31 @@ function afterCursor(steps: readonly Step[]): Tree {
       .slice(0, end === -1 ? undefined : end)
       .map((step) => beyond({ ...step, choices: undefined }, !isComplete)),
     // If the cursor's row has gone, `limit` takes its place, and belongs to the previous page.
-    rest: isComplete ? { all: limit ? [{ ...plain, operator: 'ne' }] : [] } : spelledOut,
+    rest: isComplete
+      ? { all: limit && limit !== END_OF_TIME ? [{ ...plain, operator: 'ne' }] : [] }
+      : spelledOut,
     otherwise: { all: [beyond(plain, true), spelledOut] },
   };
 }
 
+function checkCursorFields({ sort }: ListQuery, table: TableFacts): void {
+  const inexact = sort.find(({ field }) => table.narrowTypeOf(field) === 'float');
+  if (inexact) {
+    throw new TypeError(
+      `MySQL rounds the FLOAT column "${inexact.field}" when it is read, so a cursor would lose rows. Make it a DOUBLE or a DECIMAL`,
+    );
+  }
+}
+
 /** Everything that a row must satisfy. */
-export function treesOf(query: ListQuery, columns: SortedColumns): Tree[] {
+export function treesOf(query: ListQuery, table: TableFacts): Tree[] {
   const { words = [], fields = [] } = query.search ?? {};
   const search = words.map((value): Tree => ({
     any: fields.map((field) => ({ field, operator: 'contains', value })),
   }));
-  const steps = query.cursor ? stepsOf(query, columns) : undefined;
-  return [...conditionsOf(query), ...search, ...(steps ? [afterCursor(steps)] : [])];
+  if (query.cursorFormat) checkCursorFields(query, table);
+  const steps = query.cursor ? stepsOf(query, table) : undefined;
+  return [...conditionsOf(query, table.lastInstant), ...search, ...(steps ? [afterCursor(steps)] : [])];
 }
 
 /** With cursors, one more row shows whether there is another page. */

@@ -1,7 +1,8 @@
+import { LAST_INSTANT } from '../../binders/scalars/date.js';
 import { isPlainObject, type Properties } from '../../core/values.js';
 import { OPERATORS } from '../filters/operators.js';
 import type { ListQuery, Operator } from '../types.js';
-import { nextMillisecond } from './instants.js';
+import { END_OF_TIME, nextMillisecond } from './instants.js';
 
 /** What a translator needs to know about a field, and cannot infer from its values. */
 export interface FieldFacts {
@@ -26,7 +27,7 @@ export interface Anchor {
   readonly tieBreak: string;
   readonly id: unknown;
   readonly direction: 'asc' | 'desc';
-  /** The row's exact instant is at least the condition's value, and less than this. */
+  /** The row's exact instant is at least the condition's value, and less than this, unless this is `END_OF_TIME`. */
   readonly end: Date;
 }
 
@@ -56,19 +57,28 @@ function conditionsOn(field: string, filter: unknown): Condition[] {
 /** A column may have microseconds, so an instant stands for its whole millisecond. */
 function withWholeMillisecond(condition: Condition): Condition[] {
   const { operator, value } = condition;
-  const end = value instanceof Date && nextMillisecond(value);
-  if (!end) return [condition];
+  if (!(value instanceof Date)) return [condition];
+  const end = nextMillisecond(value);
   const before: Condition = { ...condition, operator: 'lt', value: end };
   if (operator === 'eq') return [{ ...condition, operator: 'gte' }, before];
   if (operator === 'lte') return [before];
   return [operator === 'gt' ? { ...condition, operator: 'gte', value: end } : condition];
 }
 
+/** Replaces a bound that is too late for the driver to send. */
+function withinTime(condition: Condition, lastInstant: number): Condition {
+  const { operator, value } = condition;
+  if (!(value instanceof Date) || value.getTime() <= lastInstant) return condition;
+  if (operator === 'lt') return { ...condition, operator: 'lte', value: END_OF_TIME };
+  return operator === 'gte' ? { ...condition, operator: 'gt', value: END_OF_TIME } : condition;
+}
+
 /** The conditions of a query's filters. All of them must hold. */
-export function conditionsOf({ filters }: ListQuery): Condition[] {
-  return Object.entries(filters).flatMap(([field, filter]) =>
-    filter === undefined ? [] : conditionsOn(field, filter).flatMap(withWholeMillisecond),
-  );
+export function conditionsOf({ filters }: ListQuery, lastInstant: number = LAST_INSTANT): Condition[] {
+  return Object.entries(filters)
+    .flatMap(([field, filter]) => (filter === undefined ? [] : conditionsOn(field, filter)))
+    .flatMap(withWholeMillisecond)
+    .map((condition) => withinTime(condition, lastInstant));
 }
 
 /** The property names that lead to a field's column: two or more through a relation. */

@@ -1,9 +1,18 @@
 import { LAST_INSTANT } from '../../binders/scalars/date.js';
 import { DAY } from '../../binders/scalars/iso-date.js';
 
-/** The instant after `date`. The year 10000 is an error in Postgres, so the last one has none. */
-export function nextMillisecond(date: Date): Date | undefined {
-  return date.getTime() < LAST_INSTANT ? new Date(date.getTime() + 1) : undefined;
+/**
+ * Stands for the last microsecond of the year 9999. Not every database and driver can take a later instant, so we use
+ * this inclusive bound instead. Where a column has no microseconds, it can be sent like any other date.
+ */
+export const END_OF_TIME: Date = new Date(LAST_INSTANT);
+
+export function endOfTimeText(database: string): string {
+  return `9999-12-31 23:59:59.999999${database === 'postgres' ? '+00' : ''}`;
+}
+
+export function nextMillisecond(date: Date): Date {
+  return new Date(date.getTime() + 1);
 }
 
 /** The first day that does not start before an instant. A bound on a `date` column must be rounded up to it. */
@@ -27,9 +36,8 @@ function clockChange(from: number, to: number): number {
  * column has no zone and is read in the server's. Such a column can hold a time that the clocks skip, which the driver
  * reads as an hour later. And when they go back, the next millisecond is written as an hour earlier.
  */
-export function storedSpanOf(date: Date, isLocalTime: boolean): [start: Date, end: Date | undefined] {
-  const end = nextMillisecond(date);
-  if (!isLocalTime || !end) return [date, end];
+export function storedSpanOf(date: Date, isLocalTime: boolean): [start: Date, end: Date] {
+  if (!isLocalTime) return [date, nextMillisecond(date)];
   const time = date.getTime();
   const skipped = Math.max(clockChange(time - DAY, time), 0);
   return [

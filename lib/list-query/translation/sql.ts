@@ -1,6 +1,7 @@
 import type { Tree } from './condition-tree.js';
 import type { Condition } from './conditions.js';
-import { nearestIn } from './narrow-numbers.js';
+import { END_OF_TIME } from './instants.js';
+import { type NarrowType, nearestIn, roundedFor } from './narrow-numbers.js';
 import { join, type Sql, sql } from './sql-text.js';
 
 export type Dialect = 'postgres' | 'mysql' | 'sqlite' | 'other';
@@ -8,12 +9,14 @@ export type Dialect = 'postgres' | 'mysql' | 'sqlite' | 'other';
 /** Writes the clauses of a subquery, given its columns. */
 export type Clauses<Part> = (column: (field: string) => Sql<Part>) => { select: Sql<Part>; where: Sql<Part> };
 
-/** Makes pieces of SQL for one table. A client's text only ever goes through `value` and `text`, which make parameters. */
+/** Makes pieces of SQL for one table. A client's text only ever goes through `parameter` and `text`. */
 export interface SqlWriter<Part> {
   readonly dialect: Dialect;
   column(field: string): Sql<Part>;
-  /** A parameter in the form that the field's column stores. */
-  value(field: string, value: unknown): Sql<Part>;
+  narrowTypeOf(field: string): NarrowType | undefined;
+  /** Converts a value to the form that the field's column stores. */
+  stored(field: string, value: unknown): unknown;
+  parameter(field: string, stored: unknown): Sql<Part>;
   text(text: string): Sql<Part>;
   /** A subquery that reads a field of one row. It is `undefined` if the column has no finer values than a `Date`. */
   lookUp(field: string, clauses: Clauses<Part>): Sql<Part> | undefined;
@@ -43,17 +46,6 @@ function globPattern({ operator, value }: Condition): string {
     return `[${[...new Set(cases)].join('')}]`;
   });
   return `${operator === 'startsWith' ? '' : '*'}${text}${operator === 'endsWith' ? '' : '*'}`;
-}
-
-/** Postgres would throw for a number that does not fit its column, so such a parameter gets a wider type. */
-export function widened<Part>(
-  parameter: Sql<Part>,
-  value: unknown,
-  columnType: unknown,
-  dialect: Dialect,
-): Sql<Part> {
-  const fits = dialect !== 'postgres' || nearestIn(columnType, value) === undefined;
-  return fits ? parameter : sql`CAST(${parameter} AS double precision)`;
 }
 
 function asBinaryText<Part>(text: Sql<Part>): Sql<Part> {
@@ -87,7 +79,7 @@ export class SqlRenderer<Part> {
     if (operator === 'null') return value ? sql`${column} IS NULL` : sql`${column} IS NOT NULL`;
     const isList = operator === 'in' || operator === 'nin';
     if (!isList && !COMPARISONS[operator]) return this.like(condition, column);
-    const items = isList ? (value as unknown[]).map((own) => writer.value(field, own)) : undefined;
+    const items = isList ? this.items(field, value as unknown[]) : undefined;
     if (items?.length === 0) return [operator === 'in' ? '1 = 0' : '1 = 1'];
 
     // MySQL throws if a column's charset cannot hold the text. A cursor's value came from the column, and keeps its collation.
@@ -101,23 +93,46 @@ export class SqlRenderer<Part> {
     return includesNulls ? sql`(${test} OR ${column} IS NULL)` : test;
   }
 
+  /** Postgres would throw for a number that does not fit its column, so such a parameter gets a wider type. */
+  private parameter(field: string, stored: unknown): Sql<Part> {
+    const type = this.writer.narrowTypeOf(field);
+    const parameter = this.writer.parameter(field, roundedFor(type, stored));
+    const fits = type === 'float' || nearestIn(type, stored) === undefined;
+    return fits ? parameter : sql`CAST(${parameter} AS double precision)`;
+  }
+
+  private value(field: string, value: unknown): Sql<Part> {
+    return this.parameter(field, this.writer.stored(field, value));
+  }
+
+  /** Leaves out the numbers that do not fit. They match no row, and a wider type would apply to the whole list. */
+  private items(field: string, values: readonly unknown[]): Sql<Part>[] {
+    const type = this.writer.narrowTypeOf(field);
+    return values
+      .map((value) => this.writer.stored(field, value))
+      .filter((stored) => nearestIn(type, stored) === undefined)
+      .map((stored) => this.parameter(field, stored));
+  }
+
   /**
    * A cursor has an instant's millisecond, and its row has the exact value. If that row has gone or changed, we take the
    * end of the millisecond that loses no rows.
    */
   private operand({ field, operator, value, anchor }: Condition): Sql<Part> {
     const { writer } = this;
-    const start = writer.value(field, value);
+    const start = this.value(field, value);
     if (!anchor) return start;
-    const end = writer.value(field, anchor.end);
+    const end = this.value(field, anchor.end);
+    const isEndIncluded = anchor.end === END_OF_TIME;
     // The range is not in `where`, so that the database always finds the row by its key.
     const exact = writer.lookUp(field, (column) => ({
-      select: sql`CASE WHEN ${column(field)} >= ${start} AND ${column(field)} < ${end} THEN ${column(field)} END`,
-      where: sql`${column(anchor.tieBreak)} = ${writer.value(anchor.tieBreak, anchor.id)}`,
+      select: sql`CASE WHEN ${column(field)} >= ${start} AND ${column(field)} ${[isEndIncluded ? '<=' : '<']} ${end} THEN ${column(field)} END`,
+      where: sql`${column(anchor.tieBreak)} = ${this.value(anchor.tieBreak, anchor.id)}`,
     }));
     if (!exact) return start;
     const isDescending = anchor.direction === 'desc';
-    return isDescending && operator === 'eq' ? exact : sql`COALESCE(${exact}, ${isDescending ? end : start})`;
+    if (isDescending && operator === 'eq' && !isEndIncluded) return exact;
+    return sql`COALESCE(${exact}, ${isDescending ? end : start})`;
   }
 
   private like(condition: Condition, column: Sql<Part>): Sql<Part> {
