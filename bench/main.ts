@@ -1,4 +1,5 @@
 // npm run bench [-- --write | pipe | binding | schemas | requests | uploads | lists | scaling | types]. The method is described in docs/performance.md.
+import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { CONTENDERS, measureBinding, measureGrowth, measureSchemas } from './binding.js';
 import { measureLists } from './lists.js';
@@ -133,20 +134,32 @@ async function requestsSection(): Promise<string> {
   return `### Whole requests\n\n${table(['', 'Baseline, CPU µs', 'Ours ÷ baseline', '`ValidationPipe` ÷ ours', '`ValidationPipe` ÷ `FastValidationPipe`'], rows)}`;
 }
 
+const SECTIONS: Record<string, () => Promise<string>> = {
+  pipe: pipeSection,
+  binding: bindingSection,
+  schemas: schemasSection,
+  requests: requestsSection,
+  uploads: uploadsSection,
+  lists: listsSection,
+  scaling: scalingSection,
+  types: typesSection,
+};
+
+/** In a shared process, the DTOs of one section would slow `ValidationPipe` down in the next. */
+function inOwnProcess(section: string): string {
+  const command = [...process.execArgv, __filename, `--section=${section}`, ...process.argv.slice(2)];
+  return execFileSync(process.execPath, command, {
+    encoding: 'utf8',
+    stdio: ['ignore', 'pipe', 'inherit'],
+  }).trim();
+}
+
 async function main(): Promise<void> {
-  const all = {
-    pipe: pipeSection,
-    binding: bindingSection,
-    schemas: schemasSection,
-    requests: requestsSection,
-    uploads: uploadsSection,
-    lists: listsSection,
-    scaling: scalingSection,
-    types: typesSection,
-  };
-  const named = Object.entries(all).filter(([name]) => process.argv.includes(name));
-  const sections: string[] = [];
-  for (const [, section] of named.length > 0 ? named : Object.entries(all)) sections.push(await section());
+  const all = Object.keys(SECTIONS);
+  const own = all.find((name) => process.argv.includes(`--section=${name}`));
+  if (own) return console.log(await SECTIONS[own]());
+  const named = all.filter((name) => process.argv.includes(name));
+  const sections = (named.length > 0 ? named : all).map(inOwnProcess);
   await publish(
     'docs/performance.md',
     [machine(['@nestjs/core', 'class-validator', 'zod', 'ajv']), ...sections].join('\n\n'),

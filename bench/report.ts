@@ -37,7 +37,7 @@ export async function publish(page: string, text: string): Promise<void> {
 
 const COLOURS = ['#9aa0a6', '#f2a33c', '#1a73e8', '#5bb974'];
 
-/** Groups of horizontal bars, each group scaled to its first bar. */
+/** Groups of horizontal bars, each group scaled to its longest bar. */
 export function barChart(
   title: string,
   series: string[],
@@ -55,7 +55,7 @@ export function barChart(
   );
   const bars = groups.flatMap(([label, values], group) => {
     const y = top + group * groupHeight;
-    const lengths = values.map((value) => (value / values[0]) * width);
+    const lengths = values.map((value) => (value / Math.max(...values)) * width);
     return [
       text(left - 10, y + (series.length * bar) / 2 + 3, label, ' text-anchor="end"'),
       ...values.map(
