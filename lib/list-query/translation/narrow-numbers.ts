@@ -35,14 +35,18 @@ export function roundedFor(type: NarrowType | undefined, value: unknown): unknow
   return type === 'float' && nearestIn(type, value) === undefined ? Math.fround(Number(value)) : value;
 }
 
+/** The items of a list that the column can hold, as it stores them. The others match no row. */
+export function heldBy(type: NarrowType | undefined, values: readonly unknown[]): unknown[] {
+  return values
+    .filter((value) => nearestIn(type, value) === undefined)
+    .map((value) => roundedFor(type, value));
+}
+
 /** Returns a condition that finds the same rows, and only has numbers that the column can hold. */
 export function withinRange(condition: Condition, type: NarrowType | undefined): Condition {
   const { operator, value } = condition;
   if (!type || operator === 'null') return condition;
-  if (Array.isArray(value)) {
-    const held = value.filter((own) => nearestIn(type, own) === undefined);
-    return { ...condition, value: held.map((own) => roundedFor(type, own)) };
-  }
+  if (Array.isArray(value)) return { ...condition, value: heldBy(type, value) };
   const nearest = nearestIn(type, value);
   if (nearest === undefined) return { ...condition, value: roundedFor(type, value) };
   if (operator === 'eq' || operator === 'ne') {

@@ -1,7 +1,7 @@
 import type { Tree } from './condition-tree.js';
 import type { Condition } from './conditions.js';
 import { END_OF_TIME } from './instants.js';
-import { type NarrowType, nearestIn, roundedFor } from './narrow-numbers.js';
+import { heldBy, type NarrowType, nearestIn, roundedFor } from './narrow-numbers.js';
 import { join, type Sql, sql } from './sql-text.js';
 
 export type Dialect = 'postgres' | 'mysql' | 'sqlite' | 'other';
@@ -94,24 +94,20 @@ export class SqlRenderer<Part> {
   }
 
   /** Postgres would throw for a number that does not fit its column, so such a parameter gets a wider type. */
-  private parameter(field: string, stored: unknown): Sql<Part> {
-    const type = this.writer.narrowTypeOf(field);
-    const parameter = this.writer.parameter(field, roundedFor(type, stored));
+  private value(field: string, value: unknown): Sql<Part> {
+    const { writer } = this;
+    const type = writer.narrowTypeOf(field);
+    const stored = writer.stored(field, value);
+    const parameter = writer.parameter(field, roundedFor(type, stored));
     const fits = type === 'float' || nearestIn(type, stored) === undefined;
     return fits ? parameter : sql`CAST(${parameter} AS double precision)`;
   }
 
-  private value(field: string, value: unknown): Sql<Part> {
-    return this.parameter(field, this.writer.stored(field, value));
-  }
-
-  /** Leaves out the numbers that do not fit. They match no row, and a wider type would apply to the whole list. */
+  /** Leaves out the numbers that do not fit, because a wider type would apply to the whole list. */
   private items(field: string, values: readonly unknown[]): Sql<Part>[] {
-    const type = this.writer.narrowTypeOf(field);
-    return values
-      .map((value) => this.writer.stored(field, value))
-      .filter((stored) => nearestIn(type, stored) === undefined)
-      .map((stored) => this.parameter(field, stored));
+    const { writer } = this;
+    const stored = values.map((value) => writer.stored(field, value));
+    return heldBy(writer.narrowTypeOf(field), stored).map((own) => writer.parameter(field, own));
   }
 
   /**
