@@ -1,7 +1,7 @@
 import { PGlite } from '@electric-sql/pglite';
-import { pgTable, smallserial } from 'drizzle-orm/pg-core';
+import { pgTable, real, smallserial } from 'drizzle-orm/pg-core';
 import { drizzle } from 'drizzle-orm/pglite';
-import { date, int, listQuery, nullable, pageOf, string, uuid } from 'nestjs-param-binding';
+import { date, int, listQuery, nullable, number, pageOf, string, uuid } from 'nestjs-param-binding';
 import { toDrizzle } from 'nestjs-param-binding/drizzle';
 import { toTypeOrm } from 'nestjs-param-binding/typeorm';
 import { DataSource, EntitySchema } from 'typeorm';
@@ -130,6 +130,25 @@ describe('TypeORM', () => {
     const own = await bound('makerId=1', listQuery({ filters: { makerId: int() } }));
     expect(await repository.find(toTypeOrm(own, repository))).toEqual([{ makerId: 1 }]);
   });
+});
+
+it("compares Postgres's real with any number", async () => {
+  const db = drizzle(await PGlite.create());
+  await db.execute('CREATE TABLE score AS SELECT 0.1::real AS value');
+  const scores = pgTable('score', { value: real() });
+  const counts: number[] = [];
+  for (const text of [
+    'value=0.1',
+    'value:lt=1e300',
+    'value:gt=1e300',
+    'value:gt=1e-300',
+    'value:lt=-1e300',
+  ]) {
+    const { where } = toDrizzle(await bound(text, listQuery({ filters: { value: number() } })), scores);
+    counts.push((await db.select().from(scores).where(where)).length);
+  }
+  await db.$client.close();
+  expect(counts).toEqual([1, 1, 0, 1, 0]);
 });
 
 it("compares Postgres's smallserial with any integer", async () => {
